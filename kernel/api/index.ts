@@ -1,0 +1,166 @@
+/** The comm API: the one definition that the kernel and the Lab extension share. Types and constants only. */
+
+export const COMM_TARGET = "timemachine";
+export const KERNEL_NAME = "timemachine";
+export const PROTOCOL_VERSION = 1;
+
+/** A cell number of this run, a checkpoint id, or a label. */
+export type Ref = number | string;
+
+export type CheckpointStatus = "ok" | "error" | "interrupted" | "cancelled";
+
+/** Sorted variable names. */
+export interface Diff {
+  added: string[];
+  removed: string[];
+  changed: string[];
+}
+
+/** A row of `TM.history()`. */
+export interface CheckpointRow {
+  id: string;
+  parent: string | null;
+  run: string;
+  /** Null for the state that a rewind saved because no cell had saved it yet. */
+  cell: number | null;
+  code: string;
+  status: CheckpointStatus;
+  label: string | null;
+  /** ISO 8601. */
+  time: string;
+  /** What this checkpoint added to the store. */
+  bytes: number;
+}
+
+/** A row of `history.list`. */
+export interface Checkpoint extends CheckpointRow {
+  /** The notebook cell that ran: `metadata.cellId` of its execute request. */
+  cellId: string | null;
+  /** The `msg_id` of that request. */
+  request: string | null;
+  /** Whether a background job made it. */
+  job: boolean;
+  /** How its variables differ from its parent's. */
+  changes: Diff;
+}
+
+export interface Variable {
+  name: string;
+  type: string;
+  preview: string;
+  bytes: number;
+  hash: string;
+  exact: boolean;
+  /** Why it is not exact. */
+  reason?: string;
+}
+
+export interface Inexact {
+  name: string;
+  reason: string;
+}
+
+export interface Stats {
+  checkpoints: number;
+  values: number;
+  bytes: number;
+}
+
+export interface Settings {
+  saving: boolean;
+  notifyJupyter: boolean;
+  notifyTerminal: boolean;
+  maxJobs: number;
+  maxStoreBytes: number;
+  persist: boolean;
+}
+
+export type JobStatus = "queued" | "running" | "done" | "failed" | "cancelled";
+
+export interface Progress {
+  fraction: number;
+  text: string;
+}
+
+export interface JobRow {
+  cell: number;
+  status: JobStatus;
+  progress: Progress | null;
+  /** ISO 8601. */
+  started: string | null;
+  ended: string | null;
+  code: string;
+  error: string | null;
+  /** The checkpoint that holds its variables, once it has ended. */
+  checkpoint: string | null;
+}
+
+export type MimeBundle = Record<string, unknown>;
+
+export interface RewindOptions {
+  only?: string[];
+  keepNew?: boolean;
+}
+
+export interface Rewound {
+  head: string | null;
+  inexact: Inexact[];
+}
+
+type Nothing = Record<string, never>;
+
+export interface Methods {
+  "notebook.attach": {
+    /** Absolute, or relative to the root of the Jupyter server. */
+    params: { path: string };
+    result: { protocol: number; run: string; head: string | null };
+  };
+  "history.list": {
+    /** The newest `limit` checkpoints older than `before` that match `query`, oldest first. */
+    params: { limit?: number; before?: Ref; query?: string };
+    result: { checkpoints: Checkpoint[]; head: string | null };
+  };
+  "history.show": {
+    params: { ref: Ref };
+    /** `display` is the result as the cell showed it; `log` is what a job printed. */
+    result: { checkpoint: Checkpoint; display: MimeBundle | null; log: string | null };
+  };
+  "history.variables": { params: { ref: Ref }; result: { variables: Variable[] } };
+  "history.diff": { params: { from: Ref; to: Ref }; result: Diff };
+  "history.rewind": { params: { ref: Ref } & RewindOptions; result: Rewound };
+  "history.undo": { params: Nothing; result: Rewound };
+  "history.resume": { params: Nothing; result: Rewound };
+  /** A `name` of null removes the label. */
+  "history.label": { params: { ref: Ref; name: string | null }; result: Nothing };
+  "history.clear": { params: { refs?: Ref[] }; result: Nothing };
+  "store.stats": { params: Nothing; result: Stats };
+  "jobs.list": { params: Nothing; result: { jobs: JobRow[] } };
+  "jobs.log": { params: { cell: number }; result: { log: string } };
+  "jobs.cancel": { params: { cell: number }; result: Nothing };
+  "settings.get": { params: Nothing; result: Settings };
+  "settings.set": { params: Partial<Settings>; result: Settings };
+}
+
+export type Method = keyof Methods;
+
+export interface Notifications {
+  /**
+   * `added` holds the new checkpoints when nothing else changed but the head; without it, a client
+   * lists the history again.
+   */
+  "history.changed": { head: string | null; added?: Checkpoint[] };
+  /** `notice` is there when a job has just ended and `notifyJupyter` is on. */
+  "jobs.changed": { jobs: JobRow[]; notice?: { cell: number; ok: boolean; text: string } };
+  "settings.changed": Settings;
+}
+
+/** A row of the server extension's list of histories. */
+export interface HistorySummary {
+  id: string;
+  /** The notebook, or null if the history has none. */
+  path: string | null;
+  checkpoints: number;
+  bytes: number;
+  /** ISO 8601: the time of the last checkpoint. */
+  modified: string | null;
+}

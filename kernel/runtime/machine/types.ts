@@ -1,0 +1,132 @@
+import type { CheckpointRow, CheckpointStatus, Diff, Inexact, MimeBundle } from "../../api";
+import type { Ref, RewindOptions, Rewound, Settings, Stats } from "../../api";
+import type { Hash, History, StoredCheckpoint, ValueSummary } from "../../store";
+
+/** What the time machine needs from the process around it. */
+export interface MachineHost {
+  /** Stays the same when the runtime is replaced after a crash, and in the run's jobs. */
+  readonly run: string;
+  /** The history now in use, which may change between cells. Throws, with the cause, if it cannot be opened. */
+  history(): History;
+  settings(): Settings;
+  /** Returns once the kernel has the new values and `settings()` shows them. */
+  changeSettings(change: Partial<Settings>): void;
+  /** Tells the comm's clients. Pass `added` if one new checkpoint is the only change. */
+  historyChanged(added?: StoredCheckpoint): void;
+  /** Why a cell has no checkpoint, if the kernel knows (`Its job is still running.`). */
+  whyUnsaved(cell: number): string | undefined;
+  /** One paragraph on the current cell's stderr. It is never dropped by the output cap. */
+  warn(text: string): void;
+  /** Shows or updates a progress bar under the current cell, even while the event loop is blocked. Null takes it away. */
+  progress(progress: { fraction: number; text: string } | null): void;
+  /**
+   * Runs `work` where an interrupt cannot terminate it. `interrupted` tells it that one has been
+   * asked for, and uses the request up; a request that is still there at the end takes effect then.
+   * Calls may nest.
+   */
+  protect<T>(work: (interrupted: () => boolean) => T): T;
+}
+
+export interface CellInfo {
+  cell: number;
+  code: string;
+  cellId: string | null;
+  request: string | null;
+}
+
+export interface CellOutcome {
+  status: CheckpointStatus;
+  /** The cell's result, or `undefined`. */
+  value: unknown;
+  /** The result as it was shown. */
+  display: MimeBundle | null;
+}
+
+/** Plain data: all that a job's process needs, beside the history, to run it. */
+export interface JobInput {
+  /** The pin that keeps the chunks below stored. The registry unpins it when it is done with the job. */
+  pin: string;
+  parent: string | null;
+  /** The variables at the call. */
+  state: Hash;
+  /** The function to call, if any, and what `TM.dontSave` covers. */
+  extras: Hash;
+}
+
+/** Plain data: what a job left, pinned under `JobInput.pin`. */
+export interface JobOutput {
+  state: Hash;
+  changes: Diff;
+  result: Hash | null;
+  display: Hash | null;
+}
+
+/** The history calls of `TM`. They check their arguments, and need no `this`. */
+export interface HistoryCalls {
+  past(ref: Ref, options?: RewindOptions): unknown;
+  undo(): void;
+  resume(): unknown;
+  vars(ref: Ref): Record<string, unknown>;
+  ans(ref: Ref): unknown;
+  assign(object: object): void;
+  diff(a: Ref, b: Ref): Diff;
+  inexact(ref: Ref): Inexact[];
+  history(): CheckpointRow[];
+  label(ref: Ref, name: string | null): void;
+  saving(on?: boolean): boolean;
+  unhook(): void;
+  dontSave(target: object | string): void;
+  clearPast(refs?: Iterable<Ref>): void;
+  hash(value: unknown): string;
+  store(): ValueSummary[];
+  stats(): Stats;
+  export(path: string, refs?: Iterable<Ref>): void;
+  open(path: string): Pick<HistoryCalls, "history" | "vars" | "ans">;
+  register<T extends object, S>(
+    type: abstract new (...args: never[]) => T,
+    codec: { save(value: T): S; load(saved: S): T },
+  ): void;
+}
+
+/**
+ * The time machine of one runtime or job process. Create it after the kernel's helpers are on the
+ * global object: what is there then is not a variable.
+ */
+export interface Machine {
+  readonly calls: HistoryCalls;
+  /** Call before any user code that a request runs, silent requests too. */
+  beforeCell(code: string): Promise<void>;
+  /**
+   * Call after it, with the cell if it is to have a checkpoint. Never throws: a failure becomes a
+   * warning. The checkpoint is on disk when this returns.
+   */
+  afterCell(saved?: { info: CellInfo; outcome: CellOutcome }): void;
+  /**
+   * Call when the kernel runs or exposes user values that no variable names: a hook, a comm handler,
+   * a MIME renderer, a read of `Out` or `ans`. Cheap.
+   */
+  reachedHidden(): void;
+  /** The bundle that a value returned by `TM.past` or `TM.ans` in this cell was first shown with. */
+  savedDisplay(value: unknown): MimeBundle | undefined;
+  /** The live value of a variable or another global, without running a getter of the user's. */
+  peek(name: string): { value: unknown } | undefined;
+
+  /** For the comm. They reject with the message that `TM` would throw. */
+  rewind(ref: Ref, options: RewindOptions): Promise<Rewound>;
+  undo(): Promise<Rewound>;
+  resume(): Promise<Rewound>;
+  /** Puts the run's head back into a runtime that replaces a dead one. */
+  recover(): Promise<Rewound>;
+
+  /** Stores the variables as they are now, with `fn`, or with nothing for the `%%thread` cell `code`. */
+  prepareJob(work: { fn: () => unknown } | { code: string }, cell: number): JobInput;
+  /**
+   * In a job's process: makes the variables load on first use. Returns the job's function, if it
+   * has one. Reading a variable that cannot be copied throws an error that names it.
+   */
+  enterJob(input: JobInput): Promise<(() => unknown) | undefined>;
+  /** In a job's process: stores its variables and result. Throws if it cannot. */
+  leaveJob(outcome: CellOutcome): JobOutput;
+  /** In the notebook's runtime: a copy of a job's result, made of the notebook's classes. */
+  loadResult(result: Hash | null): Promise<unknown>;
+}

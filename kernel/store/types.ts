@@ -1,0 +1,114 @@
+import type { Checkpoint, CheckpointStatus, Diff, Ref, Stats } from "../api";
+
+/** 32 hex digits: `hashChunk(bytes)`. */
+export type Hash = string;
+
+/** What `TM.store()` shows of one value. */
+export interface ValueSummary {
+  /** The value's content hash, which several chunks may share. */
+  hash: string;
+  bytes: number;
+  preview: string;
+}
+
+/**
+ * A piece of data offered to the store. Chunks form a DAG. The store walks down from a root and
+ * stops at each chunk it has, so a writer never needs to know what is stored already.
+ */
+export interface Chunk {
+  readonly hash: Hash;
+  readonly size: number;
+  /** May be a view on live memory: write it out before the next call, and do not keep it. */
+  bytes(): Uint8Array;
+  /** What must stay stored while this chunk is. The bytes determine them. May hold repeats. */
+  children(): readonly Chunk[];
+  /** Set on a chunk that stands for a whole value. */
+  readonly value?: ValueSummary;
+}
+
+export interface ChunkSource {
+  /** Returns verified bytes that the caller owns. Throws `DamagedError` if they are missing or wrong. */
+  read(hash: Hash): Buffer;
+}
+
+export interface StoredCheckpoint extends Checkpoint {
+  /** The table of variables. Null for a job that left none (cancelled, crashed). */
+  state: Hash | null;
+  /** The result's value, unless it was `undefined`. */
+  result: Hash | null;
+  /** The result's MIME bundle, as UTF-8 JSON. */
+  display: Hash | null;
+  /** A job's log, as UTF-8 text. */
+  log: Hash | null;
+}
+
+export interface NewCheckpoint {
+  /** If it was forgotten meanwhile, the store records null. */
+  parent: string | null;
+  run: string;
+  cell: number | null;
+  code: string;
+  status: CheckpointStatus;
+  cellId: string | null;
+  request: string | null;
+  job: boolean;
+  changes: Diff;
+  state: Chunk | null;
+  result: Chunk | null;
+  display: Chunk | null;
+  log: Chunk | null;
+}
+
+export interface SaveOptions {
+  /** Called with the bytes written so far, at least once a MiB. If it throws, nothing is saved. */
+  onProgress?(bytes: number): void;
+}
+
+/** What a history on disk and an exported file have in common. */
+export interface HistoryReader extends ChunkSource {
+  /** Oldest first. `query` matches code, labels and the names in `changes`, as plain text in any case. */
+  list(options?: { limit?: number; before?: string; query?: string }): StoredCheckpoint[];
+  /** A number is a cell of `run`. Text is an id, else a label. */
+  find(ref: Ref, run: string): StoredCheckpoint | undefined;
+  close(): void;
+}
+
+/** One notebook's history. Any number of processes may have it open. Every call is synchronous. */
+export interface History extends HistoryReader {
+  /**
+   * Stores a checkpoint, whole or not at all; it survives `kill -9` once this returns. It becomes
+   * the head of its run, unless it is a job's. It replaces an earlier one for the same run and cell.
+   */
+  save(checkpoint: NewCheckpoint, options?: SaveOptions): StoredCheckpoint;
+  /** Where a run stands. Null before its first checkpoint, and once that one is forgotten. */
+  head(run: string): string | null;
+  setHead(run: string, id: string | null): void;
+  /** Where the last other run that saved anything stood at its end. */
+  resumePoint(run: string): StoredCheckpoint | undefined;
+  /** A label names one checkpoint: giving it again moves it. Null removes it. */
+  label(id: string, name: string | null): void;
+  /** Forgets these checkpoints, or all, and frees what nothing else holds. Children get the nearest ancestor left. */
+  clear(ids?: readonly string[]): void;
+  /** Forgets the oldest checkpoints that have no label and are no live run's head until the store fits. Returns how many. */
+  evict(maxBytes: number, run: string): number;
+  /** Keeps chunks stored with no checkpoint, until `unpin(key)` or the end of `run`. Pinning a key again adds to it. */
+  pin(key: string, run: string, roots: readonly Chunk[], options?: SaveOptions): void;
+  unpin(key: string): void;
+  /** Constant time, apart from `values`. */
+  stats(): Stats;
+  /** `stats().bytes`, in constant time. */
+  bytes(): number;
+  /** One row for each distinct `ValueSummary.hash`. */
+  values(): ValueSummary[];
+  /** URLs of modules that stored values refer to and that only `import()` can load. */
+  asyncModules(): string[];
+  addAsyncModules(urls: readonly string[]): void;
+  /** Writes these checkpoints, or all, to one portable file. */
+  export(path: string, ids?: readonly string[]): void;
+}
+
+/** An exported file, read-only. */
+export interface Archive extends HistoryReader {
+  /** The run whose cell numbers refs mean. */
+  readonly lastRun: string;
+}

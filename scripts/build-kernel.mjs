@@ -1,0 +1,49 @@
+// Bundles each of the kernel's entry points into the Python package.
+import { mkdirSync, renameSync, writeFileSync, existsSync } from "node:fs";
+import { join } from "node:path";
+import { build } from "esbuild";
+
+const root = join(import.meta.dirname, "..");
+const outdir = join(root, "jupyter_timemachine", "kernel");
+
+const ENTRIES = {
+  kernel: "kernel/main.ts",
+  runtime: "kernel/runtime/main.ts",
+  watchdog: "kernel/runtime/watchdog.ts",
+  language: "kernel/language/main.ts",
+  cli: "kernel/cli/main.ts",
+};
+
+// A cell's variables are properties of the global object, so `const URL = "…"` replaces a global,
+// and the time machine watches who reads the others. The kernel therefore holds its own references.
+const OWN_GLOBALS =
+  `Object Function Array Map Set WeakMap WeakSet WeakRef Promise Proxy Reflect Symbol JSON
+  Math Number String Boolean BigInt Date RegExp Error TypeError RangeError SyntaxError ReferenceError
+  ArrayBuffer SharedArrayBuffer DataView Atomics Uint8Array Uint16Array Uint32Array Int32Array
+  Float64Array WebAssembly Buffer URL URLSearchParams TextDecoder TextEncoder AbortController process
+  console performance setTimeout clearTimeout setInterval clearInterval setImmediate clearImmediate
+  queueMicrotask structuredClone`.split(/\s+/);
+
+const { outputFiles } = await build({
+  absWorkingDir: root,
+  entryPoints: Object.fromEntries(
+    Object.entries(ENTRIES).filter(([, f]) => existsSync(join(root, f))),
+  ),
+  outdir,
+  outExtension: { ".js": ".cjs" },
+  bundle: true,
+  platform: "node",
+  format: "cjs",
+  target: "node24",
+  external: ["zeromq", "amaro", "typescript"],
+  banner: { js: `"use strict";const{${OWN_GLOBALS.join()}}=globalThis;{` },
+  footer: { js: "}" },
+  write: false,
+});
+
+mkdirSync(outdir, { recursive: true });
+for (const { path, contents } of outputFiles) {
+  // A kernel that starts during a build must not read half a file.
+  writeFileSync(`${path}.${process.pid}`, contents);
+  renameSync(`${path}.${process.pid}`, path);
+}
