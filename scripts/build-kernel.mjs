@@ -2,8 +2,10 @@
 import { mkdirSync, renameSync, writeFileSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
+import { root } from "./lib/checkout.mjs";
+import { licenseText, packagesOf } from "./licenses.mjs";
+import { vendor, VENDORED } from "./vendor.mjs";
 
-const root = join(import.meta.dirname, "..");
 const outdir = join(root, "jupyter_timemachine", "kernel");
 
 const ENTRIES = {
@@ -24,7 +26,7 @@ const OWN_GLOBALS =
   console performance setTimeout clearTimeout setInterval clearInterval setImmediate clearImmediate
   queueMicrotask structuredClone`.split(/\s+/);
 
-const { outputFiles } = await build({
+const { outputFiles, metafile } = await build({
   absWorkingDir: root,
   entryPoints: Object.fromEntries(
     Object.entries(ENTRIES).filter(([, f]) => existsSync(join(root, f))),
@@ -35,9 +37,10 @@ const { outputFiles } = await build({
   platform: "node",
   format: "cjs",
   target: "node24",
-  external: ["zeromq", "amaro", "typescript"],
+  external: Object.keys(VENDORED),
   banner: { js: `"use strict";const{${OWN_GLOBALS.join()}}=globalThis;{` },
   footer: { js: "}" },
+  metafile: true,
   write: false,
 });
 
@@ -47,3 +50,9 @@ for (const { path, contents } of outputFiles) {
   writeFileSync(`${path}.${process.pid}`, contents);
   renameSync(`${path}.${process.pid}`, path);
 }
+
+vendor(join(outdir, "node_modules"));
+
+const vendored = Object.keys(VENDORED).map((name) => `node_modules/${name}`);
+const licenses = licenseText([...packagesOf(Object.keys(metafile.inputs)), ...vendored]);
+writeFileSync(join(outdir, "THIRD-PARTY-LICENSES.txt"), licenses);

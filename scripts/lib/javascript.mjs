@@ -1,0 +1,42 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { root } from "./checkout.mjs";
+import { step } from "./steps.mjs";
+
+const MANIFESTS = ["package.json", "package-lock.json"];
+
+/** Installs the npm packages, and builds all that the wheel carries. */
+export async function buildJavaScript(tools) {
+  const { env } = tools;
+  const stamp = (name) => join(root, "node_modules", ".cache", "timemachine", name);
+
+  // `npm ci` starts by deleting node_modules, from under any kernel that is running.
+  const install = existsSync(join(root, "node_modules")) ? ["install", "--no-save"] : ["ci"];
+  await step({
+    title: "npm packages",
+    stamp: stamp("packages"),
+    inputs: MANIFESTS,
+    outputs: ["node_modules/.package-lock.json"],
+    // Each native package ships its binaries, so none needs its install script.
+    commands: [
+      tools.npm(...install, "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund"),
+    ],
+    env,
+  });
+  await step({
+    title: "Kernel",
+    stamp: stamp("kernel"),
+    inputs: [...MANIFESTS, "kernel", "scripts"],
+    outputs: ["jupyter_timemachine/kernel", "jupyter_timemachine/kernel/node_modules/.vendored"],
+    commands: [tools.node("scripts/build-kernel.mjs")],
+    env,
+  });
+  await step({
+    title: "JupyterLab extension",
+    stamp: stamp("lab"),
+    inputs: [...MANIFESTS, "tsconfig.json", "src", "schema", "style", "kernel/api"],
+    outputs: ["jupyter_timemachine/labextension"],
+    commands: [tools.npm("run", "build:lab")],
+    env,
+  });
+}
