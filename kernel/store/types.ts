@@ -64,12 +64,22 @@ export interface SaveOptions {
   onProgress?(bytes: number): void;
 }
 
+export interface ListOptions {
+  /** Keeps the newest that many. */
+  limit?: number;
+  /** The id of a checkpoint: keeps those older than it. */
+  before?: string;
+  query?: string;
+}
+
 /** What a history on disk and an exported file have in common. */
 export interface HistoryReader extends ChunkSource {
   /** Oldest first. `query` matches code, labels and the names in `changes`, as plain text in any case. */
-  list(options?: { limit?: number; before?: string; query?: string }): StoredCheckpoint[];
-  /** A number is a cell of `run`. Text is an id, else a label. */
+  list(options?: ListOptions): StoredCheckpoint[];
+  /** A number is a cell of `run`: its job's checkpoint, if it has one. Text is an id, else a label. */
   find(ref: Ref, run: string): StoredCheckpoint | undefined;
+  /** URLs of modules that stored values refer to and that only `import()` can load. */
+  asyncModules(): string[];
   close(): void;
 }
 
@@ -77,7 +87,8 @@ export interface HistoryReader extends ChunkSource {
 export interface History extends HistoryReader {
   /**
    * Stores a checkpoint, whole or not at all; it survives `kill -9` once this returns. It becomes
-   * the head of its run, unless it is a job's. It replaces an earlier one for the same run and cell.
+   * the head of its run, unless it is a job's. It replaces an earlier one of the same kind for the
+   * same run and cell; a job's checkpoint and the ordinary one of its cell both stay.
    */
   save(checkpoint: NewCheckpoint, options?: SaveOptions): StoredCheckpoint;
   /** Where a run stands. Null before its first checkpoint, and once that one is forgotten. */
@@ -100,11 +111,11 @@ export interface History extends HistoryReader {
   bytes(): number;
   /** One row for each distinct `ValueSummary.hash`. */
   values(): ValueSummary[];
-  /** URLs of modules that stored values refer to and that only `import()` can load. */
-  asyncModules(): string[];
   addAsyncModules(urls: readonly string[]): void;
   /** Writes these checkpoints, or all, to one portable file. */
   export(path: string, ids?: readonly string[]): void;
+  /** What the user has yet to be told, once: that a damaged database was set aside. Constant time. */
+  takeNotice(): string | undefined;
 }
 
 /** An exported file, read-only. */

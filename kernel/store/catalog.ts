@@ -1,0 +1,143 @@
+import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { attempt, explain } from "./errors";
+import { hashChunk } from "./hash";
+import { DiskHistory } from "./history";
+import { DAMAGED, DATABASE, NOTE } from "./layout";
+import { canonicalPath, historiesRoot, pathWithin } from "./locations";
+import { isAlive, makePrivateFolder, namesIn, newId, PRIVATE_FILE, remove } from "./system";
+
+/** Whose history a directory is. Each directory holds its own note, and there is no other index. */
+export interface Note {
+  /** A canonical path. */
+  notebook: string | null;
+  /** The notebook was deleted or replaced: a notebook with that name now is another one. */
+  orphaned: boolean;
+}
+
+export interface Entry extends Note {
+  id: string;
+  directory: string;
+}
+
+const ID = /^h[0-9a-z]{10}$/;
+const TEMPORARY = /^temporary-(\d+)-\w+$/;
+
+function readNote(directory: string): Note | undefined {
+  try {
+    const { notebook, orphaned } = JSON.parse(readFileSync(join(directory, NOTE), "utf8")) as Note;
+    if (notebook !== null && typeof notebook !== "string") return undefined;
+    return { notebook, orphaned: orphaned === true };
+  } catch {
+    return undefined;
+  }
+}
+
+/** Which history belongs to which notebook. Call `initHashing` first. */
+export class Catalog {
+  constructor(readonly root: string = historiesRoot()) {}
+
+  /** Every history but the temporary ones. */
+  entries(): Entry[] {
+    return namesIn(this.root).flatMap((id) => this.entry(id) ?? []);
+  }
+
+  entry(id: string): Entry | undefined {
+    const directory = join(this.root, id);
+    if (!ID.test(id) || !existsSync(directory)) return undefined;
+    return { id, directory, ...(readNote(directory) ?? { notebook: null, orphaned: false }) };
+  }
+
+  /** The history of the notebook with this canonical path, if it has one. */
+  find(notebook: string): Entry | undefined {
+    const owns = (entry?: Entry): boolean => entry?.notebook === notebook && !entry.orphaned;
+    const likely = this.entry(derivedId(notebook, 0));
+    return owns(likely) ? likely : this.entries().find(owns);
+  }
+
+  /**
+   * Where a notebook's history is or would be. It writes nothing. A new id is derived from the
+   * path, so two kernels that start at once agree without a lock.
+   */
+  directoryFor(notebook: string | null): string {
+    if (notebook === null) return join(this.root, `h${newId()}`);
+    let found: Entry | undefined;
+    attempt(() => (found = this.find(notebook)));
+    if (found) return found.directory;
+    for (let generation = 0; ; generation++) {
+      const directory = join(this.root, derivedId(notebook, generation));
+      const note = readNote(directory);
+      if (!note || (note.notebook === notebook && !note.orphaned)) return directory;
+    }
+  }
+
+  /** A directory that is deleted once this process has died. */
+  temporaryDirectory(): string {
+    return join(this.root, `temporary-${process.pid}-${newId()}`);
+  }
+
+  noteOf(directory: string): Note | undefined {
+    return readNote(directory);
+  }
+
+  /** Says whose history a directory is, creating it if need be. */
+  assign(directory: string, notebook: string | null, orphaned = false): void {
+    const partial = join(directory, `${NOTE}.${process.pid}`);
+    try {
+      makePrivateFolder(directory);
+      writeFileSync(partial, JSON.stringify({ notebook, orphaned }), { mode: PRIVATE_FILE });
+      renameSync(partial, join(directory, NOTE));
+    } catch (error) {
+      attempt(() => remove(partial));
+      throw explain(error, `Cannot use the history in ${directory}`);
+    }
+  }
+
+  /** Makes histories follow a notebook or a folder that has been renamed or moved. */
+  rename(from: string, to: string): void {
+    const [source, target] = [canonicalPath(from), canonicalPath(to)];
+    // Moving a link moves no notebook.
+    if (source === target || target !== join(canonicalPath(join(to, "..")), basename(target)))
+      return;
+    const moving = this.under(source);
+    this.orphan(target);
+    for (const [{ directory }, within] of moving) this.assign(directory, join(target, within));
+  }
+
+  /** Keeps the histories of a deleted notebook or folder, and frees their names for new notebooks. */
+  orphan(path: string): void {
+    for (const [{ directory, notebook }] of this.under(canonicalPath(path))) {
+      this.assign(directory, notebook, true);
+    }
+  }
+
+  /** Deletes a history that holds nothing and that no kernel uses. */
+  removeIfUnused(history: DiskHistory): void {
+    const { directory } = history;
+    const used =
+      existsSync(join(directory, DATABASE)) &&
+      (history.list({ limit: 1 }).length > 0 || history.liveRuns().length > 0);
+    history.close();
+    if (!used && !existsSync(join(directory, DAMAGED))) remove(directory);
+  }
+
+  /** Deletes the temporary histories of kernels that died. */
+  sweep(): void {
+    for (const name of namesIn(this.root)) {
+      const pid = TEMPORARY.exec(name)?.[1];
+      if (pid && !isAlive(+pid)) attempt(() => remove(join(this.root, name)));
+    }
+  }
+
+  private under(path: string): [Entry, within: string][] {
+    return this.entries().flatMap((entry): [Entry, string][] => {
+      const within =
+        entry.notebook && !entry.orphaned ? pathWithin(path, entry.notebook) : undefined;
+      return within === undefined ? [] : [[entry, within]];
+    });
+  }
+}
+
+function derivedId(notebook: string, generation: number): string {
+  return `h${hashChunk(Buffer.from(`${generation} ${notebook}`)).slice(0, 10)}`;
+}

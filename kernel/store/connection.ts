@@ -1,0 +1,87 @@
+import { join } from "node:path";
+import { type Database, Moved } from "./database";
+import { explain, isCorruption, SQLITE, sqliteCode, systemCode } from "./errors";
+import { DATABASE } from "./layout";
+import { openDatabase, openFrozen, withOpenLock } from "./open";
+import { salvage } from "./salvage";
+import { identityOf, makePrivateFolder } from "./system";
+
+const MAX_TRIES = 3;
+
+/** A history's database that outlasts faults: it reopens, recreates and repairs itself as needed. */
+export class Connection {
+  private db: Database | undefined;
+  private readonly path: string;
+
+  constructor(readonly directory: string) {
+    this.path = join(directory, DATABASE);
+  }
+
+  /** Runs `work`, and runs it again if the database turns out to be gone or damaged. */
+  use<T>(work: (db: Database) => T): T {
+    for (let tries = 1; ; tries++) {
+      let identity: bigint | undefined;
+      try {
+        identity = identityOf(this.path);
+        if (this.db?.identity !== identity) this.close();
+        return work((this.db ??= this.open()));
+      } catch (error) {
+        if (tries === MAX_TRIES || !this.recover(error, identity)) throw this.explain(error);
+      }
+    }
+  }
+
+  /** Like `use`, on one snapshot, and it works in a folder that cannot be written. */
+  read<T>(work: (db: Database) => T): T {
+    try {
+      return this.use((db) => db.read(() => work(db)));
+    } catch (error) {
+      const db = openFrozen(this.directory, error);
+      try {
+        return work(db);
+      } finally {
+        db.close();
+      }
+    }
+  }
+
+  write<T>(work: (db: Database) => T): T {
+    return this.use((db) => db.write(() => work(db)));
+  }
+
+  close(): void {
+    this.db?.close();
+    this.db = undefined;
+  }
+
+  private open(): Database {
+    makePrivateFolder(this.directory);
+    return withOpenLock(this.directory, () => openDatabase(this.path));
+  }
+
+  /** Returns whether another try may succeed. */
+  private recover(error: unknown, identity: bigint | undefined): boolean {
+    if (error instanceof Moved || systemCode(error) === "ENOENT" || this.db?.moved) return true;
+    if (isCorruption(error)) {
+      try {
+        withOpenLock(this.directory, () => {
+          // Another process may have repaired it while this one waited.
+          if (identityOf(this.path) === identity) salvage(this.directory, () => this.close());
+        });
+      } catch (failure) {
+        throw explain(
+          failure,
+          `The history in ${this.directory} is damaged, and cannot be repaired`,
+        );
+      }
+      return true;
+    }
+    // A connection that was opened read-only stays so, even once the file can be written.
+    if (sqliteCode(error) === SQLITE.readOnly) this.close();
+    return false;
+  }
+
+  private explain(error: unknown): unknown {
+    return explain(error, `Cannot use the history in ${this.directory}`);
+  }
+}

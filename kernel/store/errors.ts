@@ -1,0 +1,81 @@
+import type { Ref } from "../api";
+
+/** Stored data is missing, or is not what was written. */
+export class DamagedError extends Error {
+  override name = "DamagedError";
+}
+
+export function notSaved(ref: Ref, reason?: string): Error {
+  return new Error(`State ${ref} was not saved.${reason ? ` ${reason}` : ""}`);
+}
+
+export function missingChunk(hash: string): DamagedError {
+  return new DamagedError(`Stored data (chunk ${hash}) is missing: it was cleared or lost.`);
+}
+
+export function newerFormat(path: string, version: number): Error {
+  return new Error(
+    `${path} has format version ${version}, which is newer than this Time Machine can read. ` +
+      "It was left as it is. Upgrade jupyter-timemachine to open it.",
+  );
+}
+
+/** The `code` of a system error, such as `ENOENT`. */
+export function systemCode(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+export const SQLITE = { busy: 5, readOnly: 8, io: 10, corrupt: 11, full: 13, open: 14, alien: 26 };
+
+/** SQLite's primary result code, if the error is SQLite's. */
+export function sqliteCode(error: unknown): number | undefined {
+  const code = (error as { errcode?: number } | undefined)?.errcode;
+  return code === undefined ? undefined : code & 0xff;
+}
+
+/** The database cannot be trusted, though SQLite has not noticed. */
+export class CorruptDatabase extends Error {}
+
+export function isCorruption(error: unknown): boolean {
+  const code = sqliteCode(error);
+  return error instanceof CorruptDatabase || code === SQLITE.corrupt || code === SQLITE.alien;
+}
+
+const FULL = "the disk is full";
+const READ_ONLY = "it is read-only";
+const CAUSES: Record<string | number, string> = {
+  ENOSPC: FULL,
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "a file has reached the size limit",
+  EROFS: READ_ONLY,
+  EACCES: "permission is denied",
+  EPERM: "permission is denied",
+  ENOENT: "its folder is missing",
+  ENOTDIR: "a file stands where a folder should be",
+  EEXIST: "a file stands where a folder should be",
+  EISDIR: "it is a folder",
+  [SQLITE.full]: FULL,
+  [SQLITE.readOnly]: READ_ONLY,
+  [SQLITE.open]: "its folder is read-only or out of reach",
+  [SQLITE.io]: "the disk is full or failing",
+  [SQLITE.busy]: "another process keeps it locked",
+};
+
+/**
+ * Puts a disk's error in plain words after `what`. The words are the same each time, so a caller
+ * can warn once. Any other error comes back as it is.
+ */
+export function explain(error: unknown, what: string): unknown {
+  const cause = CAUSES[sqliteCode(error) ?? systemCode(error) ?? ""];
+  return cause ? new Error(`${what}: ${cause}.`, { cause: error }) : error;
+}
+
+/** Runs housekeeping that a later call will repeat if the disk refuses it now. Returns whether it ran. */
+export function attempt(work: () => void): boolean {
+  try {
+    work();
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,74 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { Database } from "./database";
+import { CorruptDatabase, newerFormat, SQLITE, sqliteCode, systemCode } from "./errors";
+import { DATABASE, LOCK } from "./layout";
+import { APPLICATION_ID, FORMAT_VERSION, SCHEMA } from "./schema";
+import { identityOf } from "./system";
+
+function isUnwritable(error: unknown): boolean {
+  return (
+    [SQLITE.readOnly, SQLITE.open, SQLITE.full, SQLITE.io].includes(sqliteCode(error) ?? 0) ||
+    ["EACCES", "EPERM", "EROFS", "ENOSPC"].includes(systemCode(error) ?? "")
+  );
+}
+
+/**
+ * Keeps other processes from opening, creating or replacing the database meanwhile. The lock is an
+ * empty SQLite file, since that is the one portable lock that dies with its process. A folder that
+ * cannot be written needs none.
+ */
+export function withOpenLock<T>(directory: string, work: () => T): T {
+  let lock: Database | undefined;
+  try {
+    try {
+      lock = new Database(join(directory, LOCK));
+      lock.exec("PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE");
+    } catch (error) {
+      if (!isUnwritable(error) && sqliteCode(error) !== SQLITE.alien) throw error;
+    }
+    return work();
+  } finally {
+    lock?.close();
+  }
+}
+
+function prepare(db: Database): void {
+  const version = db.value<number>("PRAGMA user_version") ?? 0;
+  const application = db.value<number>("PRAGMA application_id");
+  if (version > FORMAT_VERSION && application === APPLICATION_ID) {
+    throw newerFormat(db.path, version);
+  }
+  if (db.value("SELECT count(*) FROM sqlite_schema") === 0) {
+    // An empty database has nothing to lose, so it is made without waiting for the disk.
+    db.exec("PRAGMA synchronous = OFF; PRAGMA journal_mode = WAL");
+    db.write(() => db.exec(SCHEMA));
+  } else if (version !== FORMAT_VERSION || application !== APPLICATION_ID) {
+    throw new CorruptDatabase("It is not a history.");
+  }
+  db.exec(`PRAGMA synchronous = NORMAL; PRAGMA secure_delete = ON; PRAGMA trusted_schema = OFF;
+    PRAGMA cell_size_check = ON; PRAGMA journal_size_limit = ${8 << 20}`);
+}
+
+/** Opens or creates a history's database. The caller holds the open lock. */
+export function openDatabase(path: string, options?: { immutable: boolean }): Database {
+  const db = new Database(path, options);
+  try {
+    prepare(db);
+    return db;
+  } catch (error) {
+    db.close();
+    throw error;
+  }
+}
+
+/**
+ * SQLite reads a WAL database through side files, which a read-only folder cannot take. If there
+ * are none, nobody has it open, and it can be read as it lies. Rethrows `error` in any other case.
+ */
+export function openFrozen(directory: string, error: unknown): Database {
+  const path = join(directory, DATABASE);
+  const cause = (error as Error).cause ?? error;
+  if (!isUnwritable(cause) || !identityOf(path) || existsSync(`${path}-wal`)) throw error;
+  return openDatabase(path, { immutable: true });
+}

@@ -1,0 +1,184 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { Catalog } from "./catalog";
+import { attempt } from "./errors";
+import { DiskHistory } from "./history";
+import { DATABASE, NOTE } from "./layout";
+import { canonicalPath } from "./locations";
+import { newId, remove } from "./system";
+import type { History } from "./types";
+
+export interface RunOptions {
+  /** The notebook's path, absolute or relative to the working folder. Null for a history of its own. */
+  notebook: string | null;
+  /** True by default. */
+  persist?: boolean;
+  /** `historiesRoot()` by default. */
+  root?: string;
+}
+
+/**
+ * A kernel's place in the catalog, from its start to its shutdown. It lives in the kernel process,
+ * whose death ends it. The run's other processes call `openHistory(run.directory)`.
+ *
+ * `attach` and `setPersist` may change `directory`. Call them only while no other process of the
+ * run is using the history (no cell and no job running), unless `wouldMove` says that it stays. If
+ * they throw, nothing has changed.
+ */
+export interface Run {
+  readonly id: string;
+  readonly directory: string;
+  /** The canonical path that was last given. */
+  readonly notebook: string | null;
+  /**
+   * The history in `directory`. It also lists the run in the catalog again if its folder was
+   * deleted or could not be written, so call it after each checkpoint: it costs one `stat`.
+   * It never throws; the history's methods do.
+   */
+  history(): History;
+  /** Whether `attach(notebook)` would change `directory`. */
+  wouldMove(notebook: string): boolean;
+  /** Makes this the run's notebook. The run's checkpoints, head and pins come along. */
+  attach(notebook: string): void;
+  /** Moves the run's checkpoints to a history that ends with the run, or back to the notebook's. */
+  setPersist(persist: boolean): void;
+  /** Frees its pins, and deletes its history if that is temporary or empty. Never throws. */
+  end(): void;
+}
+
+/** Never throws for a fault of the disk. Call `initHashing` first. */
+export function startRun({ notebook, persist = true, root }: RunOptions): Run {
+  const path = notebook === null ? null : canonicalPath(notebook);
+  return new KernelRun(new Catalog(root), path, persist);
+}
+
+class KernelRun implements Run {
+  readonly id = newId();
+  private current: DiskHistory;
+  private listed = false;
+
+  constructor(
+    private readonly catalog: Catalog,
+    public notebook: string | null,
+    private persist: boolean,
+  ) {
+    attempt(() => catalog.sweep());
+    this.current = new DiskHistory(this.placeFor(notebook, persist));
+    this.history();
+  }
+
+  get directory(): string {
+    return this.current.directory;
+  }
+
+  history(): History {
+    if (!this.listed || !existsSync(join(this.directory, NOTE))) {
+      this.listed = attempt(() => this.enter(this.current, this.notebook));
+    }
+    return this.current;
+  }
+
+  wouldMove(notebook: string): boolean {
+    const path = canonicalPath(notebook);
+    return this.persist && !this.isHome(path) && !this.canRename(path);
+  }
+
+  attach(notebook: string): void {
+    const path = canonicalPath(notebook);
+    if (this.wouldMove(path)) {
+      // After "Save As" both notebooks exist, and each has a claim to what was run.
+      const { notebook: old, orphaned } = this.catalog.noteOf(this.directory) ?? {};
+      this.move(path, true, { keepCopy: !!old && !orphaned && existsSync(old) });
+    } else if (this.persist && !this.isHome(path)) {
+      this.catalog.assign(this.directory, path);
+    }
+    this.notebook = path;
+  }
+
+  setPersist(persist: boolean): void {
+    if (persist === this.persist) return;
+    // The server may have renamed the notebook since it was attached.
+    const notebook =
+      (this.persist && this.catalog.noteOf(this.directory)?.notebook) || this.notebook;
+    this.move(notebook, persist, { keepCopy: false });
+    this.notebook = notebook;
+  }
+
+  end(): void {
+    attempt(() => this.leave(this.current, this.persist));
+    this.current.close();
+  }
+
+  private placeFor(notebook: string | null, persist: boolean): string {
+    return persist ? this.catalog.directoryFor(notebook) : this.catalog.temporaryDirectory();
+  }
+
+  private enter(history: DiskHistory, notebook: string | null): void {
+    if (!this.catalog.noteOf(history.directory)) this.catalog.assign(history.directory, notebook);
+    history.beginRun(this.id);
+  }
+
+  private leave(history: DiskHistory, persistent: boolean): void {
+    if (!persistent) {
+      history.close();
+      remove(history.directory);
+      return;
+    }
+    if (existsSync(join(history.directory, DATABASE))) history.endRun(this.id);
+    this.catalog.removeIfUnused(history);
+  }
+
+  private isHome(path: string): boolean {
+    const note = this.catalog.noteOf(this.directory);
+    if (!note) return path === this.notebook;
+    // A kernel whose notebook was deleted under it stays where it is until a file has the name again.
+    return note.notebook === path && (!note.orphaned || !existsSync(path));
+  }
+
+  /** Whether the whole history is really this notebook's: it had a temporary name, or was moved by hand. */
+  private canRename(path: string): boolean {
+    const note = this.catalog.noteOf(this.directory);
+    if (!note || this.catalog.find(path)) return false;
+    if (note.notebook !== null && !note.orphaned && existsSync(note.notebook)) return false;
+    if (!note.orphaned && existsSync(path)) return true;
+    const runs = [...this.current.liveRuns(), ...this.current.list().map(({ run }) => run)];
+    return runs.every((run) => run === this.id);
+  }
+
+  /** Copies before it deletes, so a crash half-way loses nothing. */
+  private move(
+    notebook: string | null,
+    persist: boolean,
+    { keepCopy }: { keepCopy: boolean },
+  ): void {
+    const [source, wasPersistent] = [this.current, this.persist];
+    const target = new DiskHistory(this.placeFor(notebook, persist));
+    let own: string[] = [];
+    // A history that could never be opened has nothing to bring, and must not hold the run back.
+    if (this.listed) {
+      try {
+        this.enter(target, notebook);
+        own = this.copy(source, target);
+      } catch (error) {
+        attempt(() => this.leave(target, persist));
+        throw error;
+      }
+    }
+    [this.current, this.persist] = [target, persist];
+    if (wasPersistent && !keepCopy && own.length > 0) attempt(() => source.clear(own));
+    attempt(() => this.leave(source, wasPersistent));
+    source.close();
+  }
+
+  /** Returns the ids of the run's own checkpoints. Its head comes too, whichever run made it. */
+  private copy(source: DiskHistory, target: DiskHistory): string[] {
+    const head = source.head(this.id);
+    const shipment = source.ship(({ id, run }) => run === this.id || id === head);
+    target.receive({ ...shipment, heads: [] });
+    target.setHead(this.id, head);
+    for (const [key, hash] of source.pinsOf(this.id)) {
+      target.pin(key, this.id, [shipment.chunk(hash)]);
+    }
+    return shipment.checkpoints.filter(({ run }) => run === this.id).map(({ id }) => id);
+  }
+}

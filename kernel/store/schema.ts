@@ -1,0 +1,36 @@
+export const FORMAT_VERSION = 1;
+
+/** "TMHS", in the database's header. */
+export const APPLICATION_ID = 0x544d4853;
+
+/** `chunks.health`. A writer goes into any chunk that is not sound, to heal what it can. */
+export const Health = { sound: 0, holdsDamage: 1, damaged: 2 } as const;
+
+// docs/storage.md describes each column. What changes often (`chunks.refs`) is kept apart from
+// what is large (`contents`), so that a save rewrites few pages.
+export const SCHEMA = `
+  PRAGMA application_id = ${APPLICATION_ID};
+  PRAGMA user_version = ${FORMAT_VERSION};
+  CREATE TABLE totals (
+    checkpoints INTEGER NOT NULL, bytes INTEGER NOT NULL, epoch INTEGER NOT NULL,
+    scrub INTEGER NOT NULL, notice TEXT);
+  INSERT INTO totals VALUES (0, 0, 0, 0, NULL);
+  CREATE TABLE chunks (
+    id INTEGER PRIMARY KEY, hash TEXT NOT NULL UNIQUE, size INTEGER NOT NULL,
+    refs INTEGER NOT NULL, health INTEGER NOT NULL);
+  CREATE TABLE contents (id INTEGER PRIMARY KEY, children TEXT NOT NULL, file TEXT, data BLOB);
+  CREATE TABLE summaries (
+    id INTEGER PRIMARY KEY, hash TEXT NOT NULL, bytes INTEGER NOT NULL, preview TEXT NOT NULL);
+  CREATE TABLE checkpoints (
+    seq INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, parent TEXT, run TEXT NOT NULL, cell INTEGER,
+    job INTEGER NOT NULL, label TEXT, crc INTEGER NOT NULL, body TEXT NOT NULL);
+  CREATE INDEX checkpoints_by_cell ON checkpoints (run, cell, job);
+  CREATE UNIQUE INDEX checkpoints_by_label ON checkpoints (label) WHERE label IS NOT NULL;
+  CREATE TABLE runs (id TEXT PRIMARY KEY, head TEXT, pid INTEGER) WITHOUT ROWID;
+  CREATE TABLE pins (
+    key TEXT, chunk INTEGER, run TEXT NOT NULL, bytes INTEGER NOT NULL,
+    PRIMARY KEY (key, chunk)) WITHOUT ROWID;
+  CREATE TABLE modules (url TEXT PRIMARY KEY) WITHOUT ROWID;
+  CREATE TABLE writers (token TEXT PRIMARY KEY, pid INTEGER NOT NULL) WITHOUT ROWID;
+  CREATE TABLE trash (file TEXT PRIMARY KEY) WITHOUT ROWID;
+`;

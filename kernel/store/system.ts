@@ -1,0 +1,60 @@
+import { mkdirSync, readdirSync, rmSync, statSync } from "node:fs";
+import { systemCode } from "./errors";
+
+export const PRIVATE_FILE = 0o600;
+
+export function makePrivateFolder(path: string): void {
+  mkdirSync(path, { recursive: true, mode: 0o700 });
+}
+
+export function remove(path: string): void {
+  rmSync(path, { recursive: true, force: true });
+}
+
+function isAbsence(error: unknown): boolean {
+  return ["ENOENT", "ENOTDIR"].includes(systemCode(error) ?? "");
+}
+
+/** The names in a folder; none if there is no such folder. */
+export function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch (error) {
+    if (isAbsence(error)) return [];
+    throw error;
+  }
+}
+
+/** Tells a file from another that takes its name. Undefined if there is none. */
+export function identityOf(path: string): bigint | undefined {
+  try {
+    return statSync(path, { bigint: true, throwIfNoEntry: false })?.ino;
+  } catch (error) {
+    if (isAbsence(error)) return undefined;
+    throw error;
+  }
+}
+
+export function isAlive(pid: number | null): boolean {
+  if (pid === null || !(pid > 0)) return false;
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return systemCode(error) === "EPERM";
+  }
+}
+
+// A cell may replace `Math.random` with a seeded one, or `Date.now` with a fake clock.
+const { random } = Math;
+export const { now } = Date;
+
+const LETTERS = "ghjkmnpqrstvwxyz";
+const SYMBOLS = `0123456789abcdef${LETTERS}`;
+
+/** Ten characters, 49 bits. It starts with a letter that no way of writing a number starts with. */
+export function newId(): string {
+  const pick = (from: string): string => from[Math.floor(random() * from.length)];
+  let id = pick(LETTERS);
+  while (id.length < 10) id += pick(SYMBOLS);
+  return id;
+}
