@@ -1,0 +1,106 @@
+import { types } from "node:util";
+import { plural } from "./html";
+import { bytesOf, encode, imageType, standaloneSvg, SVG, type Rendered } from "./mime";
+import { DEFAULT_ROWS, fromLibrary, fromRecords, isRecord, renderTable, type Table } from "./table";
+import { isContent, renderContent } from "./wrappers";
+
+/** Of each group, a value is shown in the first form for which it has a method. */
+const METHODS: Record<string, string>[] = [
+  { toSVG: SVG },
+  { toPNG: "image/png", toJPEG: "image/jpeg" },
+  { toMarkdown: "text/markdown", toHTML: "text/html" },
+  { toLaTeX: "text/latex", toTex: "text/latex" },
+];
+
+/** The rich forms that a value has by its shape. The plain text may be left to the caller. */
+export function detect(value: unknown): Rendered | undefined {
+  if (typeof value !== "object" || value === null || types.isProxy(value)) return undefined;
+  if (isContent(value)) return renderContent(value);
+  const table = fromRecords(value) ?? fromLibrary(value);
+  if (table) return tableBundle(table, DEFAULT_ROWS);
+  return picture(value) ?? element(value) ?? specification(value) ?? byMethods(value);
+}
+
+export function tableBundle(table: Table, limit: number): Rendered {
+  const { html, text } = renderTable(table, limit);
+  return { data: { "text/plain": text, "text/html": html }, metadata: {} };
+}
+
+function picture(value: object): Rendered | undefined {
+  const bytes = bytesOf(value);
+  const type = bytes && imageType(bytes);
+  if (!type) return undefined;
+  const text = `[${type}, ${plural(bytes.length, "byte")}]`;
+  return { data: { "text/plain": text, [type]: bytes.toString("base64") }, metadata: {} };
+}
+
+/** An element of any DOM implementation: what Observable Plot and D3 make. */
+function element(value: object): Rendered | undefined {
+  if (!("outerHTML" in value && "nodeType" in value)) return undefined;
+  const markup = value.outerHTML;
+  const tag = typeof markup === "string" && /^<([\w-]+)/.exec(markup)?.[1].toLowerCase();
+  if (!tag) return undefined;
+  const text = { "text/plain": `[<${tag}> element]` };
+  if (tag !== "svg") return { data: { ...text, "text/html": markup }, metadata: {} };
+  // As an image it does not inherit the theme's text colour, so its axes are black.
+  const metadata = { [SVG]: { needs_background: "light" } };
+  return {
+    data: { ...text, [SVG]: standaloneSvg(markup.replaceAll("&nbsp;", "&#160;")) },
+    metadata,
+  };
+}
+
+function specification(value: object): Rendered | undefined {
+  const found = isRecord(value) && specificationType(value);
+  if (!found) return undefined;
+  return { data: { [found]: encode(found, value) }, metadata: {} };
+}
+
+function specificationType(value: object): string | undefined {
+  const field = (object: unknown, key: string): unknown =>
+    isRecord(object) ? Object.getOwnPropertyDescriptor(object, key)?.value : undefined;
+  const schema = field(value, "$schema");
+  const data = field(value, "data");
+  // JupyterLab renders Vega 5 and Vega-Lite 5, which read nearly all of the neighbouring versions.
+  const vegaLite = "application/vnd.vegalite.v5+json";
+  if (typeof schema === "string") {
+    if (schema.includes("/schema/vega-lite/")) return vegaLite;
+    if (schema.includes("/schema/vega/")) return "application/vnd.vega.v5+json";
+  }
+  if (isRecord(data) && field(value, "mark") && isRecord(field(value, "encoding"))) return vegaLite;
+  if (!Array.isArray(data)) return undefined;
+  if (Array.isArray(field(field(value, "schema"), "fields"))) {
+    return "application/vnd.dataresource+json";
+  }
+  const isTrace = (trace: unknown) =>
+    ["type", "x", "y", "z", "values"].some((key) => field(trace, key) !== undefined);
+  const isPlotly = isRecord(field(value, "layout")) && data.length > 0 && data.every(isTrace);
+  return isPlotly ? "application/vnd.plotly.v1+json" : undefined;
+}
+
+function byMethods(value: object): Rendered | undefined {
+  const data: Rendered["data"] = {};
+  for (const group of METHODS) {
+    for (const [name, type] of Object.entries(group)) {
+      const method: unknown = Reflect.get(value, name);
+      if (typeof method !== "function") continue;
+      const content = callFor(type, () => method.call(value));
+      if (content === undefined) continue;
+      const bare = type === "text/latex" && !/^\s*(?:\$|\\[[(]|\\begin)/.test(content);
+      data[type] = type === SVG ? standaloneSvg(content) : bare ? `$$${content}$$` : content;
+      break;
+    }
+  }
+  return Object.keys(data).length ? { data, metadata: {} } : undefined;
+}
+
+/** A method that only shares its name with ours may need arguments, or return something else. */
+function callFor(type: string, method: () => unknown): string | undefined {
+  try {
+    const content = method();
+    if (types.isPromise(content)) content.catch(() => undefined);
+    return encode(type, content) as string;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,56 @@
+import { readFileSync } from "node:fs";
+
+/** Lines count from 1 and columns from 0. */
+export interface Position {
+  line: number;
+  column: number;
+}
+
+/** Maps a position in the code that ran to the position that was typed. */
+export interface Locator {
+  locate(line: number, column: number): Position | undefined;
+}
+
+export interface Source {
+  /** What a traceback calls it, if not its path. */
+  name?: string;
+  text: string;
+  locator?: Locator;
+}
+
+const sources = new Map<string, Source>();
+let latestCell: string | undefined;
+
+/** The name under which cell `n` runs, and so its name in stack traces. */
+export function cellFilename(n: number): string {
+  return `In[${n}]`;
+}
+
+/** Call before compiling a cell, so that a syntax error can show it, and again with the result. */
+export function registerCell(
+  filename: string,
+  cellNumber: number,
+  source: string,
+  compiled?: Locator,
+): void {
+  sources.set(filename, { name: cellFilename(cellNumber), text: source, locator: compiled });
+  latestCell = filename;
+}
+
+/** Keeps a file's text as it was loaded, under the name that its stack frames carry. */
+export function registerFile(filename: string, source: Source): void {
+  sources.set(filename, source);
+}
+
+export function findSource(filename: string): Source | undefined {
+  return sources.get(filename);
+}
+
+/** The cell that was compiled last: the one that a compiler's error is about. */
+export function latestCellFilename(): string | undefined {
+  return latestCell;
+}
+
+export function readText(path: string): string {
+  return readFileSync(path, "utf8").replace(/^\uFEFF/, "");
+}

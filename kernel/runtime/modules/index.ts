@@ -1,0 +1,143 @@
+import { createRequire, isBuiltin } from "node:module";
+import { join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { Loader, type Namespace } from "./loader";
+import { localPath, wasEdited } from "./versions";
+
+export type How = "import" | "require";
+
+export interface Loaded {
+  /** `node:name`, `timemachine`, or a file URL, with a version in its query if the file is local. */
+  url: string;
+  exports: unknown;
+  how: How;
+}
+
+/** What `import`, `require` and `import.meta` mean in a cell. */
+export interface Modules {
+  import(specifier: string, options?: ImportCallOptions): Promise<Record<string, unknown>>;
+  require: NodeJS.Require;
+  meta: object;
+  /** Calls `listener` after each import or require by a cell, before the cell sees the exports. */
+  onLoad(listener: (loaded: Loaded) => void): void;
+  /**
+   * The very object that importing or requiring `url` gives. A version that this process does not
+   * know means the current file. Throws `ERR_REQUIRE_ASYNC_MODULE` for a module with a top-level
+   * `await`, until `import(url)` has loaded it.
+   */
+  loadSync(url: string, how: How): unknown;
+  /** Whether `url` or one of its imports has a top-level `await`. If not, this loads it. */
+  isAsyncModule(url: string): boolean;
+  /** Whether `url` is a version of a local file that has been edited since. */
+  wasEdited(url: string): boolean;
+}
+
+const TIMEMACHINE = "timemachine";
+
+export function createModules(folder: string, timemachineModule: () => object): Modules {
+  const anchor = join(folder, "[notebook]");
+  const nodeRequire = createRequire(anchor);
+  const listeners: ((loaded: Loaded) => void)[] = [];
+  const known = { import: new Map<string, unknown>(), require: new Map<string, unknown>() };
+  let started: Loader | undefined;
+  let timemachine: Namespace | undefined;
+
+  const timemachineExports = () => (timemachine ??= liveNamespace(timemachineModule()));
+  const loader = () => (started ??= new Loader(anchor, timemachineExports));
+
+  function announce<T>(url: string, exports: T, how: How): T {
+    known[how].set(url, exports);
+    for (const listener of listeners) listener({ url, exports, how });
+    return exports;
+  }
+
+  /** Replaces a version from another process with the current one. */
+  function current(url: string): string {
+    const path = /\?v=\w+\.\d+$/.test(url) ? localPath(url) : undefined;
+    const { versions } = loader();
+    if (path === undefined || versions.issued(url)) return url;
+    versions.refresh();
+    return versions.urlOf(path);
+  }
+
+  async function importModule(specifier: string, options?: ImportCallOptions): Promise<Namespace> {
+    specifier = `${specifier}`;
+    if (specifier === TIMEMACHINE) return announce(TIMEMACHINE, timemachineExports(), "import");
+    loader().refresh();
+    const url = loader().resolve(current(specifier));
+    try {
+      return announce(url, await loader().import(url, options), "import");
+    } catch (error) {
+      // Node remembers a failure for ever, though its cause may be a package that is installed next.
+      loader().forgetFailure(url);
+      throw error;
+    }
+  }
+
+  function requireModule(specifier: string): unknown {
+    if (specifier === TIMEMACHINE) return announce(TIMEMACHINE, timemachineExports(), "require");
+    if (typeof specifier !== "string" || isBuiltin(specifier)) {
+      const exports = nodeRequire(specifier);
+      return announce(specifier.replace(/^(?:node:)?/, "node:"), exports, "require");
+    }
+    loader().refresh();
+    const url = loader().resolveRequired(specifier);
+    try {
+      return announce(url, nodeRequire(fileURLToPath(url)), "require");
+    } catch (error) {
+      loader().forgetFailure(url);
+      throw error;
+    }
+  }
+
+  function loadSync(saved: string, how: How): unknown {
+    if (saved === TIMEMACHINE) return timemachineExports();
+    if (how === "require" && isBuiltin(saved)) return nodeRequire(saved);
+    const url = current(saved);
+    if (!known[how].has(url)) {
+      const exports = how === "import" ? loader().importSync(url) : nodeRequire(fileURLToPath(url));
+      known[how].set(url, exports);
+    }
+    return known[how].get(url);
+  }
+
+  function isAsyncModule(url: string): boolean {
+    if (!url.startsWith("file:")) return false;
+    try {
+      loader().importSync(current(url));
+      return false;
+    } catch (error) {
+      return (error as NodeJS.ErrnoException | undefined)?.code === "ERR_REQUIRE_ASYNC_MODULE";
+    }
+  }
+
+  return {
+    import: importModule,
+    require: Object.assign(requireModule, nodeRequire),
+    meta: {
+      url: pathToFileURL(anchor).href,
+      filename: anchor,
+      dirname: folder,
+      main: true,
+      resolve: (specifier: string) =>
+        loader()
+          .resolve(specifier)
+          .replace(/\?v=[\w.]+$/, ""),
+    },
+    onLoad: (listener) => void listeners.push(listener),
+    loadSync,
+    isAsyncModule,
+    wasEdited,
+  };
+}
+
+/** Like a module namespace, with `object` as its default export. `TM.n` and its like stay current. */
+function liveNamespace(object: object): Namespace {
+  const namespace: Namespace = Object.create(null);
+  for (const [name, slot] of Object.entries(Object.getOwnPropertyDescriptors(object))) {
+    const forwarded = slot.get ? { get: () => Reflect.get(object, name) } : { value: slot.value };
+    Object.defineProperty(namespace, name, { ...forwarded, enumerable: true });
+  }
+  if (!("default" in namespace)) namespace.default = object;
+  return Object.freeze(namespace);
+}

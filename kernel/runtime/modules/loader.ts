@@ -1,0 +1,178 @@
+import { createRequire, registerHooks } from "node:module";
+import type { LoadFnOutput, LoadHookSync, ResolveHookSync } from "node:module";
+import { isAbsolute } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { readText, registerFile } from "../errors";
+import { findFile, isInstalled, manifestOf, missingPackage, packageOf } from "./specifiers";
+import { pathOf, withoutNpmPrefix } from "./specifiers";
+import { parsesAsCommonJs, transpile } from "./transpile";
+import { localPath, Versions } from "./versions";
+import { bindingsSource, lendDocument, namespaceSource, VirtualModules } from "./virtual";
+
+export type Namespace = Record<string, unknown>;
+
+const TYPESCRIPT = /^file:[^?#]*\.[cm]?ts(?:$|[?#])/;
+const IMPORTER = `export const load = (url, options) => import(url, options);
+  export const resolve = (specifier) => import.meta.resolve(specifier);`;
+
+/** Node's own loader, taught TypeScript, edited files and the module "timemachine". One for a process. */
+export class Loader {
+  readonly versions: Versions;
+  readonly #require: NodeJS.Require;
+  readonly #virtual = new VirtualModules();
+  readonly #bridges = new Map<string, string>();
+  readonly #importerUrl: string;
+  readonly #importer: {
+    load(url: string, options?: ImportCallOptions): Promise<Namespace>;
+    resolve(specifier: string): string;
+  };
+  #timemachine?: { url: string; slot: { refresh?(): void } };
+
+  /** Cells resolve as if they were the file `anchor`. */
+  constructor(
+    private readonly anchor: string,
+    private readonly timemachineExports: () => Namespace,
+  ) {
+    this.#require = createRequire(anchor);
+    this.versions = new Versions((path) => delete this.#require.cache[path]);
+    registerHooks({ resolve: this.#resolve, load: this.#load });
+    const importer = this.#virtual.add(IMPORTER);
+    this.#importerUrl = pathToFileURL(importer).href;
+    this.#importer = this.#require(importer);
+  }
+
+  /** Catches up with what changed since a cell last imported something. */
+  refresh(): void {
+    this.versions.refresh();
+    this.#timemachine?.slot.refresh?.();
+  }
+
+  resolve(specifier: string): string {
+    return this.#importer.resolve(specifier);
+  }
+
+  resolveRequired(typed: string): string {
+    const file = this.#require.resolve(complete(typed, this.anchor, true));
+    const url = pathToFileURL(file).href;
+    return localPath(url) ? this.versions.urlOf(file) : url;
+  }
+
+  /** Lets a local file that failed to load be tried again. */
+  forgetFailure(url: string): void {
+    const path = localPath(url);
+    if (path) this.versions.renew([path]);
+  }
+
+  import(url: string, options?: ImportCallOptions): Promise<Namespace> {
+    return this.#importer.load(url, options);
+  }
+
+  importSync(url: string): Namespace {
+    return this.#require(this.#bridgeTo(url)).namespace;
+  }
+
+  #bridgeTo(url: string): string {
+    if (!this.#bridges.has(url)) this.#bridges.set(url, this.#virtual.add(namespaceSource(url)));
+    return this.#bridges.get(url)!;
+  }
+
+  #timemachineUrl(): string {
+    if (!this.#timemachine) {
+      const slotPath = this.#virtual.add("", ".cjs");
+      const value = this.timemachineExports();
+      const slot = Object.assign(this.#require(slotPath), { value });
+      const path = this.#virtual.add(bindingsSource(slotPath, Object.keys(value)));
+      this.#timemachine = { url: pathToFileURL(path).href, slot };
+    }
+    return this.#timemachine.url;
+  }
+
+  readonly #resolve: ResolveHookSync = (typed, context, next) => {
+    if (typed === "timemachine") return { url: this.#timemachineUrl(), shortCircuit: true };
+    const direct = isAbsolute(typed) ? pathToFileURL(typed).href : typed;
+    if (this.#virtual.sourceOf(direct) !== undefined || this.versions.issued(direct)) {
+      return { url: direct, shortCircuit: true };
+    }
+    const fromCell = context.parentURL === this.#importerUrl;
+    const parentURL = fromCell ? pathToFileURL(this.anchor).href : context.parentURL;
+    const parent = localPath(parentURL);
+    const requiring = isRequire(context.conditions);
+    const lenient = parent ?? (parentURL && TYPESCRIPT.test(parentURL) && fileURLToPath(parentURL));
+    const specifier = lenient ? complete(typed, lenient, requiring) : typed;
+
+    const resolved = next(specifier, { ...context, parentURL });
+    const path = localPath(resolved.url);
+    // A query of the user's own asks for a separate instance.
+    if (path === undefined || /[?#]/.test(resolved.url)) return resolved;
+    const url = this.versions.urlOf(path, parent);
+    return requiring ? resolved : { ...resolved, url };
+  };
+
+  readonly #load: LoadHookSync = (url, context, next) => {
+    const virtual = this.#virtual.sourceOf(url);
+    if (virtual !== undefined) return loaded(url.endsWith(".cjs") ? "commonjs" : "module", virtual);
+    if (/^file:[^?#]*\.json(?:$|[?#])/.test(url))
+      return loaded("json", readText(fileURLToPath(url)));
+    const patched = lendDocument(url, () => readText(fileURLToPath(url)));
+    if (patched !== undefined) return loaded("module", patched);
+    const isScript = TYPESCRIPT.test(url) || /\.[cm]?js$/.test(localPath(url) ?? "");
+    return isScript ? this.#loadScript(url, isRequire(context.conditions)) : next(url, context);
+  };
+
+  #loadScript(url: string, requiring: boolean): LoadFnOutput {
+    const path = fileURLToPath(url);
+    const text = readText(path);
+    registerFile(path, { text });
+    const { code, locator } = TYPESCRIPT.test(url)
+      ? transpile(text, path)
+      : { code: text, locator: undefined };
+    if (formatOf(path, code) === "commonjs") {
+      // Its frames carry its path, and so does a compiler's error, whose position is the typed one.
+      registerFile(path, { text, locator });
+      return loaded("commonjs", code);
+    }
+    if (requiring && localPath(url)) {
+      // `require` would load it under its bare path: a second instance, and one that never renews.
+      const bridge = this.#bridgeTo(this.versions.urlOf(path));
+      return loaded("commonjs", `module.exports = require(${JSON.stringify(bridge)}).namespace;`);
+    }
+    registerFile(url, { text, locator });
+    return loaded("module", code);
+  }
+}
+
+/** Rewrites what the user's code asked for into what Node can find. Throws if nothing is there. */
+function complete(typed: string, parent: string, requiring: boolean): string {
+  const specifier = withoutNpmPrefix(typed);
+  const code = requiring ? "MODULE_NOT_FOUND" : "ERR_MODULE_NOT_FOUND";
+  const name = packageOf(specifier);
+  if (name && !isInstalled(name, parent)) throw missingPackage(name, typed, code);
+  if (/^(?:https?|jsr):/.test(specifier)) {
+    const message = `Cannot import '${typed}': install the package with %npm install, then import it by name.`;
+    throw Object.assign(new Error(message), { code });
+  }
+  const path = pathOf(specifier, parent);
+  if (path === undefined || (!requiring && /[?#]/.test(specifier))) return specifier;
+  const file = findFile(path);
+  if (!file && requiring) return specifier;
+  if (!file) throw Object.assign(new Error(`Cannot find module '${typed}' at ${path}`), { code });
+  return requiring ? file : pathToFileURL(file).href;
+}
+
+/** The syntax decides where the extension does not, so a notebook's folder needs no package.json. */
+function formatOf(path: string, code: string): "module" | "commonjs" {
+  if (/\.m[jt]s$/.test(path)) return "module";
+  if (/\.c[jt]s$/.test(path)) return "commonjs";
+  if (!parsesAsCommonJs(code)) return "module";
+  const usesCommonJs = /\brequire\(|\b(?:exports|__dirname|__filename)\b/.test(code);
+  if (usesCommonJs) return "commonjs";
+  return path.endsWith(".ts") || manifestOf(path).type === "module" ? "module" : "commonjs";
+}
+
+function isRequire(conditions: Iterable<string> | undefined): boolean {
+  return ![...(conditions ?? [])].includes("import");
+}
+
+function loaded(format: string, source: string): LoadFnOutput {
+  return { format, source, shortCircuit: true };
+}

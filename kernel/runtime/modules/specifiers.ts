@@ -1,0 +1,63 @@
+import { existsSync, readFileSync, statSync } from "node:fs";
+import { createRequire, findPackageJSON, isBuiltin } from "node:module";
+import { isAbsolute, join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+
+const EXTENSIONS = [".ts", ".js", ".mts", ".mjs", ".cts", ".cjs", ".json"];
+
+/** Turns Deno's `npm:name@version/path` into `name/path`. */
+export function withoutNpmPrefix(specifier: string): string {
+  return specifier.replace(/^npm:\/?((?:@[^/]+\/)?[^/@]+)(?:@[^/]*)?/, "$1");
+}
+
+/**
+ * The file that a path means by a bundler's rules: the extension may be
+ * missing, or `.js` for a `.ts` file, and a folder means its index.
+ */
+export function findFile(path: string): string | undefined {
+  const candidates = [path, path.replace(/\.([cm]?)js$/, ".$1ts")];
+  candidates.push(...EXTENSIONS.map((extension) => path + extension));
+  if (!existsSync(join(path, "package.json"))) {
+    candidates.push(...EXTENSIONS.map((extension) => join(path, `index${extension}`)));
+  }
+  return candidates.find((file) => existsSync(file) && statSync(file).isFile());
+}
+
+export function pathOf(specifier: string, parent: string): string | undefined {
+  if (isAbsolute(specifier)) return specifier;
+  if (specifier.startsWith("file:")) return fileURLToPath(specifier);
+  return /^\.\.?(?:[/\\]|$)/.test(specifier) ? join(parent, "..", specifier) : undefined;
+}
+
+/** The package that a bare specifier names. */
+export function packageOf(specifier: string): string | undefined {
+  if (isBuiltin(specifier)) return undefined;
+  return /^((?:@[^/:]+\/)?[^./\\#:][^/\\:]*)(?:\/|$)/.exec(specifier)?.[1];
+}
+
+/**
+ * Looks without Node's resolver, which would remember that the package is missing and go on saying
+ * so after it was installed.
+ */
+export function isInstalled(name: string, parent: string): boolean {
+  const folders = createRequire(parent).resolve.paths(name) ?? [];
+  const present = (folder: string) =>
+    ["", ".js"].some((end) => existsSync(join(folder, name + end)));
+  return folders.some(present) || name === manifestOf(parent).name;
+}
+
+/** The nearest package.json above a file. */
+export function manifestOf(path: string): { name?: string; type?: string } {
+  try {
+    return JSON.parse(readFileSync(findPackageJSON(pathToFileURL(path))!, "utf8"));
+  } catch {
+    return {};
+  }
+}
+
+/** The error for a package that is not installed, with the command that installs it. */
+export function missingPackage(name: string, specifier: string, code: string): Error {
+  const wanted = /^npm:\/?((?:@[^/]+\/)?[^/]+)/.exec(specifier)?.[1] ?? name;
+  const message = `Cannot find package '${name}'. To install it, run: %npm install ${wanted}`;
+  return Object.assign(new Error(message), { code });
+}

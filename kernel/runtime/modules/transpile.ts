@@ -1,0 +1,75 @@
+import { createRequire, SourceMap } from "node:module";
+import { compileFunction } from "node:vm";
+import type { Locator } from "../errors";
+
+export interface Transpiled {
+  code: string;
+  locator: Locator;
+}
+
+const requireLibrary = createRequire(__filename);
+
+/** Decorators, accessors and `import x = require()`, which the quick compiler leaves as they are. */
+const NEEDS_TYPESCRIPT = /^\s*(?:export\s+)?@\w|\baccessor\s+[#\w]|^import\s+\w+\s*=|^export\s*=/m;
+
+/** Throws a `SyntaxError` with the `filename`, `line` and `column` of the fault. */
+export function transpile(source: string, path: string): Transpiled {
+  const quick = withAmaro(source, path);
+  return path.endsWith(".cts") || NEEDS_TYPESCRIPT.test(source)
+    ? withTypeScript(source, path)
+    : quick;
+}
+
+/** False for code with `import`, `export` or a top-level `await`. */
+export function parsesAsCommonJs(code: string): boolean {
+  try {
+    compileFunction(code, ["exports", "require", "module", "__filename", "__dirname"]);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function withAmaro(source: string, path: string): Transpiled {
+  const amaro = requireLibrary("amaro") as {
+    transformSync(source: string, options: object): { code: string; map: string };
+  };
+  try {
+    const { code, map } = amaro.transformSync(source, {
+      mode: "transform",
+      filename: path,
+      sourceMap: true,
+      transform: { verbatimModuleSyntax: false, importNotUsedAsValues: "remove" },
+    });
+    return { code, locator: locatorOf(map) };
+  } catch (error) {
+    const fault = error as { message: string; startLine?: number; startColumn?: number };
+    const place = { filename: path, line: fault.startLine, column: fault.startColumn };
+    throw Object.assign(new SyntaxError(fault.message), place);
+  }
+}
+
+function withTypeScript(source: string, path: string): Transpiled {
+  const ts = requireLibrary("typescript") as typeof import("typescript");
+  const commonJs = path.endsWith(".cts") || /^export\s*=/m.test(source);
+  const { outputText, sourceMapText } = ts.transpileModule(source, {
+    fileName: commonJs ? "module.cts" : "module.mts",
+    compilerOptions: {
+      target: ts.ScriptTarget.ES2024,
+      module: ts.ModuleKind.NodeNext,
+      sourceMap: true,
+    },
+  });
+  const code = outputText.replace(/\/\/# sourceMappingURL=\S*\s*$/, "");
+  return { code, locator: locatorOf(sourceMapText!) };
+}
+
+function locatorOf(map: string): Locator {
+  return {
+    locate(line, column) {
+      const entry = new SourceMap(JSON.parse(map)).findEntry(line - 1, column);
+      if (!("originalLine" in entry)) return undefined;
+      return { line: entry.originalLine + 1, column: entry.originalColumn };
+    },
+  };
+}
