@@ -1,0 +1,81 @@
+import type { AnyNode } from "acorn";
+import MagicString from "magic-string";
+import { Captures, isStrict } from "./captures";
+import { CompileError, type Locate } from "./error";
+import { instrument } from "./instrument";
+import { analyzeScopes } from "./parse";
+import { chain, locator } from "./sourcemap";
+import { assignGlobals, type Binding, isGlobal, rewriteStatements } from "./toplevel";
+import { type JavaScript, toJavaScript } from "./typescript";
+
+export interface CompiledCell {
+  /** Evaluates to a function that runs the cell and returns `[result]` or nothing; a promise if `isAsync`. */
+  script: string;
+  isAsync: boolean;
+  /** The variables that the cell declares. An `enum` starts afresh, where a `var` keeps its value. */
+  declared: { name: string; kind: "var" | "enum" | "lexical" }[];
+  /** From a position in `script` to the one typed. */
+  locate: Locate;
+}
+
+const STARTS_WITH_BRACE = /^(?:\s|\/\/.*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*\{/;
+
+/** Throws `CompileError`. */
+export function compileCell(source: string, filename = "cell"): CompiledCell {
+  const parsed = parseCell(source);
+  const { program, code } = parsed;
+  const scopes = analyzeScopes(program);
+  const top = scopes.acquire(program as never, true)!;
+  const text = new MagicString(code);
+
+  let isAsync = false;
+  instrument(text, parsed, new Captures(scopes, isGlobal), (node, ancestors) => {
+    if (node.type === "VariableDeclaration") {
+      const declares = scopes.getDeclaredVariables(node as never);
+      if (declares.some(isGlobal)) assignGlobals(text, node, ancestors.at(-2)!);
+    }
+    isAsync ||= waits(node) && !ancestors.some((ancestor) => "params" in ancestor);
+  });
+  rewriteStatements(text, program, (name): Binding[2] => {
+    if (top.set.get(name)?.references.length) return "value";
+    return countWord(source, name) > 1 ? "type" : "none";
+  });
+  const strict = isStrict(program) ? '"use strict";' : "";
+  text.prepend(`(${isAsync ? "async" : ""}()=>{${strict}`).append("\n})");
+
+  const enums = new Set(Array.from(source.matchAll(/\benum\s+([^\s{]+)/g), (match) => match[1]));
+  const declared = top.variables.filter(isGlobal).map(({ name, defs: [def] }) => {
+    const isVar = def.type === "Variable" && def.parent.kind === "var";
+    return { name, kind: isVar ? (enums.has(name) ? "enum" : "var") : "lexical" } as const;
+  });
+  const edits = locator(() => text.generateMap({ source: filename, hires: true }).toString());
+  return { script: text.toString(), isAsync, declared, locate: chain(edits, parsed.locate) };
+}
+
+/** A cell that reads both as a block and as an object is an object. */
+export function parseCell(source: string): JavaScript {
+  const typed = source.replace(/^\uFEFF/, " ").replace(/^#!/, "//");
+  if (STARTS_WITH_BRACE.test(typed)) {
+    try {
+      const object = toJavaScript(`(${typed.replace(/;\s*$/, "")}\n)`);
+      const unwrap: Locate = (line, column) => ({
+        line,
+        column: line === 1 ? Math.max(column - 1, 0) : column,
+      });
+      return { ...object, locate: chain(object.locate, unwrap) };
+    } catch (error) {
+      if (!(error instanceof CompileError)) throw error;
+    }
+  }
+  return toJavaScript(typed);
+}
+
+function waits(node: AnyNode): boolean {
+  if (node.type === "ForOfStatement") return node.await;
+  if (node.type === "VariableDeclaration") return node.kind === "await using";
+  return node.type === "AwaitExpression" || node.type === "ImportDeclaration";
+}
+
+function countWord(source: string, word: string): number {
+  return source.split(/[^\p{ID_Continue}$]+/u).filter((found) => found === word).length;
+}

@@ -1,0 +1,41 @@
+import { type Options, parse, type Program, tokTypes } from "acorn";
+import { analyze, type ScopeManager } from "eslint-scope";
+import { CompileError, type Position } from "./error";
+
+export interface Parsed {
+  code: string;
+  program: Program;
+  /** Where each `=>` ends, in order. The tree does not say, since it drops parentheses. */
+  arrows: number[];
+}
+
+export function parseScript(code: string, options: Partial<Options> = {}): Parsed {
+  const arrows: number[] = [];
+  try {
+    const program = parse(code, {
+      ecmaVersion: "latest",
+      ranges: true,
+      allowAwaitOutsideFunction: true,
+      allowImportExportEverywhere: true,
+      onToken(token) {
+        if (token.type === tokTypes.arrow) arrows.push(token.end);
+      },
+      ...options,
+    });
+    return { code, program, arrows };
+  } catch (error) {
+    const { message, loc } = error as Error & { loc?: Position };
+    if (!loc) throw error;
+    throw new CompileError(message.replace(/ \(\d+:\d+\)$/, ""), loc);
+  }
+}
+
+/** Top-level declarations land in the module scope; names that nothing declares stay unresolved. */
+export function analyzeScopes(program: Program): ScopeManager {
+  return analyze(program as Parameters<typeof analyze>[0], {
+    ecmaVersion: 2026,
+    sourceType: "module",
+    ignoreEval: true,
+    fallback: "iteration",
+  });
+}
