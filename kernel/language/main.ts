@@ -1,0 +1,28 @@
+/** The worker that runs TypeScript's language service for one runtime. */
+import { parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
+import { complete } from "./complete";
+import { describe } from "./describe";
+import { Project } from "./project";
+import type { Question, Reply, Request } from "./types";
+
+const port = parentPort!;
+const project = new Project(workerData as string);
+
+port.on("message", (first: Request) => {
+  for (let request: Request | undefined = first; request;) {
+    const { id, cells, question }: Request = request;
+    for (const cell of cells) project.cells.add(cell);
+    // Of questions that piled up while the user typed, only the last still matters.
+    request = receiveMessageOnPort(port)?.message;
+    port.postMessage({ id, answer: request ? undefined : answer(question) } satisfies Reply);
+  }
+});
+
+function answer(question: Question): Reply["answer"] {
+  try {
+    return question.kind === "complete" ? complete(project, question) : describe(project, question);
+  } catch {
+    // TypeScript's own assertions fail on some unfinished code.
+    return undefined;
+  }
+}

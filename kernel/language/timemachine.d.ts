@@ -1,0 +1,208 @@
+// The globals of a TypeScript (Time Machine) notebook, and the module "timemachine".
+// This file stands alone, so that it can be copied into any project.
+/* eslint-disable @typescript-eslint/no-explicit-any, no-var -- Saved values have no static type, and a cell may declare these names again. */
+
+declare namespace TimeMachine {
+  /** A cell number of this run, a checkpoint id, or a label. */
+  type Ref = number | string;
+
+  interface Checkpoint {
+    id: string;
+    parent: string | null;
+    run: string;
+    /** Null for a state that a rewind saved because no cell had. */
+    cell: number | null;
+    code: string;
+    status: "ok" | "error" | "interrupted" | "cancelled";
+    label: string | null;
+    /** ISO 8601. */
+    time: string;
+    /** What this checkpoint added to the store. */
+    bytes: number;
+  }
+
+  interface Job<T = any> {
+    /** The cell that started it. */
+    readonly cell: number;
+    readonly status: "queued" | "running" | "done" | "failed" | "cancelled";
+    /** What it has printed. */
+    readonly log: string;
+    /** Why it failed. */
+    readonly error: string | null;
+    /** Its result. Rejects if the job fails or is cancelled. */
+    readonly done: Promise<T>;
+    /** Stops the job and the processes that it started. */
+    cancel(): void;
+  }
+
+  /** The calls that only read a history. */
+  interface Reader {
+    /** Every checkpoint, oldest first. Shows as a table. */
+    history(): Checkpoint[];
+    /** Copies of the variables of a checkpoint. Each is loaded when it is first read. */
+    vars(ref: Ref): Record<string, any>;
+    /** A copy of the result of a checkpoint. */
+    ans(ref: Ref): any;
+  }
+
+  interface Calls extends Reader {
+    /** The number of the running cell. */
+    readonly n: number;
+    /**
+     * Rewinds the variables to a checkpoint, and returns its result. Later checkpoints are kept.
+     * @param ref A cell number of this run, a checkpoint id, or a label.
+     * @param options `only` restores just those variables; `keepNew` keeps the ones made since.
+     */
+    past(ref: Ref, options?: { only?: string[]; keepNew?: boolean }): any;
+    /** Reverses the last cell or rewind that changed a variable. Call it again to go further back. */
+    undo(): void;
+    /** Brings back the variables that this notebook had when its kernel last stopped. */
+    resume(): any;
+    /** Sets a variable for each property of `object`. */
+    assign(object: object): void;
+    /** The names of the variables that differ between two checkpoints, sorted. */
+    diff(a: Ref, b: Ref): { added: string[]; removed: string[]; changed: string[] };
+    /** The variables that a rewind to `ref` could not restore exactly, and why. */
+    inexact(ref: Ref): { name: string; reason: string }[];
+    /** Names a checkpoint, which keeps it from automatic clean-up. `null` removes the name. */
+    label(ref: Ref, name: string | null): void;
+    /** Switches saving on or off, and returns whether it is on. */
+    saving(on?: boolean): boolean;
+    /** Switches saving off, along with all the bookkeeping behind it. */
+    unhook(): void;
+    /** Keeps an object out of history under any name, or, given a string, the variable of that name. */
+    dontSave(target: object | string): void;
+    /** Forgets those checkpoints, or all of them, and frees the values that no other one holds. */
+    clearPast(refs?: Iterable<Ref>): void;
+    /** A hash of a value's content, in hex. */
+    hash(value: unknown): string;
+    /** One row for each stored value. Shows as a table. */
+    store(): { hash: string; bytes: number; preview: string }[];
+    /** How many checkpoints and values the history holds, and their size. */
+    stats(): { checkpoints: number; values: number; bytes: number };
+    /** Writes those checkpoints, or all of them, to one file. */
+    export(path: string, refs?: Iterable<Ref>): void;
+    /** Opens an exported file for reading. Its cell numbers are those of its last run. */
+    open(path: string): Reader;
+    /** Says how to save and load the instances of a class whose state history cannot see. */
+    register<T extends object, Saved>(
+      type: abstract new (...args: never[]) => T,
+      codec: { save(value: T): Saved; load(saved: Saved): T },
+    ): void;
+    /**
+     * Runs `work` in another process, on a copy of the variables, and returns at once. Its result
+     * becomes this cell's `Out`, and its variables this cell's checkpoint. One call for each cell.
+     */
+    thread<T>(work: () => T): Job<Awaited<T>>;
+    /** The cells whose jobs are queued or running. */
+    readonly running: number[];
+    /** The cells whose jobs have ended, in that order. */
+    readonly finished: number[];
+    /** The job that a cell started. */
+    job(cell: number): Job;
+    /** Shows or moves a progress bar under the cell. `fraction` goes from 0 to 1. */
+    progress(fraction: number, text?: string): void;
+    /** Whether the end of a job is announced in the notebook. Off by default. */
+    notifyJupyter(on: boolean): void;
+    /** Whether the end of a job is announced in Jupyter's terminal. On by default. */
+    notifyTerminal(on: boolean): void;
+  }
+
+  /** A value wrapped for display. End a cell with it, or pass it to `display`. */
+  interface Content {
+    readonly type: string;
+    readonly data: string;
+  }
+
+  type Markup = string | TemplateStringsArray;
+  type Bytes = ArrayBuffer | ArrayBufferView;
+
+  interface Comm {
+    /** Sends JSON data, and any binary buffers, to the front end. */
+    send(data: unknown, buffers?: Bytes[]): void;
+    /** Calls `handler` with each message from the front end. */
+    onMessage(handler: (data: any, buffers: Uint8Array[]) => unknown): void;
+    close(): void;
+  }
+
+  interface Helpers {
+    /** Shows HTML. As a template tag it escapes what it interpolates, except other `html` results. */
+    html(source: Markup, ...values: unknown[]): Content;
+    /** Shows Markdown. Also a template tag. */
+    md(source: Markup, ...values: unknown[]): Content;
+    /** Shows an SVG picture. As a template tag it escapes what it interpolates, as `html` does. */
+    svg(source: Markup, ...values: unknown[]): Content;
+    /** Shows a formula. As a template tag it keeps backslashes as they are typed. */
+    latex(source: Markup, ...values: unknown[]): Content;
+    /** Shows a value as a JSON tree. */
+    json(value: unknown): Content;
+    /** Shows a PNG, JPEG, GIF, WebP or SVG image, from its path or its bytes. */
+    image(
+      source: string | Uint8Array | ArrayBuffer,
+      size?: { width?: number; height?: number },
+    ): Content;
+    /**
+     * Shows rows, an object of columns, or an Arquero or Arrow table.
+     * @param options `limit` is the number of rows shown, 20 by default; `columns` picks and orders them.
+     */
+    table(source: object, options?: { limit?: number; columns?: string[] }): Content;
+    /**
+     * Adds a MIME type to what is shown.
+     * @param render Returns text, bytes or JSON data for a value, or `undefined` to pass.
+     */
+    registerMime(type: string, render: (value: any) => unknown): void;
+    /** Clears the cell's output: now, or with `wait`, when the next output comes. */
+    clearOutput(wait?: boolean): void;
+    /** Puts the text of a file in the next cell. */
+    load(path: string): void;
+    hooks: {
+      /** Calls `hook` around every cell. Returns a function that removes it. */
+      add(when: "preExecute" | "postExecute" | "postError", hook: () => unknown): () => void;
+    };
+    comms: {
+      /** Opens a comm to a target in the front end. */
+      open(target: string, data?: unknown): Comm;
+      /** Calls `accept` with each comm that the front end opens on this target. */
+      registerTarget(name: string, accept: (comm: Comm, data: any) => unknown): void;
+    };
+    /** Sets how many bytes each cell may print. The default is 512 KiB. */
+    maxOutput(bytes: number): void;
+    /** Logs every message of the Jupyter protocol to the terminal. */
+    verbose(on: boolean): void;
+  }
+}
+
+/** The time machine: history, rewinds and background jobs. */
+declare var TM: TimeMachine.Calls;
+
+/** Rich output, hooks and comms. */
+declare var Jupyter: TimeMachine.Helpers;
+
+/** The code of each cell, by number. */
+declare var In: Record<number, string>;
+
+/** The live result of each cell, by number. */
+declare var Out: Record<number, any>;
+
+/** The last result. */
+declare var ans: any;
+
+/**
+ * Shows a value under the cell, in the richest form that it has.
+ * @param options `id` names the output, and `update` replaces the output of that name. With `raw`, the value is a MIME bundle.
+ */
+declare function display(
+  value: unknown,
+  options?: { id?: string; update?: boolean; raw?: boolean },
+): void | Promise<void>;
+
+/** Asks for a line of text, and waits for it. With `password`, the typing is hidden. */
+declare function prompt(message?: string, options?: { password?: boolean }): string;
+
+/** Asks a yes-or-no question, and waits for the answer. */
+declare function confirm(message?: string): boolean;
+
+declare module "timemachine" {
+  const timemachine: TimeMachine.Calls;
+  export = timemachine;
+}

@@ -1,0 +1,79 @@
+import type { MimeBundle } from "../../api";
+import type { Host } from "../host";
+import { MAGICS, parseSpecial } from "../magics";
+import { completeReply, liveCandidates, matching } from "./complete";
+import { findCompleting, findSubject } from "./context";
+import { helpBundle } from "./help";
+import { resolvePath } from "./live";
+import { LanguageClient } from "./service";
+
+export type Editing = ReturnType<typeof createEditing>;
+
+/** How long to wait for types, in milliseconds: with live completions in hand, and without. */
+const BRIEFLY = 400;
+const PATIENTLY = 8000;
+
+/** Completion and help. Offsets count UTF-16 units. */
+export function createEditing(host: Host) {
+  const { machine } = host;
+  const client = new LanguageClient(host);
+
+  async function complete(cell: string, cursor: number) {
+    const magic = /^\s*(%+\w*)$/.exec(cell.slice(0, cursor))?.[1];
+    if (magic) {
+      const all = Object.keys(MAGICS).map((text) => ({ text, type: "magic" }));
+      return completeReply(matching(all, magic), cursor - magic.length, cursor);
+    }
+    const code = typeScriptOf(cell);
+    const at = findCompleting(code, cursor);
+    if (!at) return completeReply([], cursor, cursor);
+
+    const typed = code.slice(at.start, cursor);
+    const live = liveCandidates(at, typed, machine);
+    const patience = live.some(({ text }) => text.startsWith(typed)) ? BRIEFLY : PATIENTLY;
+    const answer = await client.ask({ kind: "complete", code, start: at.start, cursor }, patience);
+    // A rewind may have taken away what an earlier cell declared.
+    const known = (answer?.candidates ?? []).filter((c) => !c.variable || machine.peek(c.text));
+    const ordered = answer?.preferTypes && known.length ? known : [...live, ...known];
+    return completeReply(matching(ordered, typed), at.start, cursor);
+  }
+
+  async function describe(cell: string, cursor: number, withSource: boolean) {
+    const magic = /^\s*(%+\w+)/.exec(cell);
+    if (magic && cursor <= magic[0].length && magic[1] in MAGICS) {
+      return { "text/plain": `${magic[1]}\n\n${MAGICS[magic[1]]}` };
+    }
+    const code = typeScriptOf(cell);
+    const subject = findSubject(code, cursor);
+    if (!subject) return undefined;
+    const { at, call, path } = subject;
+    const typed = await client.ask({ kind: "describe", code, at, call }, PATIENTLY);
+    const live = path && "name" in path.root && !typed?.shadowed && resolvePath(path, machine);
+    const name = path?.keys.at(-1) ?? (path && "name" in path.root ? path.root.name : "");
+    return helpBundle(name, typed, live || undefined, withSource);
+  }
+
+  return {
+    complete,
+
+    async inspect(code: string, cursor: number, detail: number) {
+      const data = await describe(code, cursor, detail > 0);
+      return { status: "ok" as const, found: data !== undefined, data: data ?? {}, metadata: {} };
+    },
+
+    /** Help on an expression. A `?` before it asks for the source too. */
+    help(code: string): Promise<MimeBundle | undefined> {
+      const expression = code.replace(/^\?/, "");
+      return describe(expression, expression.length, expression !== code);
+    },
+
+    /** Answers the requests in hand from live values alone, so that a waiting cell can run. */
+    hurry: (): void => client.giveUp(),
+  };
+}
+
+/** Blanks out what is not TypeScript, and keeps every position. */
+function typeScriptOf(cell: string): string {
+  const unasked = cell.replace(/^\s*\?+/, (marks) => " ".repeat(marks.length));
+  return parseSpecial(unasked)?.code ?? unasked;
+}

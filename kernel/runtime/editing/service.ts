@@ -1,0 +1,69 @@
+import { join } from "node:path";
+import type { Worker } from "node:worker_threads";
+import type { Answers, Question, Reply, Request } from "../../language/types";
+import type { Host } from "../host";
+import { parseSpecial } from "../magics";
+
+/** The runtime's side of the language service, which starts in a worker when first asked. */
+export class LanguageClient {
+  #worker?: Worker;
+  #nextId = 0;
+  readonly #sent = new Set<number>();
+  readonly #waiting = new Map<number, (answer?: Reply["answer"]) => void>();
+
+  constructor(private readonly host: Host) {}
+
+  /** Gives up after `patience` milliseconds. The service goes on, so the next answer is quicker. */
+  ask<Q extends Question>(question: Q, patience: number): Promise<Answers[Q["kind"]] | undefined> {
+    const worker = (this.#worker ??= this.#start());
+    const id = this.#nextId++;
+    worker.postMessage({ id, cells: this.#newCells(), question } satisfies Request);
+    return new Promise((resolve) => {
+      const settle = (answer?: Reply["answer"]) => {
+        clearTimeout(timer);
+        this.#waiting.delete(id);
+        resolve(answer as Answers[Q["kind"]] | undefined);
+      };
+      const timer = setTimeout(settle, patience);
+      this.#waiting.set(id, settle);
+    });
+  }
+
+  /** Stops waiting for every answer that has not come. */
+  giveUp(): void {
+    for (const settle of this.#waiting.values()) settle();
+  }
+
+  #newCells(): string[] {
+    const cells: string[] = [];
+    for (const [n, cell] of this.host.inputs()) {
+      if (this.#sent.has(n)) continue;
+      this.#sent.add(n);
+      const special = parseSpecial(cell);
+      // What a job declares is not the notebook's.
+      if (!special?.lines[0].startsWith("%%thread")) cells.push(special?.code ?? cell);
+    }
+    return cells;
+  }
+
+  #start(): Worker {
+    const { Worker } = process.getBuiltinModule("node:worker_threads");
+    const worker = new Worker(join(__dirname, "language.cjs"), {
+      workerData: this.host.folder,
+      execArgv: [],
+      // Its own streams, so that nothing it prints lands under a cell.
+      stdout: true,
+      stderr: true,
+    });
+    worker.on("message", ({ id, answer }: Reply) => this.#waiting.get(id)?.(answer));
+    // Help falls back on live values, and the next question starts another worker.
+    worker.on("error", () => undefined);
+    worker.on("exit", () => {
+      this.#worker = undefined;
+      this.#sent.clear();
+      this.giveUp();
+    });
+    worker.unref();
+    return worker;
+  }
+}
