@@ -1,5 +1,5 @@
 // Bundles each of the kernel's entry points into the Python package.
-import { mkdirSync, renameSync, writeFileSync, existsSync } from "node:fs";
+import { copyFileSync, mkdirSync, renameSync, writeFileSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { root } from "./lib/checkout.mjs";
@@ -13,6 +13,7 @@ const ENTRIES = {
   runtime: "kernel/runtime/main.ts",
   watchdog: "kernel/runtime/watchdog.ts",
   language: "kernel/language/main.ts",
+  dom: "kernel/runtime/display/dom/index.ts",
   cli: "kernel/cli/main.ts",
 };
 
@@ -37,7 +38,8 @@ const { outputFiles, metafile } = await build({
   platform: "node",
   format: "cjs",
   target: "node24",
-  external: Object.keys(VENDORED),
+  // linkedom tries to load the native package canvas, and does without it.
+  external: [...Object.keys(VENDORED), "canvas"],
   banner: { js: `"use strict";const{${OWN_GLOBALS.join()}}=globalThis;{` },
   footer: { js: "}" },
   metafile: true,
@@ -51,6 +53,7 @@ for (const { path, contents } of outputFiles) {
   renameSync(`${path}.${process.pid}`, path);
 }
 
+copyFileSync(join(root, "kernel/language/timemachine.d.ts"), join(outdir, "timemachine.d.ts"));
 vendor(join(outdir, "node_modules"));
 
 const vendored = Object.keys(VENDORED).map((name) => `node_modules/${name}`);

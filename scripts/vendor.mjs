@@ -20,7 +20,9 @@ export const VENDORED = {
   ],
   "cmake-ts": ["build/loader.js"],
   amaro: ["dist/{index.js,internal.js,package.json}"],
-  typescript: ["lib/typescript.js", "lib/lib.*.d.ts"],
+  typescript: ["lib/typescript.js", "lib/lib.{es,decorators}*.d.ts"],
+  "@types/node": ["**/*.d.ts"],
+  "undici-types": ["*.d.ts"],
 };
 
 /** Copies the packages into the folder `modules`, unless these versions are there already. */
