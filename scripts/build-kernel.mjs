@@ -27,35 +27,43 @@ const OWN_GLOBALS =
   console performance setTimeout clearTimeout setInterval clearInterval setImmediate clearImmediate
   queueMicrotask structuredClone`.split(/\s+/);
 
-const { outputFiles, metafile } = await build({
-  absWorkingDir: root,
-  entryPoints: Object.fromEntries(
-    Object.entries(ENTRIES).filter(([, f]) => existsSync(join(root, f))),
-  ),
-  outdir,
-  outExtension: { ".js": ".cjs" },
-  bundle: true,
-  platform: "node",
-  format: "cjs",
-  target: "node24",
-  // linkedom tries to load the native package canvas, and does without it.
-  external: [...Object.keys(VENDORED), "canvas"],
-  banner: { js: `"use strict";const{${OWN_GLOBALS.join()}}=globalThis;{` },
-  footer: { js: "}" },
-  metafile: true,
-  write: false,
-});
-
-mkdirSync(outdir, { recursive: true });
-for (const { path, contents } of outputFiles) {
-  // A kernel that starts during a build must not read half a file.
-  writeFileSync(`${path}.${process.pid}`, contents);
-  renameSync(`${path}.${process.pid}`, path);
+/** Returns the files that went into the bundle. */
+async function bundle([name, entry]) {
+  const { outputFiles, metafile } = await build({
+    absWorkingDir: root,
+    entryPoints: [entry],
+    outfile: join(outdir, `${name}.cjs`),
+    bundle: true,
+    platform: "node",
+    format: "cjs",
+    target: "node24",
+    // linkedom tries to load the native package canvas, and does without it.
+    external: [...Object.keys(VENDORED), "canvas"],
+    banner: { js: `"use strict";const{${OWN_GLOBALS.join()}}=globalThis;{` },
+    footer: { js: "}" },
+    metafile: true,
+    write: false,
+  });
+  for (const { path, contents } of outputFiles) {
+    // A kernel that starts during a build must not read half a file.
+    writeFileSync(`${path}.${process.pid}`, contents);
+    renameSync(`${path}.${process.pid}`, path);
+  }
+  return Object.keys(metafile.inputs);
 }
 
+mkdirSync(outdir, { recursive: true });
 copyFileSync(join(root, "kernel/language/timemachine.d.ts"), join(outdir, "timemachine.d.ts"));
 vendor(join(outdir, "node_modules"));
 
+const entries = Object.entries(ENTRIES).filter(([, f]) => existsSync(join(root, f)));
+const results = await Promise.allSettled(entries.map(bundle));
+for (const { reason } of results.filter(({ status }) => status === "rejected")) {
+  // esbuild has printed its own errors.
+  if (!reason.errors) console.error(reason);
+  process.exitCode = 1;
+}
+
+const bundled = packagesOf(results.flatMap(({ value }) => value ?? []));
 const vendored = Object.keys(VENDORED).map((name) => `node_modules/${name}`);
-const licenses = licenseText([...packagesOf(Object.keys(metafile.inputs)), ...vendored]);
-writeFileSync(join(outdir, "THIRD-PARTY-LICENSES.txt"), licenses);
+writeFileSync(join(outdir, "THIRD-PARTY-LICENSES.txt"), licenseText([...bundled, ...vendored]));
