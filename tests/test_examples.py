@@ -1,0 +1,38 @@
+"""Runs each notebook of examples/. `timemachine.expect` in a cell's metadata is text it shows."""
+
+import shutil
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from support import CHECKOUT, KERNEL, TIMEOUT, text_of
+
+EXAMPLES = CHECKOUT / "examples"
+# The tour is named so that a missing folder fails instead of leaving nothing to run.
+NAMES = sorted({"tour.ipynb", *(path.name for path in EXAMPLES.glob("*.ipynb"))})
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_example(name, tmp_path, monkeypatch):
+    folder = shutil.copytree(EXAMPLES, tmp_path / "examples")
+    (tmp_path / "node_modules").symlink_to(CHECKOUT / "node_modules", target_is_directory=True)
+    monkeypatch.setenv("JPY_SESSION_NAME", str(folder / name))
+    notebook = nbformat.read(folder / name, as_version=4)
+    nbformat.validate(notebook)
+    assert notebook.metadata.kernelspec.name == KERNEL
+
+    resources = {"metadata": {"path": str(folder)}}
+    NotebookClient(notebook, timeout=TIMEOUT, resources=resources).execute()
+
+    expected = [
+        (cell, text)
+        for cell in notebook.cells
+        for text in cell.metadata.get("timemachine", {}).get("expect", [])
+    ]
+    assert expected, "no cell checks its result"
+    missing = [
+        f"{text!r} is not in the output of\n{cell.source}\nwhich is\n{shown[:1000]}"
+        for cell, text in expected
+        if text not in (shown := text_of(cell.outputs))
+    ]
+    assert not missing, "\n\n".join(missing)
