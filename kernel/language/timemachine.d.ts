@@ -103,9 +103,9 @@ declare namespace TimeMachine {
     /** Shows or moves a progress bar under the cell. `fraction` goes from 0 to 1. */
     progress(fraction: number, text?: string): void;
     /** Whether the end of a job is announced in the notebook. Off by default. */
-    notifyJupyter(on: boolean): void;
+    notifyJupyter(on?: boolean): boolean;
     /** Whether the end of a job is announced in Jupyter's terminal. On by default. */
-    notifyTerminal(on: boolean): void;
+    notifyTerminal(on?: boolean): boolean;
   }
 
   /** A value wrapped for display. End a cell with it, or pass it to `display`. */
@@ -118,11 +118,15 @@ declare namespace TimeMachine {
   type Bytes = ArrayBuffer | ArrayBufferView;
 
   interface Comm {
+    readonly id: string;
+    readonly target: string;
     /** Sends JSON data, and any binary buffers, to the front end. */
-    send(data: unknown, buffers?: Bytes[]): void;
-    /** Calls `handler` with each message from the front end. */
-    onMessage(handler: (data: any, buffers: Uint8Array[]) => unknown): void;
-    close(): void;
+    send(data?: unknown, buffers?: Bytes[]): void;
+    /** Calls `handler` with each message from the front end. Returns a function that removes it. */
+    onMessage(handler: (data: any, buffers: Uint8Array[]) => unknown): () => void;
+    /** Calls `handler` when the front end closes the comm. Returns a function that removes it. */
+    onClose(handler: (data: any, buffers: Uint8Array[]) => unknown): () => void;
+    close(data?: unknown): void;
   }
 
   interface Helpers {
@@ -157,18 +161,24 @@ declare namespace TimeMachine {
     load(path: string): void;
     hooks: {
       /** Calls `hook` around every cell. Returns a function that removes it. */
-      add(when: "preExecute" | "postExecute" | "postError", hook: () => unknown): () => void;
+      add(
+        when: "preExecute" | "postExecute" | "postError",
+        hook: (error?: unknown) => unknown,
+      ): () => void;
     };
     comms: {
       /** Opens a comm to a target in the front end. */
-      open(target: string, data?: unknown): Comm;
+      open(target: string, data?: unknown, buffers?: Bytes[], metadata?: object): Comm;
       /** Calls `accept` with each comm that the front end opens on this target. */
-      registerTarget(name: string, accept: (comm: Comm, data: any) => unknown): void;
+      registerTarget(
+        name: string,
+        accept: (comm: Comm, data: any, buffers: Uint8Array[]) => unknown,
+      ): void;
     };
     /** Sets how many bytes each cell may print. The default is 512 KiB. */
-    maxOutput(bytes: number): void;
+    maxOutput(bytes?: number): number;
     /** Logs every message of the Jupyter protocol to the terminal. */
-    verbose(on: boolean): void;
+    verbose(on?: boolean): void;
   }
 }
 
@@ -197,7 +207,10 @@ declare function display(
 ): void | Promise<void>;
 
 /** Asks for a line of text, and waits for it. With `password`, the typing is hidden. */
-declare function prompt(message?: string, options?: { password?: boolean }): string;
+declare function prompt(
+  message?: string,
+  options?: { password?: boolean; default?: string } | string,
+): string;
 
 /** Asks a yes-or-no question, and waits for the answer. */
 declare function confirm(message?: string): boolean;

@@ -1,4 +1,5 @@
 import { types } from "node:util";
+import { renderElement } from "./element";
 import { plural } from "./html";
 import { bytesOf, encode, imageType, standaloneSvg, SVG, type Rendered } from "./mime";
 import { DEFAULT_ROWS, fromLibrary, fromRecords, isRecord, renderTable, type Table } from "./table";
@@ -18,7 +19,7 @@ export function detect(value: unknown): Rendered | undefined {
   if (isContent(value)) return renderContent(value);
   const table = fromRecords(value) ?? fromLibrary(value);
   if (table) return tableBundle(table, DEFAULT_ROWS);
-  return picture(value) ?? element(value) ?? specification(value) ?? byMethods(value);
+  return picture(value) ?? renderElement(value) ?? specification(value) ?? byMethods(value);
 }
 
 export function tableBundle(table: Table, limit: number): Rendered {
@@ -32,22 +33,6 @@ function picture(value: object): Rendered | undefined {
   if (!type) return undefined;
   const text = `[${type}, ${plural(bytes.length, "byte")}]`;
   return { data: { "text/plain": text, [type]: bytes.toString("base64") }, metadata: {} };
-}
-
-/** An element of any DOM implementation: what Observable Plot and D3 make. */
-function element(value: object): Rendered | undefined {
-  if (!("outerHTML" in value && "nodeType" in value)) return undefined;
-  const markup = value.outerHTML;
-  const tag = typeof markup === "string" && /^<([\w-]+)/.exec(markup)?.[1].toLowerCase();
-  if (!tag) return undefined;
-  const text = { "text/plain": `[<${tag}> element]` };
-  if (tag !== "svg") return { data: { ...text, "text/html": markup }, metadata: {} };
-  // As an image it does not inherit the theme's text colour, so its axes are black.
-  const metadata = { [SVG]: { needs_background: "light" } };
-  return {
-    data: { ...text, [SVG]: standaloneSvg(markup.replaceAll("&nbsp;", "&#160;")) },
-    metadata,
-  };
 }
 
 function specification(value: object): Rendered | undefined {

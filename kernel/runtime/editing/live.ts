@@ -1,5 +1,6 @@
 /** Looks at live values without running any of their code: no getter, proxy trap or call. */
 import { inspect, types } from "node:util";
+import { typedText } from "../../compile";
 import type { Machine } from "../machine/types";
 import type { Path } from "./context";
 
@@ -32,7 +33,8 @@ export function globalKeys(): string[] {
 }
 
 export function sourceOf(value: unknown): string | undefined {
-  return typeof value === "function" ? Function.prototype.toString.call(value) : undefined;
+  if (typeof value !== "function") return undefined;
+  return typedText(Function.prototype.toString.call(value));
 }
 
 /** One line: a primitive, or an object's class and its first few properties. */

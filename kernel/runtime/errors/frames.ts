@@ -65,7 +65,10 @@ export function locate(frame: Frame): Place {
 export function quote(frame: Frame): Place {
   const source = findSource(frame.file);
   return {
-    callee: frame.callee.replace(/^(?:Object\.|globalThis\.|global\.)?(?:<anonymous>$)?/, ""),
+    callee: frame.callee.replace(
+      /^(?:Object\.|Module\.|globalThis\.|global\.)?(?:<anonymous>$)?/,
+      "",
+    ),
     file: source?.name ?? shortPath(frame.file),
     position: frame.position,
     text: frame.position && source?.text.split(LINE_BREAK)[frame.position.line - 1],

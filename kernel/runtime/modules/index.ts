@@ -65,11 +65,11 @@ export function createModules(folder: string, timemachineModule: () => object): 
     if (specifier === TIMEMACHINE) return announce(TIMEMACHINE, timemachineExports(), "import");
     loader().refresh();
     const url = loader().resolve(current(specifier));
+    const failed = loader().beginLoad(url);
     try {
       return announce(url, await loader().import(url, options), "import");
     } catch (error) {
-      // Node remembers a failure for ever, though its cause may be a package that is installed next.
-      loader().forgetFailure(url);
+      failed(error);
       throw error;
     }
   }
@@ -82,10 +82,11 @@ export function createModules(folder: string, timemachineModule: () => object): 
     }
     loader().refresh();
     const url = loader().resolveRequired(specifier);
+    const failed = loader().beginLoad(url);
     try {
       return announce(url, nodeRequire(fileURLToPath(url)), "require");
     } catch (error) {
-      loader().forgetFailure(url);
+      failed(error);
       throw error;
     }
   }
@@ -119,10 +120,12 @@ export function createModules(folder: string, timemachineModule: () => object): 
       filename: anchor,
       dirname: folder,
       main: true,
-      resolve: (specifier: string) =>
-        loader()
+      resolve(specifier: string): string {
+        if (/^\.{0,2}\//.test(specifier)) return new URL(specifier, pathToFileURL(anchor)).href;
+        return loader()
           .resolve(specifier)
-          .replace(/\?v=[\w.]+$/, ""),
+          .replace(/\?v=[\w.]+$/, "");
+      },
     },
     onLoad: (listener) => void listeners.push(listener),
     loadSync,

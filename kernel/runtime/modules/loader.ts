@@ -5,13 +5,14 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { readText, registerFile } from "../errors";
 import { findFile, isInstalled, manifestOf, missingPackage, packageOf } from "./specifiers";
 import { pathOf, withoutNpmPrefix } from "./specifiers";
-import { parsesAsCommonJs, transpile } from "./transpile";
+import { parsesAsCommonJs, placeSyntaxError, transpile } from "./transpile";
 import { localPath, Versions } from "./versions";
 import { bindingsSource, lendDocument, namespaceSource, VirtualModules } from "./virtual";
 
 export type Namespace = Record<string, unknown>;
 
 const TYPESCRIPT = /^file:[^?#]*\.[cm]?ts(?:$|[?#])/;
+const PLOT = /\/@observablehq\/plot\/(?:dist\/plot|src\/context)\.js$/;
 const IMPORTER = `export const load = (url, options) => import(url, options);
   export const resolve = (specifier) => import.meta.resolve(specifier);`;
 
@@ -21,6 +22,8 @@ export class Loader {
   readonly #require: NodeJS.Require;
   readonly #virtual = new VirtualModules();
   readonly #bridges = new Map<string, string>();
+  /** The path of each local script that was loaded, in order. */
+  readonly #scripts: string[] = [];
   readonly #importerUrl: string;
   readonly #importer: {
     load(url: string, options?: ImportCallOptions): Promise<Namespace>;
@@ -57,10 +60,17 @@ export class Loader {
     return localPath(url) ? this.versions.urlOf(file) : url;
   }
 
-  /** Lets a local file that failed to load be tried again. */
-  forgetFailure(url: string): void {
-    const path = localPath(url);
-    if (path) this.versions.renew([path]);
+  /**
+   * Node remembers a failed module for ever, though its cause may be put right without an edit, by
+   * an install for instance. Call the result if the load that follows fails, to allow another try.
+   */
+  beginLoad(url: string): (error: unknown) => void {
+    const start = this.#scripts.length;
+    return (error) => {
+      const tried = [localPath(url) ?? [], this.#scripts.slice(start)].flat();
+      placeSyntaxError(error, tried);
+      this.versions.renew(tried);
+    };
   }
 
   import(url: string, options?: ImportCallOptions): Promise<Namespace> {
@@ -113,8 +123,7 @@ export class Loader {
     if (virtual !== undefined) return loaded(url.endsWith(".cjs") ? "commonjs" : "module", virtual);
     if (/^file:[^?#]*\.json(?:$|[?#])/.test(url))
       return loaded("json", readText(fileURLToPath(url)));
-    const patched = lendDocument(url, () => readText(fileURLToPath(url)));
-    if (patched !== undefined) return loaded("module", patched);
+    if (PLOT.test(url)) return loaded("module", lendDocument(readText(fileURLToPath(url))));
     const isScript = TYPESCRIPT.test(url) || /\.[cm]?js$/.test(localPath(url) ?? "");
     return isScript ? this.#loadScript(url, isRequire(context.conditions)) : next(url, context);
   };
@@ -123,6 +132,7 @@ export class Loader {
     const path = fileURLToPath(url);
     const text = readText(path);
     registerFile(path, { text });
+    if (localPath(url)) this.#scripts.push(path);
     const { code, locator } = TYPESCRIPT.test(url)
       ? transpile(text, path)
       : { code: text, locator: undefined };

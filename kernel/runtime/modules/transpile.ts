@@ -1,6 +1,8 @@
-import { createRequire, SourceMap } from "node:module";
+import { createRequire } from "node:module";
 import { compileFunction } from "node:vm";
-import type { Locator } from "../errors";
+import { parse } from "acorn";
+import { locator } from "../../compile/sourcemap";
+import { readText, type Locator } from "../errors";
 
 export interface Transpiled {
   code: string;
@@ -27,6 +29,20 @@ export function parsesAsCommonJs(code: string): boolean {
     return true;
   } catch {
     return false;
+  }
+}
+
+/** Node does not say where an ES module's syntax error is, so this looks for it in `paths`. */
+export function placeSyntaxError(error: unknown, paths: string[]): void {
+  if (!(error instanceof SyntaxError) || "line" in error) return;
+  for (const filename of paths.filter((path) => /\.m?js$/.test(path))) {
+    try {
+      const code = readText(filename);
+      if (!parsesAsCommonJs(code)) parse(code, { ecmaVersion: "latest", sourceType: "module" });
+    } catch (fault) {
+      Object.assign(error, { filename }, (fault as { loc?: object }).loc);
+      return;
+    }
   }
 }
 
@@ -65,11 +81,5 @@ function withTypeScript(source: string, path: string): Transpiled {
 }
 
 function locatorOf(map: string): Locator {
-  return {
-    locate(line, column) {
-      const entry = new SourceMap(JSON.parse(map)).findEntry(line - 1, column);
-      if (!("originalLine" in entry)) return undefined;
-      return { line: entry.originalLine + 1, column: entry.originalColumn };
-    },
-  };
+  return { locate: locator(() => map) };
 }

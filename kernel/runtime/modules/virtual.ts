@@ -38,16 +38,12 @@ export function bindingsSource(slot: string, names: string[]): string {
 }
 
 /**
- * Observable Plot draws into `window.document` unless it is given another. This gives the one file
- * of Plot's that looks a `window` of its own, since a global one would make other libraries believe
- * that they are in a browser.
+ * Observable Plot draws into the document that it is given, or else `window.document`. This gives it
+ * a third choice, since a global `window` would make other libraries believe they are in a browser.
  */
-export function lendDocument(url: string, source: () => string): string | undefined {
-  if (!url.endsWith("/@observablehq/plot/src/context.js")) return undefined;
+export function lendDocument(source: string): string {
   const dom = JSON.stringify(join(__dirname, "dom.cjs"));
-  const load = `process.getBuiltinModule("node:module").createRequire(${dom})(${dom}).document`;
-  return (
-    `import process from "node:process"; const window = { get document() { ` +
-    `return globalThis.window?.document ?? ${load}; } }; ${source()}`
-  );
+  const load = `__getBuiltinModule("node:module").createRequire(${dom})(${dom}).document`;
+  const lent = source.replace(/(?<=\bwindow\.document\s*:\s*)(?:undefined|void 0)/, () => load);
+  return `${lent}\nimport { getBuiltinModule as __getBuiltinModule } from "node:process";`;
 }

@@ -1,4 +1,5 @@
 import { crc32, deflateSync } from "node:zlib";
+import { rgb } from "d3-color";
 import { escapeHtml } from "../html";
 
 interface Pixels {
@@ -22,6 +23,16 @@ export class Canvas {
   fillRect(x: number, y: number, width: number, height: number): void {
     const fill = escapeHtml(`${this.fillStyle}`);
     this.#stripes += `<path d="M${x} ${y}h${width}v${height}h${-width}z" fill="${fill}"/>`;
+  }
+
+  clearRect(): void {
+    this.#stripes = "";
+  }
+
+  /** Plot finds a colour's bytes by filling one pixel with it and reading that back. */
+  getImageData(): Pixels {
+    const { r, g, b, opacity } = rgb(`${this.fillStyle}`);
+    return { width: 1, height: 1, data: Uint8ClampedArray.of(r, g, b, 255 * opacity) };
   }
 
   createImageData(width: number, height: number): Pixels {
