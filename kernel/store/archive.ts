@@ -2,10 +2,11 @@ import { closeSync, fstatSync, openSync, statSync } from "node:fs";
 import type { Ref } from "../api";
 import { damagedExport, decodeHeader, decodeIndex, HEADER_SIZE } from "./archive-format";
 import { type ChunkEntry, type Index, notAnExport } from "./archive-format";
-import { type ChunkFacts, lazyChunk, readAt } from "./chunk-table";
+import { type ChunkFacts, lazyChunk } from "./chunk-table";
 import { explain, missingChunk, notSaved, systemCode } from "./errors";
 import { hashChunk } from "./hash";
 import { select } from "./rows";
+import { readAt } from "./system";
 import type { Shipment } from "./transfer";
 import type { Archive, Hash, ListOptions, StoredCheckpoint } from "./types";
 

@@ -1,10 +1,10 @@
 import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import { attempt, explain } from "./errors";
 import { hashChunk } from "./hash";
 import { DiskHistory } from "./history";
-import { DAMAGED, DATABASE, NOTE } from "./layout";
-import { canonicalPath, historiesRoot, pathWithin } from "./locations";
+import { DAMAGED, NOTE } from "./layout";
+import { historiesRoot, ownPath, pathWithin } from "./locations";
 import { isAlive, makePrivateFolder, namesIn, newId, PRIVATE_FILE, remove } from "./system";
 
 /** Whose history a directory is. Each directory holds its own note, and there is no other index. */
@@ -71,9 +71,9 @@ export class Catalog {
     }
   }
 
-  /** A directory that is deleted once this process has died. */
-  temporaryDirectory(): string {
-    return join(this.root, `temporary-${process.pid}-${newId()}`);
+  /** A name for a directory that `sweep` deletes once the process has died. */
+  temporaryDirectory(pid = process.pid): string {
+    return join(this.root, `temporary-${pid}-${newId()}`);
   }
 
   noteOf(directory: string): Note | undefined {
@@ -95,30 +95,39 @@ export class Catalog {
 
   /** Makes histories follow a notebook or a folder that has been renamed or moved. */
   rename(from: string, to: string): void {
-    const [source, target] = [canonicalPath(from), canonicalPath(to)];
-    // Moving a link moves no notebook.
-    if (source === target || target !== join(canonicalPath(join(to, "..")), basename(target)))
-      return;
-    const moving = this.under(source);
-    this.orphan(target);
-    for (const [{ directory }, within] of moving) this.assign(directory, join(target, within));
+    if (ownPath(from) === ownPath(to)) return;
+    const moving = this.under(from);
+    if (moving.length > 0) this.orphan(to);
+    else this.startClean(to);
+    for (const [{ directory }, within] of moving) this.assign(directory, join(ownPath(to), within));
   }
 
   /** Keeps the histories of a deleted notebook or folder, and frees their names for new notebooks. */
   orphan(path: string): void {
-    for (const [{ directory, notebook }] of this.under(canonicalPath(path))) {
+    for (const [{ directory, notebook }] of this.under(path))
       this.assign(directory, notebook, true);
+  }
+
+  /**
+   * Like `orphan`, for a path that a new notebook is taking. A history that a kernel is using
+   * stays: that kernel's notebook is the one being written.
+   */
+  startClean(path: string): void {
+    for (const [{ directory, notebook }] of this.under(path)) {
+      let live = false;
+      attempt(() => (live = withHistory(directory, (history) => history.liveRuns().length > 0)));
+      if (!live) this.assign(directory, notebook, true);
     }
   }
 
   /** Deletes a history that holds nothing and that no kernel uses. */
   removeIfUnused(history: DiskHistory): void {
     const { directory } = history;
-    const used =
-      existsSync(join(directory, DATABASE)) &&
-      (history.list({ limit: 1 }).length > 0 || history.liveRuns().length > 0);
-    history.close();
-    if (!used && !existsSync(join(directory, DAMAGED))) remove(directory);
+    if (!existsSync(directory) || existsSync(join(directory, DAMAGED))) return;
+    // One rename takes it all away, and what a crash leaves under the new name gets swept.
+    const doomed = this.temporaryDirectory();
+    history.ifUnused(() => renameSync(directory, doomed));
+    remove(doomed);
   }
 
   /** Deletes the temporary histories of kernels that died. */
@@ -130,11 +139,21 @@ export class Catalog {
   }
 
   private under(path: string): [Entry, within: string][] {
+    const folder = ownPath(path);
     return this.entries().flatMap((entry): [Entry, string][] => {
       const within =
-        entry.notebook && !entry.orphaned ? pathWithin(path, entry.notebook) : undefined;
+        entry.notebook && !entry.orphaned ? pathWithin(folder, entry.notebook) : undefined;
       return within === undefined ? [] : [[entry, within]];
     });
+  }
+}
+
+export function withHistory<T>(directory: string, work: (history: DiskHistory) => T): T {
+  const history = new DiskHistory(directory);
+  try {
+    return work(history);
+  } finally {
+    history.close();
   }
 }
 

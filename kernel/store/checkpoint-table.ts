@@ -30,15 +30,26 @@ export function checkpointWhere(
   return row && decode(row);
 }
 
+/** An index has no checksum, so a damaged one could lead to another checkpoint's row. */
+function confirmed(
+  found: StoredCheckpoint | undefined,
+  key: Partial<StoredCheckpoint>,
+): StoredCheckpoint | undefined {
+  if (found && Object.entries(key).some(([name, value]) => Reflect.get(found, name) !== value)) {
+    throw new CorruptDatabase("An index does not match its table.");
+  }
+  return found;
+}
+
 export function checkpointById(db: Database, id: string | null): StoredCheckpoint | undefined {
-  return checkpointWhere(db, "id = ?", id);
+  return id === null ? undefined : confirmed(checkpointWhere(db, "id = ?", id), { id });
 }
 
 export function findCheckpoint(db: Database, ref: Ref, run: string): StoredCheckpoint | undefined {
-  if (typeof ref === "number") {
-    return checkpointWhere(db, "run = ? AND cell = ? ORDER BY job DESC", run, ref);
-  }
-  return checkpointById(db, ref) ?? checkpointWhere(db, "label = ?", ref);
+  if (typeof ref === "string")
+    return checkpointById(db, ref) ?? checkpointWhere(db, "label = ?", ref);
+  const found = checkpointWhere(db, "run = ? AND cell = ? ORDER BY job DESC", run, ref);
+  return confirmed(found, { run, cell: ref });
 }
 
 export function seqOf(db: Database, id: string | null): number | undefined {

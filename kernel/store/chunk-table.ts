@@ -1,11 +1,9 @@
-import { closeSync, fstatSync, openSync, readSync, renameSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { closeSync, fstatSync, openSync } from "node:fs";
 import { type Database, parseColumn } from "./database";
-import { attempt, CorruptDatabase, DamagedError, missingChunk, systemCode } from "./errors";
+import { CorruptDatabase, missingChunk, systemCode } from "./errors";
 import { hashChunk } from "./hash";
-import { asidePath, chunkPath } from "./layout";
-import { Health } from "./schema";
-import { makePrivateFolder, PRIVATE_FILE } from "./system";
+import { chunkPath } from "./layout";
+import { readAt } from "./system";
 import type { Chunk, Hash, ValueSummary } from "./types";
 
 /** A chunk that is in a database, with the file that holds its bytes if it is large. */
@@ -13,13 +11,13 @@ export interface TableChunk extends Chunk {
   readonly file: string | null;
 }
 
-type Located = [id: number, size: number, file: string | null, data: Uint8Array | null];
+export type Located = [id: number, size: number, file: string | null, data: Uint8Array | null];
 
 export function idOf(db: Database, hash: Hash): number | undefined {
   return db.value("SELECT id FROM chunks WHERE hash = ?", hash);
 }
 
-function locate(db: Database, hash: Hash): Located | undefined {
+export function locate(db: Database, hash: Hash): Located | undefined {
   return db.row(
     "SELECT id, size, file, data FROM chunks LEFT JOIN contents USING (id) WHERE hash = ?",
     hash,
@@ -40,17 +38,6 @@ function readFile(path: string, size: number): Buffer | undefined {
   }
 }
 
-/** Reads into memory of its own. The result is shorter than `size` if the file is. */
-export function readAt(fd: number, position: number, size: number): Buffer {
-  const bytes = Buffer.allocUnsafeSlow(size);
-  for (let done = 0; done < size;) {
-    const count = readSync(fd, bytes, done, size - done, position + done);
-    if (count === 0) return bytes.subarray(0, done);
-    done += count;
-  }
-  return bytes;
-}
-
 /** The verified bytes of a chunk, if they are there. */
 export function tryRead(db: Database, hash: Hash): Buffer | undefined {
   const [, size = 0, file, data] = locate(db, hash) ?? [];
@@ -58,45 +45,6 @@ export function tryRead(db: Database, hash: Hash): Buffer | undefined {
   if (file) bytes = readFile(chunkPath(db, file), size);
   else if (ArrayBuffer.isView(data)) bytes = Buffer.from(data.buffer, data.byteOffset, data.length);
   return bytes && hashChunk(bytes) === hash ? bytes : undefined;
-}
-
-/**
- * Call when `tryRead` has failed. Sets the bad bytes aside and flags the chunk, so that the next
- * writer that has it stores it again. Returns the error to throw.
- */
-export function reportDamage(db: Database, hash: Hash): DamagedError {
-  if (!locate(db, hash)) return missingChunk(hash);
-  attempt(() =>
-    db.write(() => {
-      const located = locate(db, hash);
-      if (!located || tryRead(db, hash)) return;
-      attempt(() => setAside(db, hash, located));
-      flagDamage(db, [located[0]]);
-    }),
-  );
-  return new DamagedError(`Stored data (chunk ${hash} in ${dirname(db.path)}) is damaged.`);
-}
-
-function setAside(db: Database, hash: Hash, [id, , file, data]: Located): void {
-  if (db.value("SELECT health FROM chunks WHERE id = ?", id) === Health.damaged) return;
-  const path = asidePath(dirname(db.path), hash);
-  makePrivateFolder(dirname(path));
-  if (file) renameSync(chunkPath(db, file), path);
-  else if (data) writeFileSync(path, data, { mode: PRIVATE_FILE });
-}
-
-export function flagDamage(db: Database, ids: readonly number[]): void {
-  const flag = "UPDATE chunks SET health = max(health, ?) WHERE id = ?";
-  for (const id of ids) db.run(flag, Health.damaged, id);
-  // A parent's id is above its children's, so one pass in order finds every ancestor.
-  const tainted = new Set(ids);
-  const parents = "SELECT id, children FROM contents WHERE children != '[]' ORDER BY id";
-  for (const [id, children] of db.rows<[number, string]>(parents)) {
-    if (!parseColumn<number[]>(children).some((child) => tainted.has(child))) continue;
-    tainted.add(id);
-    db.run(flag, Health.holdsDamage, id);
-  }
-  db.run("UPDATE totals SET epoch = epoch + 1");
 }
 
 /** Adds a reference to each of these chunks, which must be distinct. */

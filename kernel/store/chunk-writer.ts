@@ -1,11 +1,12 @@
 import { unlinkSync, writeFileSync } from "node:fs";
+import { ensureChunkFolder, reassess } from "./chunk-damage";
 import { discardFile, idOf, retain } from "./chunk-table";
 import { walk } from "./chunks";
 import type { Database } from "./database";
 import { attempt, DamagedError } from "./errors";
 import { chunkPath } from "./layout";
 import { Health } from "./schema";
-import { makePrivateFolder, newId, PRIVATE_FILE } from "./system";
+import { newId, PRIVATE_FILE } from "./system";
 import type { Chunk, Hash, SaveOptions } from "./types";
 
 /** From this size up, a file costs less than SQLite, which writes everything twice. */
@@ -57,6 +58,7 @@ export function writeChunks<T>(
   options: WriteOptions,
   commit: (written: Written) => T,
 ): T {
+  ensureChunkFolder(db);
   const writer = new Writer(db, roots, options);
   try {
     return writer.write(commit);
@@ -147,7 +149,6 @@ class Writer {
   /** Tells a later sweep whose files to delete, should this process die. */
   private register(): string {
     const token = newId();
-    makePrivateFolder(chunkPath(this.db));
     this.db.run("INSERT INTO writers VALUES (?, ?)", token, process.pid);
     return token;
   }
@@ -190,7 +191,9 @@ class Writer {
       bytes += chunk.size;
     }
     for (const chunk of promoted) this.summarize(ids.get(chunk.hash) as number, chunk);
-    if (steps.some((step) => step.health !== undefined)) this.reassess(steps, ids);
+    if (steps.some((step) => step.health !== undefined)) {
+      for (const { chunk } of steps) reassess(db, ids.get(chunk.hash) as number);
+    }
     for (const file of unused.values()) discardFile(db, file);
     if (this.token) db.run("DELETE FROM writers WHERE token = ?", this.token);
     if (bytes > 0) db.run("UPDATE totals SET bytes = bytes + ?", bytes);
@@ -227,19 +230,6 @@ class Writer {
     this.db.run("UPDATE contents SET file = ?, data = ? WHERE id = ?", ...content, id);
     this.db.run("UPDATE chunks SET health = ? WHERE id = ?", Health.holdsDamage, id);
     return true;
-  }
-
-  /** Marks each chunk that was walked as sound or not, by what its children now are. */
-  private reassess(steps: readonly Step[], ids: Plan["ids"]): void {
-    for (const { chunk } of steps) {
-      this.db.run(
-        `UPDATE chunks SET health = EXISTS (
-           SELECT 1 FROM contents, json_each(children) AS child, chunks AS below
-           WHERE contents.id = chunks.id AND below.id = child.value AND below.health != ${Health.sound})
-         WHERE id = ? AND health != ${Health.damaged}`,
-        ids.get(chunk.hash) as number,
-      );
-    }
   }
 
   private advance(bytes: number): void {

@@ -1,7 +1,6 @@
-import { dirname, join } from "node:path";
 import { discardFile } from "./chunk-table";
 import type { Database } from "./database";
-import { chunkPath, DAMAGED } from "./layout";
+import { chunkPath } from "./layout";
 import { endRun } from "./run-table";
 import { isAlive, namesIn, remove } from "./system";
 
@@ -18,7 +17,7 @@ export function emptyTrash(db: Database): void {
 }
 
 /** Empties the write-ahead log, which holds old versions of pages. Returns false if a reader prevents it. */
-export function emptyLog(db: Database, wait = READER_WAIT_MS): boolean {
+function emptyLog(db: Database, wait = READER_WAIT_MS): boolean {
   return db.waiting(wait, () => db.value("PRAGMA wal_checkpoint(TRUNCATE)") === 0);
 }
 
@@ -48,8 +47,10 @@ export function scrub(db: Database): boolean {
   return true;
 }
 
-export function removeSetAside(db: Database): void {
-  remove(join(dirname(db.path), DAMAGED));
+/** A `scrub` that is quick enough to follow every cell: it neither rebuilds nor waits. */
+export function dropFreed(db: Database): void {
+  emptyTrash(db);
+  emptyLog(db, 0);
 }
 
 /** Finishes what dead processes left: their runs, their pins, their files and their clears. */

@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import { type Database, Moved } from "./database";
 import { explain, isCorruption, SQLITE, sqliteCode, systemCode } from "./errors";
-import { DATABASE } from "./layout";
-import { openDatabase, openFrozen, withOpenLock } from "./open";
+import { CHUNKS, DATABASE } from "./layout";
+import { openDatabase, openFrozen, removeDatabase, withOpenLock } from "./open";
 import { salvage } from "./salvage";
-import { identityOf, makePrivateFolder } from "./system";
+import { identityOf, makePrivateFolder, remove } from "./system";
 
 const MAX_TRIES = 3;
 
@@ -23,7 +23,8 @@ export class Connection {
       let identity: bigint | undefined;
       try {
         identity = identityOf(this.path);
-        if (this.db?.identity !== identity) this.close();
+        // Code that an interrupt terminated ran no `finally`, and may have left a transaction open.
+        if (this.db?.identity !== identity || this.db?.inTransaction) this.close();
         return work((this.db ??= this.open()));
       } catch (error) {
         if (tries === MAX_TRIES || !this.recover(error, identity)) throw this.explain(error);
@@ -31,10 +32,10 @@ export class Connection {
     }
   }
 
-  /** Like `use`, on one snapshot, and it works in a folder that cannot be written. */
-  read<T>(work: (db: Database) => T): T {
+  /** Like `use`, for one query. It works in a folder that cannot be written. */
+  query<T>(work: (db: Database) => T): T {
     try {
-      return this.use((db) => db.read(() => work(db)));
+      return this.use(work);
     } catch (error) {
       const db = openFrozen(this.directory, error);
       try {
@@ -45,6 +46,11 @@ export class Connection {
     }
   }
 
+  /** Like `query`, for several that must see the same snapshot. */
+  read<T>(work: (db: Database) => T): T {
+    return this.query((db) => db.read(() => work(db)));
+  }
+
   write<T>(work: (db: Database) => T): T {
     return this.use((db) => db.write(() => work(db)));
   }
@@ -52,6 +58,15 @@ export class Connection {
   close(): void {
     this.db?.close();
     this.db = undefined;
+  }
+
+  /** Deletes the database and its chunks, which takes no room on the disk. */
+  erase(): void {
+    this.close();
+    withOpenLock(this.directory, () => {
+      removeDatabase(this.path);
+      remove(join(this.directory, CHUNKS));
+    });
   }
 
   private open(): Database {

@@ -1,5 +1,6 @@
 import { writeFileSync } from "node:fs";
 import type { DatabaseSync, SQLInputValue, StatementSync } from "node:sqlite";
+import { pathToFileURL } from "node:url";
 import { attempt, CorruptDatabase } from "./errors";
 import { identityOf, PRIVATE_FILE } from "./system";
 
@@ -37,7 +38,7 @@ export class Database {
     if (identityOf(path) === undefined) writeFileSync(path, "", { flag: "a", mode: PRIVATE_FILE });
     this.identity = identityOf(path);
     sqlite ??= loadSqlite();
-    const url = process.getBuiltinModule("node:url").pathToFileURL(path);
+    const url = pathToFileURL(path);
     url.search = "immutable=1";
     this.connection = new sqlite.DatabaseSync(immutable ? url : path, {
       timeout: PATIENCE_MS,
@@ -105,9 +106,8 @@ export class Database {
     }
   }
 
-  /** Ends a transaction whose code was terminated, and so ran no `finally`. */
-  abandonTransaction(): void {
-    if (this.connection.isTransaction) this.exec("ROLLBACK");
+  get inTransaction(): boolean {
+    return this.connection.isTransaction;
   }
 
   close(): void {
@@ -115,14 +115,14 @@ export class Database {
   }
 
   private transaction<T>(begin: string, work: () => T): T {
-    if (this.connection.isTransaction) return work();
     this.run(begin);
     try {
       const result = work();
       this.run("COMMIT");
       return result;
     } catch (error) {
-      attempt(() => this.abandonTransaction());
+      // After some errors SQLite has rolled back by itself.
+      attempt(() => this.exec("ROLLBACK"));
       throw error;
     }
   }

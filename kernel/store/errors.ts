@@ -70,6 +70,15 @@ export function explain(error: unknown, what: string): unknown {
   return cause ? new Error(`${what}: ${cause}.`, { cause: error }) : error;
 }
 
+/** Whether the error, explained or not, is a lack of room. */
+export function isDiskFull(error: unknown): boolean {
+  const cause = (error as Error).cause ?? error;
+  // SQLite reports a full disk as an I/O error when it cannot extend its shared memory.
+  return (
+    sqliteCode(cause) === SQLITE.io || CAUSES[sqliteCode(cause) ?? systemCode(cause) ?? ""] === FULL
+  );
+}
+
 /** Runs housekeeping that a later call will repeat if the disk refuses it now. Returns whether it ran. */
 export function attempt(work: () => void): boolean {
   try {

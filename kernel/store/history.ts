@@ -1,15 +1,19 @@
+import { join } from "node:path";
 import type { Ref, Stats } from "../api";
 import { writeArchive } from "./archive-writer";
 import * as checkpoints from "./checkpoint-table";
-import { factsOf, lazyChunk, reportDamage, summaries, tryRead } from "./chunk-table";
-import { writeChunks, type Written } from "./chunk-writer";
-import { emptyLog, emptyTrash, oweScrub, removeSetAside, scrub, sweep } from "./cleanup";
+import { reportDamage } from "./chunk-damage";
+import { factsOf, lazyChunk, summaries, tryRead } from "./chunk-table";
+import { writeChunks } from "./chunk-writer";
+import { dropFreed, emptyTrash, scrub, sweep } from "./cleanup";
 import { Connection } from "./connection";
 import type { Database } from "./database";
-import { attempt, DamagedError, notSaved } from "./errors";
+import { forgetOldest, forgetOnRequest, record } from "./edits";
+import { attempt, DamagedError, isDiskFull } from "./errors";
+import { DAMAGED } from "./layout";
 import { labelProblem, rootsOf, select } from "./rows";
 import * as runs from "./run-table";
-import { newId, now } from "./system";
+import { remove } from "./system";
 import { addModules, receive, type Shipment, subset } from "./transfer";
 import type { Chunk, Hash, History, ListOptions, NewCheckpoint } from "./types";
 import type { SaveOptions, StoredCheckpoint, ValueSummary } from "./types";
@@ -25,31 +29,8 @@ export function openHistory(directory: string): History {
   return new DiskHistory(directory);
 }
 
-function record(db: Database, draft: NewCheckpoint, written: Written): StoredCheckpoint {
-  const { parent, run, cell, code, status, cellId, request, job, changes } = draft;
-  const earlier = checkpoints.checkpointWhere(
-    db,
-    "run = ? AND cell = ? AND job = ?",
-    run,
-    cell,
-    +job,
-  );
-  const checkpoint: StoredCheckpoint = {
-    ...{ id: newId(), parent, run, cell, code, status, label: null },
-    time: new Date(now()).toISOString(),
-    bytes: written.bytes + (job ? runs.claimPinnedBytes(db, written.roots) : 0),
-    ...{ cellId, request, job, changes },
-    state: draft.state?.hash ?? null,
-    result: draft.result?.hash ?? null,
-    display: draft.display?.hash ?? null,
-    log: draft.log?.hash ?? null,
-  };
-  const stored = checkpoints.insertCheckpoint(db, checkpoint, written.roots);
-  if (!job) runs.setHead(db, run, stored.id);
-  if (!earlier) return stored;
-  checkpoints.forget(db, [earlier.id]);
-  checkpoints.setLabel(db, stored.id, earlier.label);
-  return checkpoints.checkpointById(db, stored.id) ?? stored;
+function noticeOf(db: Database): string | null {
+  return db.value<string | null>("SELECT notice FROM totals") ?? null;
 }
 
 export class DiskHistory implements History {
@@ -62,7 +43,7 @@ export class DiskHistory implements History {
   }
 
   read(hash: Hash): Buffer {
-    const bytes = this.connection.read((db) => tryRead(db, hash));
+    const bytes = this.connection.query((db) => tryRead(db, hash));
     if (bytes) return bytes;
     throw this.connection.use((db) => reportDamage(db, hash));
   }
@@ -89,7 +70,7 @@ export class DiskHistory implements History {
   }
 
   head(run: string): string | null {
-    return this.connection.read((db) => runs.headOf(db, run));
+    return this.connection.query((db) => runs.headOf(db, run));
   }
 
   setHead(run: string, id: string | null): void {
@@ -107,29 +88,21 @@ export class DiskHistory implements History {
   }
 
   clear(ids?: readonly string[]): void {
-    this.connection.write((db) => {
-      const all = (): string[] => db.column("SELECT id FROM checkpoints ORDER BY seq");
-      if (checkpoints.forget(db, ids ?? all()) > 0) oweScrub(db);
-      if (ids) return;
-      db.run("DELETE FROM modules WHERE NOT EXISTS (SELECT 1 FROM pins)");
-      removeSetAside(db);
-    });
+    try {
+      this.connection.write((db) => forgetOnRequest(db, ids));
+    } catch (error) {
+      // Even deleting rows takes room, and a full disk is just when people clear a history.
+      if (ids || !isDiskFull(error)) throw error;
+      this.connection.erase();
+    }
+    if (!ids) remove(join(this.directory, DAMAGED));
     this.scrub();
   }
 
   evict(maxBytes: number, run: string): number {
     if (this.bytes() <= maxBytes) return 0;
-    function* oldest(db: Database): Generator<string> {
-      const heads = new Set([run, ...runs.liveRuns(db)].map((live) => runs.headOf(db, live)));
-      for (const id of db.column<string>(
-        "SELECT id FROM checkpoints WHERE label IS NULL ORDER BY seq",
-      )) {
-        if (db.total("bytes") <= maxBytes) return;
-        if (!heads.has(id)) yield id;
-      }
-    }
-    const count = this.connection.write((db) => checkpoints.forget(db, oldest(db)));
-    if (count > 0) this.tidy((db) => (emptyTrash(db), emptyLog(db, 0)));
+    const count = this.connection.write((db) => forgetOldest(db, maxBytes, run));
+    if (count > 0) this.tidy(dropFreed);
     return count;
   }
 
@@ -153,7 +126,7 @@ export class DiskHistory implements History {
   }
 
   bytes(): number {
-    return this.connection.read((db) => db.total("bytes"));
+    return this.connection.query((db) => db.total("bytes"));
   }
 
   values(): ValueSummary[] {
@@ -169,13 +142,10 @@ export class DiskHistory implements History {
   }
 
   export(path: string, ids?: readonly string[]): void {
-    const wanted = ids && new Set(ids);
     const epoch = (): number => this.connection.read((db) => db.total("epoch"));
     for (let tries = 1; ; tries++) {
       const before = epoch();
-      const shipment = this.ship(({ id }) => wanted?.has(id) ?? true);
-      const found = new Set(shipment.checkpoints.map(({ id }) => id));
-      for (const id of ids ?? []) if (!found.has(id)) throw notSaved(id);
+      const shipment = this.ship((all) => (ids ? subset(all, ids) : all));
       try {
         return writeArchive(path, shipment);
       } catch (error) {
@@ -186,10 +156,9 @@ export class DiskHistory implements History {
   }
 
   takeNotice(): string | undefined {
-    const peek = (db: Database): string | null | undefined => db.value("SELECT notice FROM totals");
-    if (!this.connection.read(peek)) return undefined;
+    if (!this.connection.query(noticeOf)) return undefined;
     return this.connection.write((db) => {
-      const notice = peek(db);
+      const notice = noticeOf(db);
       db.run("UPDATE totals SET notice = NULL");
       return notice ?? undefined;
     });
@@ -200,13 +169,13 @@ export class DiskHistory implements History {
   }
 
   /** Offers checkpoints to another history or a file. Their chunks are read on demand. */
-  ship(keep: (checkpoint: StoredCheckpoint) => boolean): Shipment {
+  ship(choose: (all: StoredCheckpoint[]) => StoredCheckpoint[]): Shipment {
     const source = {
       facts: (hash: Hash) => this.connection.read((db) => factsOf(db, hash)),
       read: (hash: Hash) => this.read(hash),
     };
     return {
-      checkpoints: subset(this.list(), keep),
+      checkpoints: choose(this.list()),
       heads: this.connection.read(runs.allHeads),
       modules: this.asyncModules(),
       chunk: (hash) => lazyChunk(hash, source),
@@ -216,6 +185,15 @@ export class DiskHistory implements History {
   /** Returns how many checkpoints were new. */
   receive(shipment: Shipment): number {
     return this.connection.use((db) => receive(db, shipment));
+  }
+
+  /** Unlike `takeNotice`, this leaves the notice for the notebook's user. */
+  totals(): { checkpoints: number; bytes: number; notice: string | null } {
+    return this.connection.read((db) => ({
+      checkpoints: db.total("checkpoints"),
+      bytes: db.total("bytes"),
+      notice: noticeOf(db),
+    }));
   }
 
   pinsOf(run: string): [key: string, hash: Hash][] {
@@ -240,6 +218,21 @@ export class DiskHistory implements History {
 
   sweep(): void {
     this.tidy(sweep);
+  }
+
+  /** Runs `discard` if the history holds nothing and no run uses it, with writers held off meanwhile. */
+  ifUnused(discard: () => void): void {
+    this.connection.use((db) => {
+      db.exec("BEGIN IMMEDIATE");
+      try {
+        if (db.total("checkpoints") > 0 || runs.liveRuns(db).length > 0) return;
+        // Windows cannot move an open file.
+        if (process.platform === "win32") this.close();
+        discard();
+      } finally {
+        this.close();
+      }
+    });
   }
 
   private scrub(): void {

@@ -1,9 +1,11 @@
 export type * from "./types";
 export { openArchive } from "./archive";
+export type { Entry } from "./catalog";
 export { leafChunk, storedChunk } from "./chunks";
 export { DamagedError, notSaved } from "./errors";
 export { createHasher, hashChunk, type Hasher, initHashing } from "./hash";
 export { openHistory } from "./history";
-export { canonicalPath, historiesRoot } from "./locations";
+export { Library } from "./library";
+export { canonicalPath, historiesRoot, pathWithin } from "./locations";
 export { labelProblem, toCheckpoint, toRow } from "./rows";
 export { type Run, type RunOptions, startRun } from "./run";

@@ -1,6 +1,6 @@
 import { dirname, join } from "node:path";
 import type { Database } from "./database";
-import { now } from "./system";
+import { timestamp } from "./system";
 
 /** The names inside a history's directory. */
 export const DATABASE = "history.db";
@@ -9,6 +9,9 @@ export const NOTE = "notebook.json";
 export const CHUNKS = "chunks";
 export const DAMAGED = "damaged";
 
+/** What SQLite adds to a database's name for the files that go with it. */
+export const SIDE_FILES = ["-wal", "-shm"];
+
 /** Where the large chunks of a database are, or one of them. */
 export function chunkPath(db: Database, file = ""): string {
   return join(dirname(db.path), CHUNKS, file);
@@ -16,6 +19,6 @@ export function chunkPath(db: Database, file = ""): string {
 
 /** A new name for something that is set aside. */
 export function asidePath(directory: string, name: string): string {
-  const time = new Date(now()).toISOString().replace(/[-:.]/g, "");
+  const time = timestamp().replace(/[-:.]/g, "");
   return join(directory, DAMAGED, `${time}-${name}`);
 }

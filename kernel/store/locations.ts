@@ -35,6 +35,12 @@ export function canonicalPath(path: string): string {
   }
 }
 
+/** Like `canonicalPath`, but a link stays itself: moving or deleting one does nothing to its target. */
+export function ownPath(path: string): string {
+  const absolute = resolve(path);
+  return join(canonicalPath(dirname(absolute)), basename(absolute));
+}
+
 /** `path` relative to `folder` (empty if they are the same), or undefined if it lies outside. */
 export function pathWithin(folder: string, path: string): string | undefined {
   const within = relative(folder, path);

@@ -2,9 +2,9 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { Database } from "./database";
 import { CorruptDatabase, newerFormat, SQLITE, sqliteCode, systemCode } from "./errors";
-import { DATABASE, LOCK } from "./layout";
-import { APPLICATION_ID, FORMAT_VERSION, SCHEMA } from "./schema";
-import { identityOf } from "./system";
+import { DATABASE, LOCK, SIDE_FILES } from "./layout";
+import { APPLICATION_ID, FORMAT_VERSION, PAGE_SIZE, SCHEMA } from "./schema";
+import { identityOf, remove } from "./system";
 
 function isUnwritable(error: unknown): boolean {
   return (
@@ -41,7 +41,7 @@ function prepare(db: Database): void {
   }
   if (db.value("SELECT count(*) FROM sqlite_schema") === 0) {
     // An empty database has nothing to lose, so it is made without waiting for the disk.
-    db.exec("PRAGMA synchronous = OFF; PRAGMA journal_mode = WAL");
+    db.exec(`PRAGMA page_size = ${PAGE_SIZE}; PRAGMA synchronous = OFF; PRAGMA journal_mode = WAL`);
     db.write(() => db.exec(SCHEMA));
   } else if (version !== FORMAT_VERSION || application !== APPLICATION_ID) {
     throw new CorruptDatabase("It is not a history.");
@@ -60,6 +60,10 @@ export function openDatabase(path: string, options?: { immutable: boolean }): Da
     db.close();
     throw error;
   }
+}
+
+export function removeDatabase(path: string): void {
+  for (const suffix of ["", ...SIDE_FILES]) remove(path + suffix);
 }
 
 /**

@@ -1,15 +1,15 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, statSync } from "node:fs";
+import { join, resolve } from "node:path";
 import { Catalog } from "./catalog";
 import { attempt } from "./errors";
 import { DiskHistory } from "./history";
-import { DATABASE, NOTE } from "./layout";
+import { NOTE } from "./layout";
 import { canonicalPath } from "./locations";
 import { newId, remove } from "./system";
 import type { History } from "./types";
 
 export interface RunOptions {
-  /** The notebook's path, absolute or relative to the working folder. Null for a history of its own. */
+  /** Absolute, or relative to `$TIMEMACHINE_ROOT`, else the working folder. Null for a history of its own. */
   notebook: string | null;
   /** True by default. */
   persist?: boolean;
@@ -48,8 +48,14 @@ export interface Run {
 
 /** Never throws for a fault of the disk. Call `initHashing` first. */
 export function startRun({ notebook, persist = true, root }: RunOptions): Run {
-  const path = notebook === null ? null : canonicalPath(notebook);
+  let path = notebook ? notebookPath(notebook) : null;
+  // For a session with an empty name, the server gives the kernel's folder as its notebook.
+  attempt(() => (path = path && statSync(path).isDirectory() ? null : path));
   return new KernelRun(new Catalog(root), path, persist);
+}
+
+function notebookPath(path: string): string {
+  return canonicalPath(resolve(process.env.TIMEMACHINE_ROOT ?? "", path));
 }
 
 class KernelRun implements Run {
@@ -79,12 +85,12 @@ class KernelRun implements Run {
   }
 
   wouldMove(notebook: string): boolean {
-    const path = canonicalPath(notebook);
+    const path = notebookPath(notebook);
     return this.persist && !this.isHome(path) && !this.canRename(path);
   }
 
   attach(notebook: string): void {
-    const path = canonicalPath(notebook);
+    const path = notebookPath(notebook);
     if (this.wouldMove(path)) {
       // After "Save As" both notebooks exist, and each has a claim to what was run.
       const { notebook: old, orphaned } = this.catalog.noteOf(this.directory) ?? {};
@@ -124,7 +130,7 @@ class KernelRun implements Run {
       remove(history.directory);
       return;
     }
-    if (existsSync(join(history.directory, DATABASE))) history.endRun(this.id);
+    if (existsSync(history.directory)) history.endRun(this.id);
     this.catalog.removeIfUnused(history);
   }
 
@@ -173,7 +179,9 @@ class KernelRun implements Run {
   /** Returns the ids of the run's own checkpoints. Its head comes too, whichever run made it. */
   private copy(source: DiskHistory, target: DiskHistory): string[] {
     const head = source.head(this.id);
-    const shipment = source.ship(({ id, run }) => run === this.id || id === head);
+    const shipment = source.ship((all) =>
+      all.filter(({ id, run }) => run === this.id || id === head),
+    );
     target.receive({ ...shipment, heads: [] });
     target.setHead(this.id, head);
     for (const [key, hash] of source.pinsOf(this.id)) {

@@ -1,5 +1,7 @@
 export const FORMAT_VERSION = 1;
 
+export const PAGE_SIZE = 4096;
+
 /** "TMHS", in the database's header. */
 export const APPLICATION_ID = 0x544d4853;
 
@@ -7,7 +9,8 @@ export const APPLICATION_ID = 0x544d4853;
 export const Health = { sound: 0, holdsDamage: 1, damaged: 2 } as const;
 
 // docs/storage.md describes each column. What changes often (`chunks.refs`) is kept apart from
-// what is large (`contents`), so that a save rewrites few pages.
+// what is large (`contents`), so that a save rewrites few pages. Indexes come last, as VACUUM puts
+// them, so every history has the same first page and a repair can supply a lost one.
 export const SCHEMA = `
   PRAGMA application_id = ${APPLICATION_ID};
   PRAGMA user_version = ${FORMAT_VERSION};
@@ -24,8 +27,6 @@ export const SCHEMA = `
   CREATE TABLE checkpoints (
     seq INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, parent TEXT, run TEXT NOT NULL, cell INTEGER,
     job INTEGER NOT NULL, label TEXT, crc INTEGER NOT NULL, body TEXT NOT NULL);
-  CREATE INDEX checkpoints_by_cell ON checkpoints (run, cell, job);
-  CREATE UNIQUE INDEX checkpoints_by_label ON checkpoints (label) WHERE label IS NOT NULL;
   CREATE TABLE runs (id TEXT PRIMARY KEY, head TEXT, pid INTEGER) WITHOUT ROWID;
   CREATE TABLE pins (
     key TEXT, chunk INTEGER, run TEXT NOT NULL, bytes INTEGER NOT NULL,
@@ -33,4 +34,6 @@ export const SCHEMA = `
   CREATE TABLE modules (url TEXT PRIMARY KEY) WITHOUT ROWID;
   CREATE TABLE writers (token TEXT PRIMARY KEY, pid INTEGER NOT NULL) WITHOUT ROWID;
   CREATE TABLE trash (file TEXT PRIMARY KEY) WITHOUT ROWID;
+  CREATE INDEX checkpoints_by_cell ON checkpoints (run, cell, job);
+  CREATE UNIQUE INDEX checkpoints_by_label ON checkpoints (label) WHERE label IS NOT NULL;
 `;

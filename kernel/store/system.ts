@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, rmSync, statSync } from "node:fs";
+import { mkdirSync, readdirSync, readSync, rmSync, statSync } from "node:fs";
 import { systemCode } from "./errors";
 
 export const PRIVATE_FILE = 0o600;
@@ -35,6 +35,17 @@ export function identityOf(path: string): bigint | undefined {
   }
 }
 
+/** Reads into memory of its own. The result is shorter than `size` if the file is. */
+export function readAt(fd: number, position: number, size: number): Buffer {
+  const bytes = Buffer.allocUnsafeSlow(size);
+  for (let done = 0; done < size;) {
+    const count = readSync(fd, bytes, done, size - done, position + done);
+    if (count === 0) return bytes.subarray(0, done);
+    done += count;
+  }
+  return bytes;
+}
+
 export function isAlive(pid: number | null): boolean {
   if (pid === null || !(pid > 0)) return false;
   try {
@@ -46,7 +57,11 @@ export function isAlive(pid: number | null): boolean {
 
 // A cell may replace `Math.random` with a seeded one, or `Date.now` with a fake clock.
 const { random } = Math;
-export const { now } = Date;
+const { now } = Date;
+
+export function timestamp(): string {
+  return new Date(now()).toISOString();
+}
 
 const LETTERS = "ghjkmnpqrstvwxyz";
 const SYMBOLS = `0123456789abcdef${LETTERS}`;

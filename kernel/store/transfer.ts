@@ -2,6 +2,7 @@ import { insertCheckpoint, seqOf } from "./checkpoint-table";
 import { idOf } from "./chunk-table";
 import { type WriteOptions, writeChunks } from "./chunk-writer";
 import type { Database } from "./database";
+import { notSaved } from "./errors";
 import { nearestLeft, rootsOf } from "./rows";
 import { setHead } from "./run-table";
 import type { Chunk, Hash, StoredCheckpoint } from "./types";
@@ -15,18 +16,21 @@ export interface Shipment {
   chunk(hash: Hash): Chunk;
 }
 
-/** The checkpoints that `keep` accepts, each with the nearest ancestor among them as its parent. */
+/** The checkpoints with these ids, each with the nearest ancestor among them as its parent. */
 export function subset(
   all: readonly StoredCheckpoint[],
-  keep: (checkpoint: StoredCheckpoint) => boolean,
+  ids: readonly string[],
 ): StoredCheckpoint[] {
+  const unseen = new Set(ids);
   const gone = new Map<string, string | null>();
-  return all.flatMap((checkpoint) => {
+  const chosen = all.flatMap((checkpoint) => {
     const parent = nearestLeft(checkpoint.parent, gone);
-    if (keep(checkpoint)) return [{ ...checkpoint, parent }];
+    if (unseen.delete(checkpoint.id)) return [{ ...checkpoint, parent }];
     gone.set(checkpoint.id, parent);
     return [];
   });
+  if (unseen.size > 0) throw notSaved([...unseen][0]);
+  return chosen;
 }
 
 export function addModules(db: Database, urls: readonly string[]): void {

@@ -1,0 +1,87 @@
+// Answers one request of jupyter_timemachine/store.py: JSON on stdin, JSON on stdout.
+import { readFileSync, rmSync } from "node:fs";
+import { join, sep } from "node:path";
+import { canonicalPath, type Entry, type Library, pathWithin } from "../store";
+import { exportName } from "./text";
+
+/** The notebooks that the server shows. */
+interface Scope {
+  root: string;
+  allowHidden: boolean;
+}
+
+/** Paths are absolute. */
+type Change =
+  | { action: "rename"; source: string; path: string }
+  | { action: "delete" | "create"; path: string };
+
+type Request =
+  | { call: "list"; scope: Scope }
+  | { call: "delete"; scope: Scope; id: string }
+  | { call: "export"; scope: Scope; id: string; owner: number }
+  | { call: "follow"; change: Change };
+
+class NotFound extends Error {}
+
+/** The path that the server knows a notebook by, unless it is out of the server's reach. */
+function servedPath({ root, allowHidden }: Scope, notebook: string | null): string | undefined {
+  const parts = notebook && pathWithin(canonicalPath(root), notebook)?.split(sep);
+  if (!parts || (!allowHidden && parts.some((part) => part.startsWith(".")))) return undefined;
+  return parts.join("/");
+}
+
+function servedEntry(library: Library, scope: Scope, id: string): Entry {
+  const entry = library.entry(id);
+  if (!entry || !servedPath(scope, entry.notebook))
+    throw new NotFound(`There is no history ${id}.`);
+  return entry;
+}
+
+/** The server deletes the file's folder once it has sent the file. */
+function exportForDownload(library: Library, entry: Entry, owner: number): object {
+  const folder = library.scratchFolder(owner);
+  const file = join(folder, "export");
+  try {
+    library.export(entry, file);
+  } catch (error) {
+    rmSync(folder, { recursive: true, force: true });
+    throw error;
+  }
+  return { file, name: exportName(entry) };
+}
+
+function follow(library: Library, change: Change): void {
+  if (change.action === "rename") library.rename(change.source, change.path);
+  else if (change.action === "delete") library.orphan(change.path);
+  else library.startClean(change.path);
+}
+
+function answer(library: Library, request: Request): unknown {
+  switch (request.call) {
+    case "list": {
+      const { scope } = request;
+      const served = library.entries().filter(({ notebook }) => servedPath(scope, notebook));
+      return library
+        .summarize(served, console.error)
+        .map((summary) => ({ ...summary, path: servedPath(scope, summary.path) }));
+    }
+    case "delete":
+      return library.delete(servedEntry(library, request.scope, request.id));
+    case "export": {
+      const entry = servedEntry(library, request.scope, request.id);
+      return exportForDownload(library, entry, request.owner);
+    }
+    case "follow":
+      return follow(library, request.change);
+  }
+}
+
+export function serve(library: Library): void {
+  try {
+    const result = answer(library, JSON.parse(readFileSync(0, "utf8")) as Request);
+    console.log(JSON.stringify({ result }));
+  } catch (error) {
+    const status = error instanceof NotFound ? 404 : 500;
+    console.log(JSON.stringify({ error: (error as Error).message, status }));
+  }
+}
