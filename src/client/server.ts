@@ -1,0 +1,53 @@
+import { URLExt } from "@jupyterlab/coreutils";
+import { ServerConnection } from "@jupyterlab/services";
+import { Signal } from "@lumino/signaling";
+import type { HistorySummary } from "../../kernel/api";
+
+/** The histories on disk, through the server extension. It needs no kernel. */
+export class StoredHistories {
+  /** Emits when what was listed may be out of date. */
+  readonly changed = new Signal<this, void>(this);
+  /** Counts those times. */
+  revision = 0;
+
+  constructor(private readonly settings: ServerConnection.ISettings) {}
+
+  /** Largest first. */
+  async list(): Promise<HistorySummary[]> {
+    const response = await this.fetch(this.url(), "GET");
+    const { histories } = (await response.json()) as { histories: HistorySummary[] };
+    return histories.sort((a, b) => b.bytes - a.bytes);
+  }
+
+  async remove(history: HistorySummary): Promise<void> {
+    await this.fetch(this.url(history.id), "DELETE");
+    this.invalidate();
+  }
+
+  invalidate(): void {
+    this.revision++;
+    this.changed.emit();
+  }
+
+  /** Leaves the transfer to the browser, since a history may be larger than a page can hold. */
+  download(history: HistorySummary): void {
+    const url = new URL(this.url(history.id, "export"), location.href);
+    const xsrf = /\b_xsrf=([^;]*)/.exec(document.cookie)?.[1];
+    if (xsrf) url.searchParams.set("_xsrf", xsrf);
+    const link = document.createElement("a");
+    link.href = url.href;
+    link.download = "";
+    link.click();
+  }
+
+  private url(...parts: string[]): string {
+    const path = ["timemachine", "histories", ...parts.map(encodeURIComponent)];
+    return URLExt.join(this.settings.baseUrl, ...path);
+  }
+
+  private async fetch(url: string, method: string): Promise<Response> {
+    const response = await ServerConnection.makeRequest(url, { method }, this.settings);
+    if (!response.ok) throw await ServerConnection.ResponseError.create(response);
+    return response;
+  }
+}

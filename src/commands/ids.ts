@@ -1,0 +1,32 @@
+export const CommandIDs = {
+  showHistory: "timemachine:show-history",
+  searchHistory: "timemachine:search-history",
+
+  rewindCell: "timemachine:rewind-cell",
+  listRuns: "timemachine:list-runs",
+  runJob: "timemachine:run-job",
+
+  undoChange: "timemachine:undo-change",
+  resumeRun: "timemachine:resume-run",
+  startKernel: "timemachine:start-kernel",
+
+  rewindCheckpoint: "timemachine:rewind-checkpoint",
+  restoreVariable: "timemachine:restore-variable",
+  compareCheckpoint: "timemachine:compare-checkpoint",
+  labelCheckpoint: "timemachine:label-checkpoint",
+  revealCell: "timemachine:reveal-cell",
+  insertCode: "timemachine:insert-code",
+  forgetCheckpoint: "timemachine:forget-checkpoint",
+  forgetHistory: "timemachine:forget-history",
+
+  rewindJob: "timemachine:rewind-job",
+  cancelJob: "timemachine:cancel-job",
+
+  toggleSaving: "timemachine:toggle-saving",
+  toggleJupyterNotices: "timemachine:toggle-jupyter-notices",
+  toggleTerminalNotices: "timemachine:toggle-terminal-notices",
+
+  refreshHistories: "timemachine:refresh-histories",
+  exportHistory: "timemachine:export-history",
+  deleteHistory: "timemachine:delete-history",
+} as const;

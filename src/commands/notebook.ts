@@ -1,0 +1,114 @@
+import { deleteIcon, undoIcon } from "@jupyterlab/ui-components";
+import { KERNEL_NAME, type JobRow, type Settings } from "../../kernel/api";
+import { headline, shorten } from "../format";
+import { isActive, type Machine } from "../model/machine";
+import { Travel } from "../notebook/travel";
+import type { Workbench } from "../workbench";
+import { choose, confirmLoss, define, type Args } from "./define";
+import { CommandIDs } from "./ids";
+
+type Switch = {
+  [Name in keyof Settings]: Settings[Name] extends boolean ? Name : never;
+}[keyof Settings];
+
+/** The commands on the active notebook's kernel as a whole. */
+export function addNotebookCommands({ commands, machines, trans }: Workbench): void {
+  /** The active notebook's machine, if it is ready and passes the test. */
+  const readyIf = (test: (machine: Machine) => boolean) => (): Machine | false => {
+    const machine = machines.current;
+    return machine !== null && machine.isReady && test(machine) && machine;
+  };
+
+  define(commands, CommandIDs.undoChange, {
+    label: trans.__("Undo Last Change to Variables"),
+    caption: trans.__("Undo the last cell or rewind that changed a variable"),
+    icon: (args) => (args.toolbar ? undoIcon : undefined),
+    target: readyIf(({ history }) => history.checkpoints.length > 0 && !history.canResume),
+    run: (machine) => new Travel(machine, trans).undo(),
+  });
+
+  define(commands, CommandIDs.resumeRun, {
+    label: trans.__("Resume from Last Run"),
+    caption: trans.__("Bring back the variables that this notebook had in its last run"),
+    target: readyIf(({ history, client }) =>
+      history.checkpoints.some(({ run }) => run !== client.run),
+    ),
+    run: (machine) => new Travel(machine, trans).resume(),
+  });
+
+  define(commands, CommandIDs.forgetHistory, {
+    label: trans.__("Forget All Checkpoints…"),
+    icon: (args) => (args.toolbar ? deleteIcon : undefined),
+    target: readyIf(({ history }) => history.checkpoints.length > 0),
+    run: async ({ client, path }) => {
+      const question = {
+        title: trans.__("Forget all checkpoints?"),
+        body: trans.__(
+          "The whole history of %1 goes, labelled checkpoints too. The current variables stay as they are.",
+          path,
+        ),
+        verb: trans.__("Forget All"),
+      };
+      if (await confirmLoss(question, trans)) await client.request("history.clear", {});
+    },
+  });
+
+  define(commands, CommandIDs.startKernel, {
+    label: trans.__("Start Time Machine Kernel"),
+    target: () => machines.current?.client.state === "stopped" && machines.current,
+    run: ({ context }) => context.sessionContext.changeKernel({ name: KERNEL_NAME }),
+  });
+
+  const defineSwitch = (id: string, name: Switch, label: string): void =>
+    define(commands, id, {
+      label,
+      isToggled: () => machines.current?.settings?.[name] ?? false,
+      target: readyIf(({ settings }) => settings !== null),
+      run: ({ client, settings }) => client.request("settings.set", { [name]: !settings?.[name] }),
+    });
+  defineSwitch(CommandIDs.toggleSaving, "saving", trans.__("Save Checkpoints"));
+  defineSwitch(
+    CommandIDs.toggleJupyterNotices,
+    "notifyJupyter",
+    trans.__("Job Notices in Jupyter"),
+  );
+  defineSwitch(
+    CommandIDs.toggleTerminalNotices,
+    "notifyTerminal",
+    trans.__("Job Notices in Terminal"),
+  );
+
+  /** A command on the job of cell number `args.cell`, or on one that the user picks. */
+  const defineForJob = (
+    id: string,
+    label: string,
+    fits: (job: JobRow, machine: Machine) => boolean,
+    run: (job: JobRow, machine: Machine) => unknown,
+  ): void =>
+    define(commands, id, {
+      label,
+      args: { cell: "number" },
+      target: ({ cell }: Args) => {
+        const machine = machines.current;
+        const jobs = machine?.jobs.filter(
+          (job) => (cell ?? job.cell) === job.cell && fits(job, machine),
+        );
+        return machine && jobs?.[0] && { machine, jobs };
+      },
+      run: async ({ machine, jobs }, args) => {
+        const describe = ({ cell, code }: JobRow): string =>
+          `[${cell}] ${shorten(headline(code), 60)}`;
+        const job = args.cell ? jobs[0] : await choose(trans.__("Which job?"), jobs, describe);
+        if (job) await run(job, machine);
+      },
+    });
+  defineForJob(CommandIDs.cancelJob, trans.__("Cancel Job…"), isActive, ({ cell }, { client }) =>
+    client.request("jobs.cancel", { cell }),
+  );
+  defineForJob(
+    CommandIDs.rewindJob,
+    trans.__("Rewind into Result of Job…"),
+    (job, machine) => machine.resultOf(job) !== undefined,
+    (job) => commands.execute(CommandIDs.rewindCheckpoint, { id: job.checkpoint }),
+  );
+}

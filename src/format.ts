@@ -1,0 +1,83 @@
+import type { TranslationBundle } from "@jupyterlab/translation";
+import type { CheckpointStatus, HistorySummary, JobStatus } from "../kernel/api";
+
+const UNITS = ["B", "KiB", "MiB", "GiB", "TiB"];
+
+export function formatBytes(bytes: number): string {
+  const power = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), UNITS.length - 1);
+  const amount = bytes / 1024 ** power;
+  return `${Number(amount.toFixed(amount < 10 ? 1 : 0))} ${UNITS[power]}`;
+}
+
+export function formatCount(count: number): string {
+  return count.toLocaleString();
+}
+
+/** `m:ss`, or `h:mm:ss`. */
+export function formatDuration(milliseconds: number): string {
+  const seconds = Math.max(0, Math.floor(milliseconds / 1000));
+  const minutes = Math.floor(seconds / 60);
+  const pad = (part: number): string => String(part % 60).padStart(2, "0");
+  const front = minutes < 60 ? minutes : `${Math.floor(minutes / 60)}:${pad(minutes)}`;
+  return `${front}:${pad(seconds)}`;
+}
+
+const CLOCK = new Intl.DateTimeFormat(undefined, { timeStyle: "short", hourCycle: "h23" });
+const DATE = new Intl.DateTimeFormat(undefined, { dateStyle: "medium" });
+
+export function formatClock(time: string): string {
+  return CLOCK.format(new Date(time));
+}
+
+export function formatDate(time: string): string {
+  return DATE.format(new Date(time));
+}
+
+export function formatDateTime(time: string): string {
+  return `${formatDate(time)} ${formatClock(time)}`;
+}
+
+/** The line that says most about a cell: its first that is not blank, a comment, an import or a magic. */
+export function headline(code: string): string {
+  const lines = code.split("\n", 50).map((line) => line.trim().slice(0, 200));
+  const telling = lines.find((line) => line && !/^(\/[/*]|\*|%%|import\s)/.test(line));
+  return telling ?? lines.find(Boolean) ?? "";
+}
+
+export function shorten(text: string, length: number): string {
+  const characters = [...text];
+  return characters.length > length ? `${characters.slice(0, length - 1).join("")}…` : text;
+}
+
+export function listNames(names: readonly string[], trans: TranslationBundle, most = 3): string {
+  const shown = names.slice(0, most).join(", ");
+  return names.length > most ? trans.__("%1 and %2 more", shown, names.length - most) : shown;
+}
+
+export function historyName({ path, orphaned }: HistorySummary, trans: TranslationBundle): string {
+  if (path === null) return trans.__("A kernel with no notebook");
+  return orphaned ? trans.__("%1 (deleted)", path) : path;
+}
+
+export function statusName(status: CheckpointStatus | JobStatus, trans: TranslationBundle): string {
+  switch (status) {
+    case "ok":
+    case "done":
+      return trans.__("Finished");
+    case "error":
+    case "failed":
+      return trans.__("Failed");
+    case "interrupted":
+      return trans.__("Interrupted");
+    case "cancelled":
+      return trans.__("Cancelled");
+    case "queued":
+      return trans.__("Queued");
+    case "running":
+      return trans.__("Running");
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

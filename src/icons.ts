@@ -1,0 +1,26 @@
+import { LabIcon } from "@jupyterlab/ui-components";
+
+/** Line drawings on a 24-unit grid. JupyterLab's `jp-icon3` class gives them the theme's colour. */
+function icon(name: string, lines: string): LabIcon {
+  const pen = `stroke="#616161" stroke-width="2" stroke-linecap="round" stroke-linejoin="round"`;
+  return new LabIcon({
+    name: `jupyter-timemachine:${name}`,
+    svgstr: `<svg xmlns="http://www.w3.org/2000/svg" width="16" viewBox="0 0 24 24"><g class="jp-icon3" style="fill:none" ${pen}>${lines}</g></svg>`,
+  });
+}
+
+export const historyIcon = icon(
+  "history",
+  `<path d="M4.2 8.2A9 9 0 1 1 3.6 14M3.4 3.6v5h5M12.4 7.5v5l3.4 2"/>`,
+);
+export const rewindIcon = icon("rewind", `<path d="M11 6v12l-8-6zM21 6v12l-8-6z"/>`);
+export const backgroundIcon = icon(
+  "background",
+  `<path d="M8 3h13v13H8zM3 8v13h13M13 7v5l4-2.5z"/>`,
+);
+export const compareIcon = icon("compare", `<path d="M4 8h16l-4-4M20 16H4l4 4"/>`);
+export const revealIcon = icon(
+  "reveal",
+  `<circle cx="12" cy="12" r="6.5"/><path d="M12 2v3M12 19v3M2 12h3M19 12h3M12 11.5v1"/>`,
+);
+export const warningIcon = icon("warning", `<path d="M12 4l9.5 16h-19zM12 10.5v4M12 17.2v.1"/>`);

@@ -1,0 +1,82 @@
+import {
+  ILayoutRestorer,
+  type JupyterFrontEnd,
+  type JupyterFrontEndPlugin,
+} from "@jupyterlab/application";
+import { ICommandPalette, IToolbarWidgetRegistry } from "@jupyterlab/apputils";
+import { IEditorLanguageRegistry } from "@jupyterlab/codemirror";
+import { INotebookTracker, type NotebookPanel } from "@jupyterlab/notebook";
+import { ISettingRegistry } from "@jupyterlab/settingregistry";
+import { ITranslator, nullTranslator } from "@jupyterlab/translation";
+import { StoredHistories } from "./client/server";
+import { addCommands } from "./commands";
+import { Machine } from "./model/machine";
+import { Machines } from "./model/machines";
+import { Selection } from "./model/selection";
+import { markNotebook } from "./notebook/marks";
+import { announceJobs, offerResume } from "./notebook/offers";
+import { addToolbarButtons } from "./notebook/toolbars";
+import { loadPreferences } from "./settings";
+import { Sidebar } from "./sidebar/sidebar";
+import { ITimeMachine } from "./tokens";
+
+export type * from "../kernel/api";
+export * from "./tokens";
+
+const PLUGIN_ID = "jupyter-timemachine:plugin";
+
+const plugin: JupyterFrontEndPlugin<ITimeMachine> = {
+  id: PLUGIN_ID,
+  description: "Shows the history of a Time Machine notebook, and rewinds it.",
+  autoStart: true,
+  provides: ITimeMachine,
+  requires: [INotebookTracker],
+  optional: [
+    ISettingRegistry,
+    ITranslator,
+    IToolbarWidgetRegistry,
+    ICommandPalette,
+    ILayoutRestorer,
+    IEditorLanguageRegistry,
+  ],
+  activate,
+};
+
+export default plugin;
+
+async function activate(
+  { commands, shell, serviceManager }: JupyterFrontEnd,
+  tracker: INotebookTracker,
+  settings: ISettingRegistry | null,
+  translator: ITranslator | null,
+  toolbars: IToolbarWidgetRegistry | null,
+  palette: ICommandPalette | null,
+  restorer: ILayoutRestorer | null,
+  languages: IEditorLanguageRegistry | null,
+): Promise<ITimeMachine> {
+  const trans = (translator ?? nullTranslator).load("jupyter_timemachine");
+  const preferences = await loadPreferences(settings, PLUGIN_ID);
+  const histories = new StoredHistories(serviceManager.serverSettings);
+
+  const machines = new Machines(tracker, (context) => {
+    const machine = new Machine(context, serviceManager, preferences, trans);
+    offerResume(machine, preferences, trans);
+    announceJobs(machine, trans);
+    // A kernel does not notice that the server has deleted its history.
+    histories.changed.connect(() => machine.history.reload(), machine);
+    return machine;
+  });
+  const selection = new Selection(machines);
+  const workbench = { commands, shell, trans, machines, selection, histories, languages };
+
+  const sidebar = new Sidebar(workbench, translator ?? nullTranslator);
+  addCommands(workbench, sidebar, palette);
+  if (toolbars) addToolbarButtons(toolbars, commands);
+  shell.add(sidebar, "left", { rank: 450, type: "Time Machine" });
+  restorer?.add(sidebar, sidebar.id);
+
+  const follow = (panel: NotebookPanel): void => markNotebook(panel, machines.of(panel), trans);
+  tracker.forEach(follow);
+  tracker.widgetAdded.connect((_, panel) => follow(panel));
+  return machines;
+}

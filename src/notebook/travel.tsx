@@ -1,0 +1,155 @@
+import { Dialog, Notification, showDialog } from "@jupyterlab/apputils";
+import type { TranslationBundle } from "@jupyterlab/translation";
+import * as React from "react";
+import type { Checkpoint, Diff, Inexact, Rewound } from "../../kernel/api";
+import { listNames, shorten } from "../format";
+import type { Machine } from "../model/machine";
+import { reportFailure, showUntil } from "./notices";
+
+/** How long a rewind may take before it says that it is under way, in milliseconds. */
+const PATIENCE = 700;
+/** How long the report of an exact rewind stays in view. */
+const REPORT_TIME = 15_000;
+
+/** Changes a notebook's variables to those of another time, and tells the user what happened. */
+export class Travel {
+  constructor(
+    private readonly machine: Machine,
+    private readonly trans: TranslationBundle,
+  ) {}
+
+  async rewind(checkpoint: Checkpoint): Promise<void> {
+    const { client, history } = this.machine;
+    // Cells ahead in the queue move the head, so the point of departure is known only afterwards.
+    let [from, to] = [history.head, history.head];
+    const follow = (): void => {
+      if (history.head !== to) [from, to] = [to, history.head];
+    };
+    history.changed.connect(follow);
+    const rewound = await this.waitFor(
+      client.request("history.rewind", { ref: checkpoint.id }),
+    ).finally(() => history.changed.disconnect(follow));
+
+    const diff = await this.diff(from, checkpoint.id);
+    const summary = diff && this.summarize(diff);
+    const done = this.trans.__("Rewound to %1.", shorten(history.nameOf(checkpoint), 40));
+    if (summary !== "") return this.report(done, rewound, summary, () => this.undo());
+    // `history.undo` passes over a rewind that changed no variable, and would undo a cell instead.
+    const origin = from === checkpoint.id ? undefined : history.get(from);
+    const unchanged = this.trans.__("No variable changed.");
+    this.report(done, rewound, unchanged, origin && (() => this.rewind(origin)));
+  }
+
+  async restore(name: string, checkpoint: Checkpoint): Promise<void> {
+    const { client, history } = this.machine;
+    const params = { ref: checkpoint.id, only: [name] };
+    const rewound = await this.waitFor(client.request("history.rewind", params));
+    const done = this.trans.__("Restored %1 from %2.", name, history.nameOf(checkpoint));
+    this.report(done, rewound, null, () => this.undo());
+  }
+
+  async undo(): Promise<void> {
+    const rewound = await this.waitFor(this.machine.client.request("history.undo", {}));
+    const name = this.headName(rewound);
+    this.report(
+      name ? this.trans.__("Undone: back at %1.", name) : this.trans.__("Undone."),
+      rewound,
+    );
+  }
+
+  async resume(): Promise<void> {
+    const rewound = await this.waitFor(this.machine.client.request("history.resume", {}));
+    const name = this.headName(rewound);
+    const done = name ? this.trans.__("Resumed from %1.", name) : this.trans.__("Resumed.");
+    this.report(done, rewound, null, () => this.undo());
+  }
+
+  private headName({ head }: Rewound): string | undefined {
+    const checkpoint = this.machine.history.get(head);
+    return checkpoint && this.machine.history.nameOf(checkpoint);
+  }
+
+  /** Says what the request is waiting for, until it is answered. */
+  private async waitFor(request: Promise<Rewound>): Promise<Rewound> {
+    const { trans, machine } = this;
+    let notice: string | undefined;
+    const announce = (): void => {
+      const interrupt = (): void =>
+        void machine.context.sessionContext.session?.kernel?.interrupt();
+      const [message, actions] = machine.executions.running
+        ? [
+            trans.__("The rewind is waiting for the running cell to finish."),
+            [{ label: trans.__("Interrupt the Cell"), callback: interrupt }],
+          ]
+        : [trans.__("Restoring variables…"), []];
+      notice = Notification.emit(message, "in-progress", { autoClose: false, actions });
+    };
+    const timer = window.setTimeout(announce, machine.executions.running ? 0 : PATIENCE);
+    try {
+      return await request;
+    } finally {
+      window.clearTimeout(timer);
+      if (notice) Notification.dismiss(notice);
+    }
+  }
+
+  /** Null if it cannot be known. The rewind has happened either way. */
+  private async diff(from: string | null, to: string): Promise<Diff | null> {
+    if (from === null) return null;
+    return this.machine.client.request("history.diff", { from, to }).catch(() => null);
+  }
+
+  private summarize({ added, changed, removed }: Diff): string {
+    const { trans } = this;
+    const restored = [...changed, ...added];
+    return [
+      restored.length > 0 ? trans.__("Restored %1.", listNames(restored, trans)) : "",
+      removed.length > 0 ? trans.__("Removed %1.", listNames(removed, trans)) : "",
+    ]
+      .join(" ")
+      .trim();
+  }
+
+  private report(
+    done: string,
+    { head, inexact }: Rewound,
+    summary: string | null = null,
+    undo?: () => Promise<void>,
+  ): void {
+    const { trans, machine } = this;
+    const actions: Notification.IAction[] = [];
+    if (undo)
+      actions.push({ label: trans.__("Undo"), callback: () => void undo().catch(reportFailure) });
+    let notice: string;
+    if (inexact.length > 0) {
+      const names = inexact.map(({ name }) => name);
+      const explain = (event: MouseEvent): void => {
+        event.preventDefault(); // Keeps the notification, and so its Undo.
+        this.explain(inexact);
+      };
+      actions.push({ label: trans.__("Why?"), callback: explain });
+      const message = `${done} ${trans.__("Not restored exactly: %1.", listNames(names, trans, 5))}`;
+      notice = Notification.warning(message, { actions, autoClose: false });
+    } else {
+      const message = summary ? `${done} ${summary}` : done;
+      notice = Notification.success(message, { actions, autoClose: REPORT_TIME });
+    }
+    // After any further step, Undo would undo that step and not this one.
+    showUntil(notice, machine, () => machine.history.head !== head);
+  }
+
+  private explain(inexact: Inexact[]): void {
+    const body = (
+      <dl className="jp-TimeMachine-reasons">
+        {inexact.map(({ name, reason }) => (
+          <React.Fragment key={name}>
+            <dt>{name}</dt>
+            <dd>{reason}</dd>
+          </React.Fragment>
+        ))}
+      </dl>
+    );
+    const title = this.trans.__("Variables that were not restored exactly");
+    void showDialog({ title, body, buttons: [Dialog.okButton()] });
+  }
+}

@@ -1,0 +1,81 @@
+import type { IRenderMime, IRenderMimeRegistry } from "@jupyterlab/rendermime";
+import type { ReadonlyPartialJSONObject } from "@lumino/coreutils";
+import { Widget } from "@lumino/widgets";
+import * as React from "react";
+import type { MimeBundle } from "../../kernel/api";
+import { useWorkbench } from "./hooks";
+
+/** Code longer than this is shown without colours. */
+const HIGHLIGHT_LIMIT = 50_000;
+
+export function Code({ code }: { code: string }): React.ReactElement {
+  const { languages, trans } = useWorkbench();
+  const host = React.useRef<HTMLPreElement>(null);
+  React.useLayoutEffect(() => {
+    const element = host.current;
+    if (!element) return;
+    element.textContent = code;
+    if (!languages || code.length > HIGHLIGHT_LIMIT) return;
+    const coloured = document.createElement("code");
+    languages.highlight(code, languages.findByName("typescript"), coloured).then(
+      () => element.replaceChildren(coloured),
+      () => undefined, // The plain text stays.
+    );
+  }, [code]);
+  return (
+    <pre
+      ref={host}
+      className="jp-TimeMachine-code"
+      tabIndex={0}
+      role="group"
+      aria-label={trans.__("Code")}
+    />
+  );
+}
+
+export function Log({ text }: { text: string }): React.ReactElement {
+  const bundle = React.useMemo(() => ({ "text/plain": text }), [text]);
+  return <Result bundle={bundle} />;
+}
+
+/** A saved result. It comes from a file, so it is shown as untrusted: nothing in it runs. */
+export function Result({ bundle }: { bundle: MimeBundle }): React.ReactElement {
+  const { trans, machines } = useWorkbench();
+  const host = React.useRef<HTMLDivElement>(null);
+  const svg = bundle["image/svg+xml"];
+  React.useEffect(() => {
+    const registry = machines.panel()?.content.rendermime;
+    const element = host.current;
+    if (!registry || !element) return;
+    const renderer = render(registry, bundle as ReadonlyPartialJSONObject, element);
+    return () => renderer?.dispose();
+  }, [bundle]);
+  return (
+    <div className="jp-TimeMachine-result" tabIndex={0}>
+      {typeof svg === "string" ? (
+        // JupyterLab refuses untrusted SVG. As an image, it can neither run scripts nor fetch anything.
+        <img
+          src={`data:image/svg+xml,${encodeURIComponent(svg)}`}
+          alt={trans.__("The cell’s picture")}
+        />
+      ) : (
+        <div ref={host} />
+      )}
+    </div>
+  );
+}
+
+function render(
+  registry: IRenderMimeRegistry,
+  data: ReadonlyPartialJSONObject,
+  host: HTMLElement,
+): IRenderMime.IRenderer | undefined {
+  const type = registry.preferredMimeType(data, "ensure");
+  if (!type) return undefined;
+  const renderer = registry.createRenderer(type);
+  Widget.attach(renderer, host);
+  renderer.renderModel(registry.createModel({ data, trusted: false })).catch(() => {
+    renderer.node.textContent = String(data["text/plain"] ?? "");
+  });
+  return renderer;
+}

@@ -1,0 +1,137 @@
+import type { LabIcon } from "@jupyterlab/ui-components";
+import * as React from "react";
+import type { Args } from "../commands/define";
+import { formatCount } from "../format";
+import { useWorkbench, type Answer } from "./hooks";
+
+interface ActionProps {
+  command: string;
+  args?: Args;
+  /** What a screen reader says, and the tooltip. The command's label, by default. */
+  title?: string;
+}
+
+export function Icon({ icon }: { icon: LabIcon }): React.ReactElement {
+  return <icon.react tag="span" className="jp-TimeMachine-icon" aria-hidden />;
+}
+
+function useAction({ command, args = {} }: ActionProps): React.ComponentProps<"button"> {
+  const { commands } = useWorkbench();
+  return {
+    type: "button",
+    disabled: !commands.isEnabled(command, args),
+    onClick: () => void commands.execute(command, args),
+  };
+}
+
+/** A button that shows an icon, the command's own by default. */
+export function IconAction(
+  props: ActionProps & { icon?: LabIcon; tabIndex?: number },
+): React.ReactElement {
+  const { commands } = useWorkbench();
+  const { command, args, tabIndex, title = commands.label(command, args) } = props;
+  const icon = props.icon ?? (commands.icon(command, args) as LabIcon);
+  return (
+    <button
+      {...useAction(props)}
+      className="jp-TimeMachine-iconButton"
+      title={title}
+      aria-label={title}
+      tabIndex={tabIndex}
+    >
+      <Icon icon={icon} />
+    </button>
+  );
+}
+
+export function TextAction(props: React.PropsWithChildren<ActionProps>): React.ReactElement {
+  const { commands } = useWorkbench();
+  const { command, args, children, title = commands.caption(command, args) } = props;
+  return (
+    <button {...useAction(props)} className="jp-TimeMachine-button" title={title}>
+      {children}
+    </button>
+  );
+}
+
+/** Quiet text in the place of content that there is none of. */
+export function Hint({ children }: React.PropsWithChildren): React.ReactElement {
+  return <p className="jp-TimeMachine-hint">{children}</p>;
+}
+
+export function Group({
+  title,
+  children,
+}: React.PropsWithChildren<{ title: string }>): React.ReactElement {
+  return (
+    <section className="jp-TimeMachine-group" aria-label={title}>
+      <h4>{title}</h4>
+      {children}
+    </section>
+  );
+}
+
+/** Shows an answer once it has come, or why it will not. */
+export function Answered<T>(props: {
+  answer: Answer<T>;
+  children: (value: T) => React.ReactNode;
+}): React.ReactElement {
+  const { trans } = useWorkbench();
+  const { value, failure } = props.answer;
+  if (value !== undefined) return <>{props.children(value)}</>;
+  if (failure === undefined)
+    return <p className="jp-TimeMachine-hint jp-mod-pending">{trans.__("Loading…")}</p>;
+  return (
+    <p className="jp-TimeMachine-hint jp-mod-failure" role="alert">
+      {failure}
+    </p>
+  );
+}
+
+const BATCH = 50;
+
+/** A list that starts with its first items, and grows on request. */
+export function List<T>(props: {
+  items: readonly T[];
+  children: (item: T) => React.ReactElement;
+}): React.ReactElement {
+  const { trans } = useWorkbench();
+  const [limit, setLimit] = React.useState(BATCH);
+  const left = props.items.length - limit;
+  return (
+    <>
+      <ul className="jp-TimeMachine-list">
+        {props.items.slice(0, limit).map((item) => props.children(item))}
+      </ul>
+      {left > 0 && (
+        <button type="button" className="jp-TimeMachine-link" onClick={() => setLimit(limit * 4)}>
+          {trans.__("Show more (%1 left)", formatCount(left))}
+        </button>
+      )}
+    </>
+  );
+}
+
+export function Bar(props: {
+  fraction: number;
+  label: string;
+  warn?: boolean;
+}): React.ReactElement {
+  const className = `jp-TimeMachine-bar${props.warn ? " jp-mod-warn" : ""}`;
+  return <progress className={className} value={props.fraction} aria-label={props.label} />;
+}
+
+export const CHANGE_KINDS = ["added", "changed", "removed"] as const;
+export type ChangeKind = (typeof CHANGE_KINDS)[number];
+
+const SIGNS = { added: "+", changed: "~", removed: "−" };
+
+/** A variable's name, with a sign and a colour for what happened to it. */
+export function Change({ kind, name }: { kind: ChangeKind; name: string }): React.ReactElement {
+  return (
+    <span className="jp-TimeMachine-change" data-kind={kind}>
+      {SIGNS[kind]}
+      {name}
+    </span>
+  );
+}

@@ -1,0 +1,56 @@
+import { PanelWithToolbar, ReactWidget } from "@jupyterlab/ui-components";
+import { MessageLoop } from "@lumino/messaging";
+import * as React from "react";
+import type { Workbench } from "../workbench";
+import { WorkbenchContext } from "./hooks";
+
+/** A part of the sidebar that can be collapsed. Out of view, it renders nothing and asks for nothing. */
+export class Section extends PanelWithToolbar {
+  private readonly body: Body;
+
+  constructor(name: string, workbench: Workbench, view: React.FunctionComponent) {
+    super();
+    this.body = new Body(workbench, view);
+    this.body.addClass("jp-TimeMachine-body");
+    this.addClass("jp-TimeMachine-section");
+    this.node.dataset.section = name;
+    this.addWidget(this.body);
+  }
+
+  refresh(): void {
+    if (this.isVisible) this.body.update();
+  }
+
+  /** Resolves once the page shows the present state. */
+  async rendered(): Promise<void> {
+    this.refresh();
+    MessageLoop.flush();
+    await this.body.renderPromise;
+    await new Promise(requestAnimationFrame);
+  }
+}
+
+class Body extends ReactWidget {
+  constructor(
+    private readonly workbench: Workbench,
+    private readonly view: React.FunctionComponent,
+  ) {
+    super();
+  }
+
+  protected override onAfterShow(): void {
+    this.update();
+  }
+
+  protected override onAfterHide(): void {
+    this.update();
+  }
+
+  protected override render(): React.ReactElement {
+    return (
+      <WorkbenchContext.Provider value={this.workbench}>
+        {this.isVisible && <this.view />}
+      </WorkbenchContext.Provider>
+    );
+  }
+}
