@@ -111,8 +111,11 @@ type Nothing = Record<string, never>;
 
 export interface Methods {
   "notebook.attach": {
-    /** Absolute, or relative to the root of the Jupyter server. */
-    params: { path: string };
+    /**
+     * `path` is absolute, or relative to the root of the Jupyter server; without it the kernel
+     * keeps its notebook. The first `defaults` of a run apply to the settings that nobody has set.
+     */
+    params: { path?: string; defaults?: Partial<Settings> };
     result: { protocol: number; run: string; head: string | null };
   };
   "history.list": {
@@ -159,6 +162,8 @@ export interface HistorySummary {
   id: string;
   /** The notebook, or null if the history has none. */
   path: string | null;
+  /** The notebook was deleted or replaced: a notebook at `path` now is another one. */
+  orphaned: boolean;
   checkpoints: number;
   bytes: number;
   /** ISO 8601: the time of the last checkpoint. */

@@ -1,0 +1,198 @@
+/** What the kernel and a runtime process say to each other. Every message is one line of JSON. */
+import type { CheckpointStatus, JobStatus, MimeBundle, Progress, Ref } from "../api";
+import type { RewindOptions, Rewound, Settings } from "../api";
+import type { Payload } from "../runtime/host";
+import type { JobInput, JobOutput } from "../runtime/machine/types";
+import type { Hash, StoredCheckpoint } from "../store";
+
+/** Lines in both directions. The runtime reads and writes it only with blocking calls. */
+export const MESSAGES_FD = 3;
+/** Tells the runtime's event loop how many lines the kernel has sent in all, as a 32-bit count. */
+export const BELL_FD = 4;
+/** A byte for each interrupt. It closes when the kernel dies. */
+export const WATCHDOG_FD = 5;
+
+/** Holds the text that the runtime writes to its stdout and stderr ahead of each piece of output. */
+export const FENCE_VARIABLE = "TIMEMACHINE_FENCE";
+
+/** The limit on one message, from a client or from user code. */
+export const MAX_MESSAGE_BYTES = 128 * 2 ** 20;
+
+export type StreamName = "stdout" | "stderr";
+export type Json = Record<string, unknown>;
+
+/** A client's request that runs user code. Output is filed under the one that caused it. */
+export interface Cause {
+  id: number;
+  /** The cell's number, or that of the last cell if the request has none. */
+  cell: number;
+}
+
+/** Values that the kernel holds and each runtime mirrors. */
+export interface Shared {
+  settings: Settings;
+  maxOutput: number;
+  /** Where the run's history is. It moves only between cells, and while no job is under way. */
+  directory: string;
+}
+
+export interface Setup {
+  run: string;
+  folder: string;
+  role: "notebook" | "job";
+}
+
+export interface ErrorContent {
+  ename: string;
+  evalue: string;
+  traceback: string[];
+}
+
+export interface Rendered {
+  data: MimeBundle;
+  metadata: Json;
+}
+
+export interface Execution {
+  cause: Cause;
+  code: string;
+  /** Whether it has a cell number of its own, and so a checkpoint. */
+  numbered: boolean;
+  silent: boolean;
+  expressions: Record<string, string>;
+  cellId: string | null;
+  request: string;
+}
+
+export interface Executed {
+  status: CheckpointStatus;
+  error?: ErrorContent;
+  expressions: Json;
+  payload: Payload[];
+}
+
+/** What a new runtime needs to carry on `In` and `Out`. */
+export interface Transcript {
+  inputs: [cell: number, code: string][];
+  /** The cells that had a result, in order. */
+  results: number[];
+}
+
+/** All that a process needs to run a job. */
+export interface JobSpec {
+  cause: Cause;
+  input: JobInput;
+  /** The body of a `%%thread` cell. Without it, `input` holds a function. */
+  code?: string;
+  /** The working folder and the environment at the call. */
+  cwd: string;
+  env: Record<string, string | undefined>;
+}
+
+export interface JobEnd {
+  rendered?: Rendered;
+  error?: ErrorContent;
+  /** Missing if the job's variables could not be stored. */
+  output?: JobOutput;
+}
+
+export interface JobReport {
+  cell: number;
+  status: JobStatus;
+  error: string | null;
+}
+
+export interface CommEvent {
+  type: "comm_open" | "comm_msg" | "comm_close";
+  id: string;
+  target?: string;
+  data: unknown;
+  metadata?: Json;
+  /** In base 64. */
+  buffers: string[];
+}
+
+/** What the kernel asks of a runtime. */
+export interface Requests {
+  execute(execution: Execution): Executed;
+  complete(params: { code: string; cursor: number }): Json;
+  inspect(params: { code: string; cursor: number; detail: 0 | 1 }): Json;
+  isComplete(params: { code: string }): Json;
+  comm(params: { cause: Cause; event: CommEvent }): void;
+  rewind(params: { ref: Ref; options: RewindOptions }): Rewound;
+  undo(params: null): Rewound;
+  resume(params: null): Rewound;
+  /** Fills a runtime that replaces a dead one. */
+  recover(params: { variables: boolean }): Rewound | null;
+  /** Answered once the result is loaded, and no longer needs its pin. */
+  jobEnded(params: JobReport & { result: Hash | null }): void;
+  runJob(spec: JobSpec): JobEnd;
+  /** Never answered. It lets user code's `exit` listeners run. */
+  exit(params: null): void;
+}
+
+/** What a runtime asks of the kernel. The runtime blocks until it has the answer. */
+export interface Calls {
+  /** Does nothing: the answer comes after every change to `Shared` so far. */
+  catchUp(params: null): void;
+  transcript(params: null): Transcript;
+  whyUnsaved(cell: number): string | undefined;
+  changeSettings(change: Partial<Settings>): void;
+  setMaxOutput(bytes: number): void;
+  setVerbose(on: boolean): void;
+  /** Null if the wait was interrupted. */
+  input(params: { cause: number; prompt: string; password: boolean }): string | null;
+  startJob(spec: JobSpec): void;
+  cancelJob(cell: number): void;
+  job(cell: number): JobReport;
+  jobLog(cell: number): string;
+  jobCells(params: null): { running: number[]; finished: number[] };
+}
+
+/** Something to show under the request `cause`. */
+export type Output = { cause: number } & (
+  | { kind: "stream"; name: StreamName; text: string; uncapped?: boolean }
+  | { kind: "publish"; type: string; content: Json }
+  | { kind: "progress"; progress: Progress }
+  | { kind: "comm"; event: CommEvent }
+);
+
+/** What a runtime tells the kernel without waiting for an answer. */
+export type News =
+  | Output
+  | { kind: "historyChanged"; added?: StoredCheckpoint | null }
+  | { kind: "commTarget"; name: string };
+
+export interface Answer {
+  result?: unknown;
+  error?: string;
+}
+
+export type FromRuntime = (
+  | News
+  | { kind: "ready" }
+  | { kind: "interrupted"; count: number }
+  | { kind: "call"; method: keyof Calls; params: unknown }
+  | ({ kind: "reply"; id: number } & Answer)
+) & {
+  /** The streams that were given a fence just before this message. */
+  fenced?: StreamName[];
+};
+
+export type ToRuntime =
+  | { kind: "setup"; setup: Setup }
+  | { kind: "shared"; shared: Shared }
+  | { kind: "request"; id: number; method: keyof Requests; params: unknown }
+  | { kind: "interrupt"; count: number }
+  | ({ kind: "answer" } & Answer);
+
+export type Params<F> = F extends (params: infer P) => unknown ? P : never;
+export type Result<F> = F extends (params: never) => infer R ? R : never;
+/** One side's implementation of `Calls` or `Requests`. */
+export type Handlers<T> = {
+  [M in keyof T]: (params: Params<T[M]>) => Result<T[M]> | Promise<Result<T[M]>>;
+};
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,3 @@
+export { LocalRunner } from "./local";
+export { Registry } from "./registry";
+export type * from "./types";

@@ -1,0 +1,39 @@
+import type { JobHost } from "../jobs";
+import type { Kernel } from "./kernel";
+import { announce } from "./terminal";
+
+/** Ties the job registry to the notebook. */
+export function createJobHost(kernel: Kernel): JobHost {
+  const { outputs, storage, settings } = kernel;
+  return {
+    run: storage.run,
+    history: () => storage.history,
+    settings: () => settings.values,
+    cellOf({ id, cell }) {
+      const origin = outputs.origin(id);
+      return {
+        ...kernel.inputs.source(cell),
+        isRunning: () => kernel.cells.running?.origin === origin,
+        print: (name, text) => outputs.stream(origin, name, text),
+        notice: (name, text) => outputs.notice(origin, name, text),
+        show(type, content) {
+          if (type === "execute_result") kernel.inputs.setOutput(cell, content.data);
+          outputs.show(origin, type, content);
+        },
+        drawCard: (data) => outputs.redraw(origin, "job", data),
+        saved(checkpoint) {
+          kernel.historyChanged(checkpoint);
+          kernel.afterSave(origin);
+        },
+      };
+    },
+    announce,
+    changed(notice) {
+      outputs.flush();
+      kernel.comms.notify("jobs.changed", () => ({ jobs: kernel.jobs.rows(), notice }));
+    },
+    historyChanged: (added) => kernel.historyChanged(added),
+    deliver: (report) => kernel.supervisor.request("jobEnded", report),
+    released: () => storage.settle(),
+  };
+}

@@ -1,0 +1,167 @@
+import { rmSync } from "node:fs";
+import { flushCompileCache } from "node:module";
+import type { Rewound } from "../api";
+import { MAX_MESSAGE_BYTES, type Shared } from "../channel/messages";
+import type { Spawned } from "../channel/spawn";
+import { LocalRunner, Registry } from "../jobs";
+import { initHashing, toCheckpoint, type StoredCheckpoint } from "../store";
+import { Cells } from "./cells";
+import { Comms } from "./comms";
+import { connectionPath, newConnection, readConnection, writeConnection } from "./connection";
+import { Inputs } from "./inputs";
+import { createJobHost } from "./job-host";
+import { watchLifetime } from "./lifetime";
+import { createCalls, createListener } from "./listener";
+import { Outputs, type Origin } from "./outputs";
+import { dispatch } from "./requests";
+import { LiveSettings } from "./settings";
+import { Sockets } from "./sockets";
+import { Stdin } from "./stdin";
+import { Storage } from "./storage";
+import { Supervisor } from "./supervisor";
+import { announce } from "./terminal";
+import { Turns } from "./turns";
+
+/** The parts of the kernel process, and what ties one to another. */
+export class Kernel {
+  readonly settings = new LiveSettings(() => this.#settingsChanged());
+  readonly inputs = new Inputs();
+  readonly cells = new Cells(this);
+  readonly comms = new Comms(this);
+  readonly sockets: Sockets;
+  readonly outputs: Outputs;
+  readonly stdin: Stdin;
+  readonly turns: Turns;
+  readonly storage: Storage;
+  readonly supervisor: Supervisor;
+  readonly jobs: Registry;
+  /** The last cell that got a checkpoint. */
+  lastSaved: number | null = null;
+
+  readonly #runner: LocalRunner;
+  /** The number of the last cell when the runtime was last replaced unasked. */
+  #revivedAt = -1;
+  #shutdown: Promise<void> | undefined;
+
+  constructor(sockets: Sockets, runtime: Spawned) {
+    const warn = (text: string): void => this.outputs.warn(this.outputs.latest, text);
+    const shared = (): Shared => this.#shared();
+    this.sockets = sockets;
+    this.outputs = new Outputs(sockets, () => this.settings.maxOutput);
+    this.stdin = new Stdin(sockets);
+    this.turns = new Turns(this.outputs, () => this.storage.settle());
+    this.storage = new Storage(this.settings, {
+      inUse: () => !this.#shutdown && (this.turns.busy || this.jobs.holdHistory),
+      changed: () => {
+        this.share();
+        this.historyChanged();
+      },
+      warn,
+    });
+    const place = { run: this.storage.run, folder: process.cwd() };
+    this.supervisor = new Supervisor(runtime, {
+      setup: { ...place, role: "notebook" },
+      listener: createListener(this),
+      shared,
+      describe: (recovered) => this.#describe(recovered),
+      died: () => this.#runtimeDied(),
+      warn,
+    });
+    this.#runner = new LocalRunner({ ...place, role: "job" }, shared, createCalls(this));
+    this.jobs = new Registry(this.#runner, createJobHost(this));
+  }
+
+  interrupt(): void {
+    if (this.cells.running) this.cells.running.interrupted = true;
+    this.supervisor.interrupt();
+    this.stdin.withdraw();
+  }
+
+  /** Gives every runtime the values that it mirrors. */
+  share(): void {
+    this.supervisor.share();
+    this.#runner.share();
+  }
+
+  /** Tells the comm's clients. Pass `added` if nothing else changed but the head. */
+  historyChanged(added?: StoredCheckpoint | null): void {
+    if (added && !added.job) this.lastSaved = added.cell;
+    this.comms.notify("history.changed", () => ({
+      head: this.storage.head(),
+      ...(added !== undefined && { added: added ? [toCheckpoint(added)] : [] }),
+    }));
+  }
+
+  afterSave(origin: Origin): void {
+    if (!this.settings.values.saving) return;
+    for (const notice of this.storage.enforceLimit()) this.outputs.warn(origin, notice);
+  }
+
+  tooLarge(): Error {
+    return new RangeError(`The message is over the limit of ${MAX_MESSAGE_BYTES / 2 ** 20} MiB.`);
+  }
+
+  /** Ends every process and the run. The kernel itself exits once the caller has had its say. */
+  shutDown(): Promise<void> {
+    return (this.#shutdown ??= (async () => {
+      this.turns.clear();
+      this.stdin.withdraw();
+      await Promise.all([this.supervisor.stop(this.turns.busy), this.jobs.close()]);
+      this.storage.end();
+      setImmediate(() => {
+        this.outputs.flush();
+        this.sockets.close();
+        process.exit(0);
+      });
+    })());
+  }
+
+  #shared(): Shared {
+    const { values, maxOutput } = this.settings;
+    return { settings: values, maxOutput, directory: this.storage.directory };
+  }
+
+  #settingsChanged(): void {
+    this.storage.settle();
+    this.share();
+    this.jobs.startWaiting();
+    this.comms.notify("settings.changed", () => this.settings.values);
+  }
+
+  #runtimeDied(): void {
+    this.comms.reset();
+    this.stdin.withdraw();
+    // Restored code may be what kills it, so a second time it waits for a request that needs it.
+    if (this.#revivedAt === this.inputs.count) return;
+    this.#revivedAt = this.inputs.count;
+    this.turns.addFirst(() => this.supervisor.revive());
+  }
+
+  #describe({ head, inexact }: Rewound): string {
+    if (head === null) return "A new one has started with no variables, as none were saved.";
+    return [
+      "A new one has started, with the variables of the last checkpoint.",
+      ...(this.settings.values.saving ? [] : ["What changed while saving was off is lost."]),
+      ...inexact.map(({ name, reason }) => `\n${name} did not come back exactly: ${reason}`),
+    ].join(" ");
+  }
+}
+
+export async function startKernel(args: string[], runtime: Spawned): Promise<void> {
+  const path = connectionPath(args);
+  const given = readConnection(path);
+  const connection = given ?? newConnection();
+  const sockets = new Sockets(connection);
+  await Promise.all([sockets.bind(), initHashing()]);
+  const kernel = new Kernel(sockets, runtime);
+  watchLifetime({ interrupt: () => kernel.interrupt(), stop: () => void kernel.shutDown() });
+  sockets.publish({}, "status", { execution_state: "starting" });
+  sockets.listen((channel, request) => dispatch(kernel, channel, request));
+  flushCompileCache();
+  if (given) return;
+
+  writeConnection(path, { ...connection, ...sockets.ports });
+  process.on("exit", () => rmSync(path, { force: true }));
+  announce(`To connect to this kernel:\n  jupyter console --existing ${JSON.stringify(path)}`);
+  announce(`Ctrl-C interrupts a cell. To stop the kernel, end process ${process.pid}.`);
+}

@@ -1,0 +1,33 @@
+import { log } from "./terminal";
+
+const PARENT_POLL_MS = 1000;
+
+function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === "EPERM";
+  }
+}
+
+/** Calls `stop` when the Jupyter that started the kernel has gone. */
+function watchParent(stop: () => void): void {
+  const parent = Number(process.env.JPY_PARENT_PID);
+  if (!Number.isInteger(parent) || parent <= 1) return;
+  const direct = process.ppid === parent;
+  const timer = setInterval(() => {
+    // A dead parent that nobody has collected still takes signals, but its children have moved on.
+    if (isAlive(parent) && (!direct || process.ppid === parent)) return;
+    clearInterval(timer);
+    log("Jupyter has gone, so the kernel is shutting down.");
+    stop();
+  }, PARENT_POLL_MS);
+}
+
+export function watchLifetime({ interrupt, stop }: Record<"interrupt" | "stop", () => void>): void {
+  process.on("SIGINT", interrupt);
+  for (const signal of ["SIGTERM", "SIGHUP", "SIGQUIT"]) process.on(signal, stop);
+  // A fault in handling one message must not cost the user their variables.
+  process.on("uncaughtException", (error) => log(`Internal error: ${error?.stack ?? error}`));
+  watchParent(stop);
+}

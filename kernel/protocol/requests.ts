@@ -1,0 +1,84 @@
+/** What the kernel does with each type of message that a client sends. */
+import { version } from "../../package.json";
+import { messageOf, type Json } from "../channel/messages";
+import { errorContent } from "./cells";
+import { complete, inspect, isComplete } from "./editing";
+import type { Kernel } from "./kernel";
+import type { RequestChannel } from "./sockets";
+import { log } from "./terminal";
+import { MESSAGING_VERSION, type Message } from "./wire";
+
+const KERNEL_INFO = {
+  status: "ok",
+  protocol_version: MESSAGING_VERSION,
+  implementation: "timemachine",
+  implementation_version: version,
+  language_info: {
+    name: "typescript",
+    version: "6",
+    mimetype: "text/typescript",
+    file_extension: ".ts",
+    pygments_lexer: "typescript",
+    codemirror_mode: "typescript",
+    nbconvert_exporter: "script",
+  },
+  banner: `TypeScript (Time Machine) ${version} on Node ${process.version}. Type ?TM for help.`,
+  debugger: false,
+  supported_features: [],
+  help_links: [
+    { text: "TypeScript", url: "https://www.typescriptlang.org/docs/" },
+    { text: "Node.js", url: "https://nodejs.org/docs/latest-v24.x/api/" },
+  ],
+};
+
+type Handler = (kernel: Kernel, request: Message) => Json | Promise<Json>;
+
+/** Answered at once, even while a cell spins. */
+const IMMEDIATE: Record<string, Handler> = {
+  kernel_info_request: () => KERNEL_INFO,
+  connect_request: ({ sockets }) => ({ status: "ok", ...sockets.ports }),
+  comm_info_request: ({ comms }, { content }) => comms.info(content),
+  interrupt_request(kernel) {
+    kernel.interrupt();
+    return { status: "ok" };
+  },
+  async shutdown_request(kernel, { header, content }) {
+    await kernel.shutDown();
+    const reply = { status: "ok", restart: content.restart === true };
+    kernel.outputs.publish(header, "shutdown_reply", reply);
+    return reply;
+  },
+};
+
+/** They see what the cells before them did, and hold up none of the cells after them. */
+const AFTER_CELLS: Record<string, Handler> = {
+  history_request: ({ inputs }, { content }) => inputs.history(content),
+  complete_request: ({ supervisor }, request) => complete(supervisor, request),
+  inspect_request: ({ supervisor }, request) => inspect(supervisor, request),
+  is_complete_request: ({ supervisor }, request) => isComplete(supervisor, request),
+};
+
+export function dispatch(kernel: Kernel, channel: RequestChannel, request: Message): void {
+  const type = request.header.msg_type;
+  const serve = (handler: Handler) => async (): Promise<void> => {
+    try {
+      if (request.oversized) throw kernel.tooLarge();
+      kernel.sockets.reply(channel, request, await handler(kernel, request));
+    } catch (error) {
+      const content = errorContent((error as Error).name, messageOf(error));
+      kernel.sockets.reply(channel, request, { status: "error", ...content });
+    }
+  };
+
+  if (channel === "stdin") kernel.stdin.receive(request);
+  else if (Object.hasOwn(IMMEDIATE, type)) kernel.turns.beside(request, serve(IMMEDIATE[type]));
+  else if (Object.hasOwn(AFTER_CELLS, type)) kernel.turns.after(request, serve(AFTER_CELLS[type]));
+  else if (/^comm_(open|msg|close)$/.test(type)) kernel.comms.receive(request);
+  else if (type === "execute_request" && channel === "shell") kernel.cells.enqueue(request);
+  else {
+    const name = JSON.stringify(type.slice(0, 100));
+    kernel.turns.beside(request, () =>
+      log(`Dropped a message of unknown type ${name} on ${channel}.`),
+    );
+  }
+}

@@ -1,0 +1,18 @@
+/** The kernel's own stdout and stderr: the terminal where Jupyter was started. */
+import { writeSync } from "node:fs";
+
+function writeLine(fd: number, text: string): void {
+  try {
+    writeSync(fd, `${text}\n`);
+  } catch {
+    // The terminal has gone, or is not reading. Neither is a reason to stop or to wait.
+  }
+}
+
+export function announce(text: string): void {
+  writeLine(1, text);
+}
+
+export function log(text: string): void {
+  writeLine(2, `[timemachine] ${text}`);
+}

@@ -1,0 +1,196 @@
+import type { ErrorContent, Executed, Execution, Json, Rendered } from "../channel/messages";
+import { createContext, currentContext, runIn, setLatest, type Context } from "./causes";
+import { call, send } from "./channel";
+import { interruptChildren } from "./children";
+import { describeError } from "./errors";
+import { Interrupted, shield, takeInterrupt } from "./interrupts";
+import { Job } from "./jobs";
+import { flushProgress } from "./progress";
+import { runSource } from "./special";
+import { reportStray } from "./stray";
+import { defaultFilename, type Workspace } from "./workspace";
+
+/** A cell that takes this long can afford to ask whether the settings changed meanwhile. */
+const LONG_CELL_MS = 20;
+
+const INTERRUPTED: ErrorContent = {
+  ename: "Interrupted",
+  evalue: "The cell was interrupted.",
+  traceback: ["\x1b[31mInterrupted\x1b[39m: The cell was interrupted."],
+};
+
+type Outcome =
+  | { status: "ok"; value: unknown; rendered?: Rendered; expressions: Json }
+  | { status: "error" | "interrupted"; error: ErrorContent; thrown: unknown };
+
+/**
+ * One execute request, from its first hook to its checkpoint.
+ *
+ * Terminating a loop drops every queued microtask, so no promise of a running cell is sure to
+ * settle. Each step therefore ends through a callback that `interrupt` can call in its place.
+ */
+export class CellRun {
+  readonly #workspace: Workspace;
+  readonly #execution: Execution;
+  readonly #reply: (executed: Executed) => void;
+  readonly #started = performance.now();
+  #context: Context;
+  #abandonStep: (() => void) | undefined;
+
+  constructor(workspace: Workspace, execution: Execution, reply: (executed: Executed) => void) {
+    this.#workspace = workspace;
+    this.#execution = execution;
+    this.#reply = reply;
+    this.#context = createContext(execution.cause, execution.numbered);
+  }
+
+  start(): void {
+    const { code, cause, numbered, silent } = this.#execution;
+    if (numbered) this.#workspace.transcript.addInput(cause.cell, code);
+    if (!silent) setLatest(this.#context);
+    this.#workspace.running.payload = [];
+    this.#step(
+      () => this.#run(),
+      (outcome) => this.#ran(outcome ?? interruptedOutcome()),
+    );
+  }
+
+  interrupt(): void {
+    const abandon = this.#abandonStep;
+    if (!abandon) return;
+    const { stops } = this.#workspace.running;
+    runIn(this.#context, () => {
+      for (const stop of stops) stop();
+    });
+    stops.clear();
+    interruptChildren(this.#context);
+    // What the cell left behind sees the mark and stops. Its hooks and its save must not.
+    const context = this.#context;
+    this.#context = { ...context };
+    context.interrupted = true;
+    if (!this.#execution.silent) setLatest(this.#context);
+    abandon();
+  }
+
+  /** Calls `next` once, under a shield: with the result of `work`, or with nothing on an interrupt. */
+  #step<T>(work: () => Promise<T>, next: (result?: T) => void): void {
+    const end = (result?: T): void => {
+      this.#abandonStep = undefined;
+      runIn(this.#context, () => next(result));
+    };
+    this.#abandonStep = end;
+    void runIn(this.#context, async () => {
+      // Leaves the caller's shield.
+      await undefined;
+      const result = await work();
+      shield(() => {
+        if (this.#abandonStep !== end) return;
+        if (takeInterrupt()) this.interrupt();
+        else end(result);
+      });
+    });
+  }
+
+  async #run(): Promise<Outcome> {
+    const { host, hooks, jobs } = this.#workspace;
+    const { code, silent } = this.#execution;
+    const context = currentContext();
+    const goOn = (): void => {
+      if (context.interrupted) throw new Interrupted();
+    };
+    try {
+      await jobs.arrivals();
+      goOn();
+      await host.machine.beforeCell(code);
+      if (!silent) await hooks.run("preExecute");
+      goOn();
+      const { value } = await runSource(this.#workspace, code);
+      goOn();
+      if (!silent) await hooks.run("postExecute");
+      // A job's card stands for it.
+      const isOwnJob = context.startedJob && value instanceof Job && value.cell === context.cell;
+      const shown = !silent && value !== undefined && !isOwnJob;
+      const rendered = shown ? await this.#workspace.render(value) : undefined;
+      goOn();
+      return { status: "ok", value, rendered, expressions: await this.#evaluateExpressions() };
+    } catch (thrown) {
+      if (thrown instanceof Interrupted) return interruptedOutcome();
+      return { status: "error", error: describeError(thrown), thrown };
+    }
+  }
+
+  async #evaluateExpressions(): Promise<Json> {
+    const { host, evaluate, render } = this.#workspace;
+    const results: [string, Json][] = [];
+    for (const [name, code] of Object.entries(this.#execution.expressions)) {
+      try {
+        host.machine.reachedHidden();
+        const { value } = await evaluate(`(${code}\n)`, `${defaultFilename()}+${results.length}`);
+        results.push([name, { status: "ok", ...(await render(value)) }]);
+      } catch (error) {
+        results.push([name, { status: "error", ...describeError(error) }]);
+      }
+    }
+    return Object.fromEntries(results);
+  }
+
+  #ran(outcome: Outcome): void {
+    flushProgress();
+    if (outcome.status === "ok") {
+      this.#finish(this.#showResult(outcome));
+      return;
+    }
+    this.#publish("error", { ...outcome.error });
+    const { hooks } = this.#workspace;
+    if (this.#execution.silent || !hooks.has("postError")) return this.#finish(outcome);
+    this.#step(
+      () => hooks.run("postError", outcome.thrown),
+      () => this.#finish(outcome),
+    );
+  }
+
+  /** A result that cannot be sent, being too large, is still the cell's result. */
+  #showResult(outcome: Outcome & { status: "ok" }): Outcome {
+    const { transcript } = this.#workspace;
+    const { cause, numbered } = this.#execution;
+    const { value, rendered } = outcome;
+    if (numbered && value !== undefined) {
+      transcript.setAns(value);
+      if (!this.#context.startedJob) transcript.setOut(cause.cell, value);
+    }
+    try {
+      if (rendered) this.#publish("execute_result", { ...rendered, execution_count: cause.cell });
+      return outcome;
+    } catch (error) {
+      reportStray(error);
+      return { ...outcome, rendered: undefined };
+    }
+  }
+
+  #publish(type: string, content: Json): void {
+    send({ kind: "publish", cause: this.#context.id, type, content });
+  }
+
+  #finish(outcome: Outcome): void {
+    const { host, running } = this.#workspace;
+    const { cause, code, cellId, request, numbered } = this.#execution;
+    const ok = outcome.status === "ok" ? outcome : undefined;
+    if (performance.now() - this.#started > LONG_CELL_MS) call("catchUp", null);
+    const info = { cell: cause.cell, code, cellId, request };
+    // A handle means nothing in another run, and the job's own checkpoint holds its result.
+    const value = ok?.value instanceof Job ? undefined : ok?.value;
+    const saved = { status: outcome.status, value, display: ok?.rendered?.data ?? null };
+    host.machine.afterCell(numbered ? { info, outcome: saved } : undefined);
+    running.stops.clear();
+    this.#reply({
+      status: outcome.status,
+      error: outcome.status === "ok" ? undefined : outcome.error,
+      expressions: ok?.expressions ?? {},
+      payload: running.payload,
+    });
+  }
+}
+
+function interruptedOutcome(): Outcome {
+  return { status: "interrupted", error: INTERRUPTED, thrown: new Interrupted() };
+}

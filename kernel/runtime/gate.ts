@@ -1,0 +1,24 @@
+/** The memory that the runtime's main thread shares with its watchdog: indexes into an Int32Array. */
+
+/** How many interrupts the watchdog has been told of. */
+export const REQUESTED = 0;
+/** How many the main thread has acted on. An interrupt is pending while this lags. */
+export const HANDLED = 1;
+/** `OPEN`, `CLOSED` or `FIRING`. */
+export const GATE = 2;
+/** 1 while the watchdog waits for the gate to open. */
+export const OVERDUE = 3;
+/** How many times the watchdog has terminated JavaScript. */
+export const FIRED = 4;
+export const SLOTS = 5;
+
+/** The main thread may be terminated. */
+export const OPEN = 0;
+/** It runs code that must finish. */
+export const CLOSED = 1;
+/** A termination is on its way. */
+export const FIRING = 2;
+
+export function isPending(slots: Int32Array): boolean {
+  return Atomics.load(slots, REQUESTED) > Atomics.load(slots, HANDLED);
+}

@@ -1,0 +1,76 @@
+import { join } from "node:path";
+import { Worker } from "node:worker_threads";
+import { CLOSED, FIRED, GATE, HANDLED, OPEN, OVERDUE, REQUESTED, SLOTS, isPending } from "./gate";
+
+const WAIT_MS = 10;
+const slots = new Int32Array(new SharedArrayBuffer(SLOTS * Int32Array.BYTES_PER_ELEMENT));
+// The process starts under a shield, which `allowInterrupts` lifts.
+let depth = 1;
+slots[GATE] = CLOSED;
+
+/** Ends a wait, or the code after an `await`, in a cell that was interrupted. */
+export class Interrupted extends Error {
+  override readonly name = "Interrupted";
+
+  constructor() {
+    super("The cell was interrupted.");
+  }
+}
+
+export function startWatchdog(): void {
+  // SIGINT is sent to the whole process group, and is meant for the children.
+  process.on("SIGINT", () => undefined);
+  // With streams of its own it leaves `process.stdout` unopened, and so the descriptor blocking.
+  const options = { workerData: slots, execArgv: [], stdout: true, stderr: true };
+  new Worker(join(__dirname, "watchdog.cjs"), options).unref();
+}
+
+export function allowInterrupts(): void {
+  depth = 0;
+  Atomics.store(slots, GATE, OPEN);
+}
+
+/** Runs `work` where the watchdog cannot terminate it. For the kernel's own entry points. */
+export function shield<T>(work: () => T): T {
+  if (depth > 0) return work();
+  for (let gate; (gate = Atomics.compareExchange(slots, GATE, OPEN, CLOSED)) !== OPEN;) {
+    Atomics.wait(slots, GATE, gate, WAIT_MS);
+  }
+  depth = 1;
+  try {
+    return work();
+  } finally {
+    allowInterrupts();
+  }
+}
+
+/**
+ * A `shield` for what user code calls. If the watchdog was kept waiting, the caller stops here:
+ * a loop that does little but print would otherwise be out of its reach.
+ */
+export function protect<T>(work: (interrupted: () => boolean) => T): T {
+  try {
+    return shield(() => work(takeInterrupt));
+  } finally {
+    if (depth === 0 && Atomics.load(slots, OVERDUE)) {
+      while (isPending(slots)) Atomics.wait(slots, GATE, OPEN, WAIT_MS);
+    }
+  }
+}
+
+/** Whether the interrupt with this count is new. It is not any longer. Call it under a shield. */
+export function claimInterrupt(count: number): boolean {
+  if (count <= Atomics.load(slots, HANDLED)) return false;
+  Atomics.store(slots, HANDLED, count);
+  return true;
+}
+
+/** Whether an interrupt is pending. It is not any longer. Call it under a shield. */
+export function takeInterrupt(): boolean {
+  return claimInterrupt(Atomics.load(slots, REQUESTED));
+}
+
+/** Counts terminations. Each one drops every microtask that was queued, the kernel's included. */
+export function terminations(): number {
+  return Atomics.load(slots, FIRED);
+}

@@ -1,0 +1,60 @@
+/** A job, inside its own process. */
+import { messageOf, type JobEnd, type JobSpec } from "../channel/messages";
+import { compileCell } from "../compile";
+import { createContext, runIn, setLatest } from "./causes";
+import { describeError } from "./errors";
+import { flushProgress } from "./progress";
+import type { Workspace } from "./workspace";
+
+let fail: ((error: unknown) => void) | undefined;
+
+/** As in a script, an uncaught error ends a job, which might otherwise wait for ever. */
+export function failJob(error: unknown): void {
+  fail?.(error);
+}
+
+/** Loads what a job will need while the process is still a spare. */
+export function warmUp(): void {
+  compileCell("const warm: number[] = [await 0].map((x) => x); warm", "warm-up");
+}
+
+async function evaluate(workspace: Workspace, spec: JobSpec): Promise<{ value: unknown }> {
+  const { input, code, cwd, env } = spec;
+  process.chdir(cwd);
+  for (const name of Object.keys(process.env)) if (!(name in env)) delete process.env[name];
+  Object.assign(process.env, env);
+  const { machine } = workspace.host;
+  const fn = await machine.enterJob(input);
+  if (fn) return { value: await fn() };
+  await machine.beforeCell(code ?? "");
+  const { value } = await workspace.evaluate(code ?? "");
+  // A promise cannot be stored, so what the job gives back is what it resolves to.
+  return { value: await value };
+}
+
+export function runJob(workspace: Workspace, spec: JobSpec): Promise<JobEnd> {
+  const context = createContext(spec.cause, true);
+  setLatest(context);
+  workspace.transcript.inherit();
+  const stray = new Promise<never>((_, reject) => (fail = reject));
+
+  return runIn(context, async () => {
+    const end: JobEnd = {};
+    let value: unknown;
+    try {
+      ({ value } = await Promise.race([evaluate(workspace, spec), stray]));
+      if (value !== undefined) end.rendered = await workspace.render(value);
+    } catch (error) {
+      end.error = describeError(error);
+    }
+    flushProgress();
+    try {
+      const status = end.error ? "error" : "ok";
+      const display = end.rendered?.data ?? null;
+      return { ...end, output: workspace.host.machine.leaveJob({ status, value, display }) };
+    } catch (error) {
+      const unsaved = new Error(`The job's result could not be stored: ${messageOf(error)}`);
+      return { error: end.error ?? describeError(unsaved) };
+    }
+  });
+}

@@ -1,0 +1,54 @@
+import { openHistory, type History } from "../store";
+import { currentContext, isInterrupted } from "./causes";
+import { call, send, shared } from "./channel";
+import { progressBundle } from "./display";
+import type { Output } from "./host";
+import { protect } from "./interrupts";
+import type { MachineHost } from "./machine/types";
+import { warn } from "./streams";
+
+export function publish(output: Output): void {
+  const context = currentContext();
+  if (output.type === "clear_output") {
+    context.printed = 0;
+    send({ kind: "publish", cause: context.id, type: output.type, content: { wait: output.wait } });
+    return;
+  }
+  const { type, data, metadata, displayId } = output;
+  const transient = displayId === undefined ? {} : { display_id: displayId };
+  send({ kind: "publish", cause: context.id, type, content: { data, metadata, transient } });
+}
+
+export function createMachineHost(run: string): MachineHost {
+  let opened: { history: History; directory: string } | undefined;
+  let bar: string | undefined;
+
+  return {
+    run,
+    history() {
+      const { directory } = shared();
+      if (opened?.directory !== directory) {
+        opened?.history.close();
+        opened = { history: openHistory(directory), directory };
+      }
+      return opened.history;
+    },
+    settings: () => shared().settings,
+    changeSettings: (change) => call("changeSettings", change),
+    historyChanged: (added) => send({ kind: "historyChanged", added }, false),
+    whyUnsaved: (cell) => call("whyUnsaved", cell),
+    warn,
+    progress(progress) {
+      if (!progress && !bar) return;
+      const type = bar ? "update_display_data" : "display_data";
+      const displayId = bar ?? `${run}-saving-${performance.now()}`;
+      const data = progress
+        ? progressBundle(progress.fraction, progress.text)
+        : { "text/plain": "" };
+      bar = progress ? displayId : undefined;
+      publish({ type, data, metadata: {}, displayId });
+    },
+    protect,
+    interrupted: isInterrupted,
+  };
+}

@@ -1,0 +1,32 @@
+/** The process that runs user code: a notebook's cells, or one job. */
+import { flushCompileCache, getCompileCacheDir } from "node:module";
+import { connect, listen, send } from "./channel";
+import { watchChildren } from "./children";
+import { allowInterrupts, startWatchdog } from "./interrupts";
+import { failJob, warmUp } from "./job-run";
+import { createDispatcher } from "./requests";
+import { catchStrays, reportStray } from "./stray";
+import { captureStreams } from "./streams";
+import { createWorkspace } from "./workspace";
+
+async function main(): Promise<void> {
+  // These are for this process, and not for the ones that user code starts.
+  process.execArgv = [];
+  if (getCompileCacheDir()) delete process.env.NODE_COMPILE_CACHE;
+  // A cell's own frame must survive under a deep stack of a library's.
+  Error.stackTraceLimit = 50;
+  startWatchdog();
+  const setup = connect();
+  captureStreams();
+  watchChildren();
+  const workspace = await createWorkspace(setup);
+  catchStrays(setup.role === "job" ? failJob : reportStray);
+  if (setup.role === "job") warmUp();
+  // Node writes the cache at a clean exit, which this process never makes.
+  flushCompileCache();
+  listen(createDispatcher(workspace));
+  send({ kind: "ready" });
+  allowInterrupts();
+}
+
+void main();

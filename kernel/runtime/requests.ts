@@ -1,0 +1,92 @@
+import { messageOf, type Answer, type Execution, type Handlers } from "../channel/messages";
+import type { Requests } from "../channel/messages";
+import { isComplete } from "../compile";
+import { createContext, runIn } from "./causes";
+import { CellRun } from "./cell";
+import { send, type Incoming } from "./channel";
+import { claimInterrupt, protect, shield, terminations } from "./interrupts";
+import { runJob } from "./job-run";
+import { parseSpecial } from "./magics";
+import { editingFor } from "./special";
+import type { Workspace } from "./workspace";
+
+type Plain = Omit<Requests, "execute">;
+
+function createHandlers(workspace: Workspace): Handlers<Plain> {
+  const { machine } = workspace.host;
+  return {
+    complete: async ({ code, cursor }) => ({
+      ...(await editingFor(workspace).complete(code, cursor)),
+    }),
+    inspect: async ({ code, cursor, detail }) => ({
+      ...(await editingFor(workspace).inspect(code, cursor, detail)),
+    }),
+    isComplete: ({ code }) => ({ ...protect(() => isComplete(parseSpecial(code)?.code ?? code)) }),
+    comm: ({ cause, event }) =>
+      runIn(createContext(cause, false), () => workspace.comms.receive(event)),
+    rewind: ({ ref, options }) => machine.rewind(ref, options),
+    undo: () => machine.undo(),
+    resume: () => machine.resume(),
+    recover({ variables }) {
+      workspace.transcript.inherit();
+      workspace.transcript.inputs();
+      return variables ? machine.recover() : null;
+    },
+    jobEnded: (report) => workspace.jobs.ended(report),
+    runJob: (spec) => runJob(workspace, spec),
+    exit: () => process.exit(0),
+  };
+}
+
+/** Returns the function that takes the kernel's messages. It must be called under a shield. */
+export function createDispatcher(workspace: Workspace): (message: Incoming) => void {
+  const handlers = createHandlers(workspace);
+  /** Requests other than cells that have no reply yet, each with the terminations before it. */
+  const unanswered = new Map<number, number>();
+  let cell: CellRun | undefined;
+
+  function reply(id: number, answer: Answer): void {
+    try {
+      send({ kind: "reply", id, ...answer });
+    } catch (error) {
+      send({ kind: "reply", id, error: messageOf(error) });
+    }
+  }
+
+  function settle(id: number, answer: Answer): void {
+    shield(() => unanswered.delete(id) && reply(id, answer));
+  }
+
+  async function serve(id: number, method: keyof Plain, params: unknown): Promise<void> {
+    unanswered.set(id, terminations());
+    // Leaves the shield, as a handler may run user code.
+    await undefined;
+    try {
+      settle(id, { result: await handlers[method](params as never) });
+    } catch (error) {
+      settle(id, { error: messageOf(error) });
+    }
+  }
+
+  function interrupt(count: number): void {
+    const wanted = claimInterrupt(count);
+    send({ kind: "interrupted", count }, false);
+    for (const [id, before] of unanswered) {
+      if (terminations() === before) continue;
+      workspace.jobs.abandonArrivals();
+      settle(id, { error: "The request was interrupted." });
+    }
+    if (wanted) cell?.interrupt();
+  }
+
+  return (message) => {
+    if (message.kind === "interrupt") return interrupt(message.count);
+    const { id, method, params } = message;
+    if (method !== "execute") return void serve(id, method, params);
+    cell = new CellRun(workspace, params as Execution, (result) => {
+      cell = undefined;
+      reply(id, { result });
+    });
+    cell.start();
+  };
+}

@@ -1,0 +1,65 @@
+/**
+ * A thread beside the runtime's main one. It stops JavaScript that does not yield to an interrupt,
+ * and it ends the process, however busy, when the kernel dies.
+ */
+import type { Session } from "node:inspector/promises";
+import { Socket } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+import { workerData } from "node:worker_threads";
+import { WATCHDOG_FD } from "../channel/messages";
+import { signalTree } from "../channel/spawn";
+import { FIRED, FIRING, GATE, HANDLED, OPEN, OVERDUE, REQUESTED, isPending } from "./gate";
+
+/** How long the main thread has to act on an interrupt by itself. */
+const GRACE_MS = 100;
+/** A termination that takes longer than this is waiting for a system call, as in `execSync`. */
+const BLOCKED_MS = 100;
+const POLL_MS = 5;
+
+const slots = workerData as Int32Array;
+let enforcing = false;
+
+async function terminate(): Promise<void> {
+  const inspector = await import("node:inspector/promises");
+  const session: Session = new inspector.Session();
+  const blocked = setInterval(() => signalTree(process.pid, "SIGINT"), BLOCKED_MS);
+  try {
+    session.connectToMainThread();
+    await session.post("Runtime.terminateExecution");
+  } finally {
+    clearInterval(blocked);
+    // A process that exits while a session is connected waits for it.
+    session.disconnect();
+  }
+}
+
+async function enforce(): Promise<void> {
+  enforcing = true;
+  while (isPending(slots)) {
+    const handled = Atomics.load(slots, HANDLED);
+    await sleep(GRACE_MS);
+    const ignored = (): boolean => Atomics.load(slots, HANDLED) === handled;
+    Atomics.store(slots, OVERDUE, Number(ignored()));
+    while (ignored() && Atomics.compareExchange(slots, GATE, OPEN, FIRING) !== OPEN) {
+      await sleep(POLL_MS);
+    }
+    Atomics.store(slots, OVERDUE, 0);
+    if (Atomics.load(slots, GATE) !== FIRING) continue;
+    // With the gate held the main thread cannot act on the interrupt, so this check stays true.
+    if (ignored()) {
+      Atomics.add(slots, FIRED, 1);
+      await terminate();
+    }
+    Atomics.store(slots, GATE, OPEN);
+    Atomics.notify(slots, GATE);
+  }
+  enforcing = false;
+}
+
+new Socket({ fd: WATCHDOG_FD, readable: true, writable: false })
+  .on("data", (bytes: Buffer) => {
+    Atomics.add(slots, REQUESTED, bytes.length);
+    if (!enforcing) void enforce();
+  })
+  .on("error", () => undefined)
+  .on("close", () => signalTree(process.pid, "SIGKILL"));

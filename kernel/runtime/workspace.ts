@@ -1,0 +1,99 @@
+import type { Rendered, Setup } from "../channel/messages";
+import { compileCell, type CompiledCell } from "../compile";
+import { currentContext } from "./causes";
+import { Comms } from "./comms";
+import { createDisplay } from "./display";
+import { cellFilename, registerCell } from "./errors";
+import { addHistoryCalls, createJupyter, createTM, installGlobals } from "./globals";
+import { Hooks } from "./hooks";
+import type { Host, Payload } from "./host";
+import { protect } from "./interrupts";
+import { Jobs } from "./jobs";
+import { createMachine } from "./machine";
+import { createMachineHost, publish } from "./machine-host";
+import { createModules } from "./modules";
+import { confirm, prompt } from "./stdin";
+import { Transcript } from "./transcript";
+
+/** All that user code runs in, in a notebook's runtime or a job's. */
+export interface Workspace {
+  readonly host: Host;
+  readonly transcript: Transcript;
+  readonly hooks: Hooks;
+  readonly comms: Comms;
+  readonly jobs: Jobs;
+  /** What the running cell has added to its reply, and what it wants called if it is interrupted. */
+  readonly running: { payload: Payload[]; stops: Set<() => void> };
+  /** Throws if the code has a syntax error. */
+  compile(code: string, filename: string): CompiledCell;
+  /** Runs code as part of the current request, under the name of its cell unless another is given. */
+  evaluate(code: string, filename?: string): Promise<{ value: unknown }>;
+  render(value: unknown): Promise<Rendered>;
+}
+
+export async function createWorkspace({ run, folder, role }: Setup): Promise<Workspace> {
+  const reachedHidden = (): void => machine.reachedHidden();
+  const transcript = new Transcript(() => machine);
+  const running: Workspace["running"] = { payload: [], stops: new Set() };
+  const host: Host = {
+    get machine() {
+      return machine;
+    },
+    folder,
+    cell: () => currentContext().cell,
+    publish,
+    addPayload: (payload) => void running.payload.push(payload),
+    inputs: () => transcript.inputs(),
+    onInterrupt(stop) {
+      running.stops.add(stop);
+      return () => void running.stops.delete(stop);
+    },
+  };
+  const display = createDisplay(host);
+  const hooks = new Hooks(reachedHidden);
+  const comms = new Comms(reachedHidden);
+  const jobs = new Jobs(() => machine, transcript, role === "job");
+  const TM = createTM(jobs);
+  const modules = createModules(folder, () => TM);
+  const Jupyter = createJupyter(display, hooks, comms);
+  installGlobals(
+    { TM, Jupyter, display: display.display, prompt, confirm, require: modules.require },
+    transcript,
+  );
+  const machine = await createMachine(createMachineHost(run), modules);
+  addHistoryCalls(TM, machine.calls, display);
+
+  function compile(code: string, filename: string): CompiledCell {
+    // The compiler is partly WebAssembly, whose memory a termination would leave in pieces.
+    return protect(() => {
+      const { cell } = currentContext();
+      registerCell(filename, cell, code);
+      const compiled = compileCell(code, filename);
+      registerCell(filename, cell, code, compiled);
+      return compiled;
+    });
+  }
+
+  return {
+    host,
+    transcript,
+    hooks,
+    comms,
+    jobs,
+    running,
+    compile,
+    async evaluate(code, filename = defaultFilename()) {
+      return machine.evaluate(compile(code, filename), filename);
+    },
+    async render(value) {
+      const saved = machine.savedDisplay(value);
+      return saved ? { data: saved, metadata: {} } : display.render(value);
+    },
+  };
+}
+
+/** A request with no number of its own must not take the place of the last cell in tracebacks. */
+export function defaultFilename(): string {
+  const { cell, id, numbered } = currentContext();
+  return numbered ? cellFilename(cell) : `${cellFilename(cell)}+${id}`;
+}
