@@ -10,11 +10,13 @@ const WORD = /[\p{ID_Start}$_][\p{ID_Continue}$]*/gu;
 export class Cells {
   readonly #modules = new Map<string, string>();
   readonly #declarers = new Map<string, string>();
+  #count = 0;
 
   constructor(private readonly folder: string) {}
 
+  /** How many cells have run. */
   get count(): number {
-    return this.#modules.size;
+    return this.#count;
   }
 
   textOf(path: string): string | undefined {
@@ -27,6 +29,7 @@ export class Cells {
   }
 
   add(cell: string): void {
+    this.#count++;
     const code = cell.replace(/(["'])npm:((?:@[^/"']+\/)?[^/@"']+)(?:@[^/"']*)?/g, "$1$2");
     const file = parse(code);
     const declared = declaredNames(file);

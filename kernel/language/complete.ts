@@ -49,7 +49,7 @@ export function complete(
   );
   const preferTypes = isMember
     ? isShadowed(nodeAt(file, offset + start - 1), draft)
-    : !found.isGlobalCompletion;
+    : found.isMemberCompletion;
   return { candidates, preferTypes };
 }
 

@@ -19,13 +19,20 @@ export function describe(
   const named = declaration && summarizeName(draft, at, declaration);
   const called = call === undefined ? undefined : summarizeCall(draft, call);
   const summary = called ?? named;
-  if (!summary) return undefined;
+  if (!summary) return describeType(project, node);
   return {
-    signature: summary.signature,
+    signature: summary.signature.replace(/import\("[^"]*"[^)]*\)\./g, ""),
     documentation: summary.documentation || (named?.documentation ?? ""),
     source: declaration && sourceOf(symbol!.valueDeclaration ?? declaration),
     shadowed: isShadowed(node, draft),
   };
+}
+
+/** The name of a type means nothing where a value is expected, as in a cell that holds only that name. */
+function describeType(project: Project, node: ts.Node): Description | undefined {
+  if (!ts.isIdentifier(node) || !ts.isExpressionStatement(node.parent)) return undefined;
+  const code = `let _: ${node.text}`;
+  return describe(project, { code, at: code.length - 1 });
 }
 
 /** The overloads of the function that is called, with the one that fits the arguments first. */
@@ -47,16 +54,24 @@ function summarizeCall({ service, file, offset }: Draft, call: number): Summary 
 function summarizeName(draft: Draft, at: number, declaration: ts.Declaration): Summary | undefined {
   const info = draft.service.getQuickInfoAtPosition(draft.file.fileName, draft.offset + at);
   if (!info) return undefined;
-  // An interface or an enum is best described by its members.
-  const whole = ts.isInterfaceDeclaration(declaration) || ts.isEnumDeclaration(declaration);
   const brief = text(info.displayParts)
-    .replace(/^\((?:alias|method|property)\) /, "")
+    .replace(/^(?:\((?:alias|method|property)\) )+/, "")
     .replace(/\n(?:import|export) .*$/, "");
-  const members = whole && !declaration.getSourceFile().isDeclarationFile;
-  return {
-    signature: members ? declaration.getText() : brief,
-    documentation: documentationOf(info),
-  };
+  return { signature: outline(declaration, brief, draft), documentation: documentationOf(info) };
+}
+
+/** Adds what a name alone does not tell: how to construct a class, or what a user's type holds. */
+function outline(declaration: ts.Declaration, brief: string, { checker }: Draft): string {
+  if (ts.isClassDeclaration(declaration) && declaration.name) {
+    const { name } = declaration;
+    const type = checker.getTypeOfSymbol(checker.getSymbolAtLocation(name)!);
+    const lines = type.getConstructSignatures().map((s) => checker.signatureToString(s));
+    return [brief, ...lines.map((line) => `new ${name.text}${line}`)].join("\n");
+  }
+  const hasMembers = ts.isInterfaceDeclaration(declaration) || ts.isEnumDeclaration(declaration);
+  return hasMembers && !declaration.getSourceFile().isDeclarationFile
+    ? declaration.getText()
+    : brief;
 }
 
 function documentationOf({ documentation, tags }: Pick<ts.QuickInfo, "documentation" | "tags">) {

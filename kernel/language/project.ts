@@ -64,7 +64,7 @@ export class Project {
     const prologue = this.cells.prologue(code, names);
     const version = this.#draft.version + 1;
     // Under a new name, imports that failed are looked for again: they may have been installed since.
-    const path = `${this.#folder}/[draft ${version}].ts`;
+    const path = `${this.#folder}/[draft ${this.cells.count}].ts`;
     this.#draft = { path, text: prologue + code, version };
     const program = this.#service.getProgram()!;
     return {
@@ -80,7 +80,8 @@ export class Project {
   }
 
   #versionOf(path: string): string {
-    if (this.#virtualText(path) !== undefined) return "";
+    if (path === this.#draft.path) return `${this.#draft.version}`;
+    if (this.cells.textOf(path) !== undefined) return "";
     const stats = statSync(path, { throwIfNoEntry: false });
     return `${stats?.ctimeMs} ${stats?.size}`;
   }

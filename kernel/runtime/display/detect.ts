@@ -17,7 +17,11 @@ const METHODS: Record<string, string>[] = [
 export function detect(value: unknown): Rendered | undefined {
   if (typeof value !== "object" || value === null || types.isProxy(value)) return undefined;
   if (isContent(value)) return renderContent(value);
-  const table = fromRecords(value) ?? fromLibrary(value);
+  const records = fromRecords(value);
+  // An array's plain text stays that of an array, which tells a string from a number.
+  if (records)
+    return { data: { "text/html": renderTable(records, DEFAULT_ROWS).html }, metadata: {} };
+  const table = fromLibrary(value);
   if (table) return tableBundle(table, DEFAULT_ROWS);
   return picture(value) ?? renderElement(value) ?? specification(value) ?? byMethods(value);
 }

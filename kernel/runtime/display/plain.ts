@@ -9,20 +9,28 @@ const MAX_ITEMS = 100;
 const MAX_DEPTH = 4;
 
 /** A value as text, in time and space that hardly depend on its size. Never throws. */
-export function plainText(value: unknown, budget = BUDGET): string {
+export function plainText(value: unknown): string {
   try {
-    if (types.isNativeError(value) && budget === BUDGET) return errorText(value);
-    const { depth, wide } = survey(value, budget);
-    const text = inspect(wide ? narrow(value, depth) : value, {
-      depth,
-      maxArrayLength: Math.min(MAX_ITEMS, budget),
-      maxStringLength: typeof value === "string" ? 5 * budget : budget / 4,
-      breakLength: 100,
-    });
-    return shorten(text, MAX_TEXT);
+    return shorten(types.isNativeError(value) ? errorText(value) : within(BUDGET, value), MAX_TEXT);
   } catch (error) {
     return `[cannot be shown: ${describeError(error).evalue}]`;
   }
+}
+
+/** A value on one short line. */
+export function inlineText(value: unknown, length: number): string {
+  const text = types.isNativeError(value) ? String(value) : within(length, value);
+  return shorten(text.replace(/\n\s*/g, " "), length);
+}
+
+function within(budget: number, value: unknown): string {
+  const { depth, wide } = survey(value, budget);
+  return inspect(wide ? narrow(value, depth) : value, {
+    depth,
+    maxArrayLength: MAX_ITEMS,
+    maxStringLength: typeof value === "string" ? 5 * budget : budget / 2,
+    breakLength: 100,
+  });
 }
 
 export function shorten(text: string, length: number): string {
@@ -67,7 +75,7 @@ function childrenOf(object: object): unknown[] {
 
 /** A copy in which plain objects keep only their first keys, since `inspect` would list them all. */
 function narrow(value: unknown, depth: number): unknown {
-  if (depth < 0 || !isInspectable(value)) return value;
+  if (depth < 0 || !isInspectable(value) || inspect.custom in value) return value;
   const prototype = Object.getPrototypeOf(value);
   const isArray = Array.isArray(value) && prototype === Array.prototype;
   if (!isArray && prototype !== Object.prototype && prototype !== null) return value;

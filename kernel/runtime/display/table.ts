@@ -1,6 +1,6 @@
 import { inspect, types } from "node:util";
 import { escapeHtml, plural } from "./html";
-import { shorten } from "./plain";
+import { inlineText, shorten } from "./plain";
 
 /** Rows and columns that are read only where they are shown. */
 export interface Table {
@@ -98,7 +98,8 @@ function sampleOf(rows: readonly unknown[], limit: number): unknown[] {
 
 export function isRecord(value: unknown): value is object {
   if (typeof value !== "object" || value === null || types.isProxy(value)) return false;
-  return Object.prototype.toString.call(value) === "[object Object]";
+  // An object that says how it is printed, as a date or a decimal of a library does, is one value.
+  return Object.prototype.toString.call(value) === "[object Object]" && !(inspect.custom in value);
 }
 
 export function renderTable(table: Table, limit: number): { html: string; text: string } {
@@ -142,6 +143,5 @@ function formatCell(value: unknown): string {
   if (value === undefined) return "";
   if (typeof value === "string" || typeof value === "bigint") return shorten(`${value}`, MAX_CELL);
   if (types.isDate(value)) return inspect(value).replace("T00:00:00.000Z", "");
-  const options = { depth: 0, maxArrayLength: 10, maxStringLength: 50, breakLength: Infinity };
-  return shorten(inspect(value, { ...options, compact: true }), MAX_CELL);
+  return inlineText(value, MAX_CELL);
 }

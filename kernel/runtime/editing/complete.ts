@@ -7,7 +7,6 @@ import { globalKeys, keysOf, propertyOf, resolvePath, sourceOf } from "./live";
 import { KEYWORDS } from "./tokens";
 
 const MAX_MATCHES = 1000;
-const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
 
 /** The candidates that start with `typed`, or else those that do in another case. */
 export function matching<T extends { text: string }>(candidates: T[], typed: string): T[] {
@@ -21,9 +20,7 @@ export function matching<T extends { text: string }>(candidates: T[], typed: str
 export function liveCandidates(at: Completing, typed: string, machine: Machine): Candidate[] {
   if (at.kind === "name") {
     // Variables are the newest properties of the global object. Peeking could load one, so they get no type.
-    const names = globalKeys()
-      .reverse()
-      .filter((name) => IDENTIFIER.test(name));
+    const names = globalKeys().reverse().filter(isIdentifier);
     const variables = names.map((text) => ({ text, type: "variable" }));
     const keywords = [...KEYWORDS].map((text) => ({ text, type: "keyword" }));
     return matching([...variables, ...keywords], typed);
@@ -34,7 +31,7 @@ export function liveCandidates(at: Completing, typed: string, machine: Machine):
   const keys =
     at.kind === "string"
       ? (levels[0] ?? [])
-      : levels.flatMap((level) => level.filter((key) => IDENTIFIER.test(key)).sort());
+      : levels.flatMap((level) => level.filter(isIdentifier).sort());
   const candidates = keys.map((text) => ({ text }));
   return matching(candidates, typed).map(({ text }) => {
     const source = sourceOf(propertyOf(owner.value, text, machine)?.value);
@@ -43,6 +40,10 @@ export function liveCandidates(at: Completing, typed: string, machine: Machine):
       type: source ? (source.startsWith("class") ? "class" : "function") : "property",
     };
   });
+}
+
+function isIdentifier(name: string): boolean {
+  return /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(name);
 }
 
 function files(typed: string): Candidate[] {

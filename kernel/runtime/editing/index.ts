@@ -34,7 +34,8 @@ export function createEditing(host: Host) {
     const answer = await client.ask({ kind: "complete", code, start: at.start, cursor }, patience);
     // A rewind may have taken away what an earlier cell declared.
     const known = (answer?.candidates ?? []).filter((c) => !c.variable || machine.peek(c.text));
-    const ordered = answer?.preferTypes && known.length ? known : [...live, ...known];
+    const preferTypes = answer?.preferTypes || (at.kind === "string" && !at.owner);
+    const ordered = preferTypes && known.length ? known : [...live, ...known];
     return completeReply(matching(ordered, typed), at.start, cursor);
   }
 

@@ -9,13 +9,12 @@ export interface Token {
   within?: number;
 }
 
-export const NAME = /[\p{ID_Start}$_#][\p{ID_Continue}$\u200c\u200d]*/uy;
-
 const PATTERNS: [Token["kind"], RegExp][] = [
   ["comment", /\/\/.*|\/\*[^]*?(?:(?<end>\*\/)|$)/y],
   ["string", /(["'])(?:\\[^]|(?!\1)[^\\\n])*(?<end>\1)?/y],
   ["number", /(?:\d+\.?|\.\d)\w*/y],
-  ["name", NAME],
+  // Any character beyond ASCII will do: Unicode's classes would take milliseconds to load.
+  ["name", /#?(?:[\w$]|[^\s -~])+/y],
   ["mark", /\?\.(?!\d)|\.\.\.|=>|[^]/uy],
 ];
 const REGEXP = /\/(?![/*])(?:\\.|\[(?:\\.|[^\]\\\n])*\]|[^/\\\n[])+\/\w*/y;

@@ -6,7 +6,7 @@ export interface SpecialCell {
 }
 
 /** `!!value` and `!(a && b)` are TypeScript. */
-const SPECIAL = /^(?:[%?]|!(?![!(])|[\p{ID_Continue}$.]+\?\??$)/u;
+const SPECIAL = /^(?:[%?]|!(?![!(])|[\w$.]+\?\??$)/;
 const LINE = /(?:[^\n]*\\\r?\n)*[^\n]*\n?/gy;
 
 /** Returns nothing for an ordinary cell. Blank lines and `//` comments may come before a special line. */

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { isKernelFile } from "../errors";
 
@@ -71,9 +71,21 @@ export function wasEdited(url: string): boolean {
   return path !== undefined && hash !== undefined && hash !== hashFile(path);
 }
 
+/** Some file systems keep times this coarsely, so a newer file can change and keep its time. */
+const CLOCK_STEP_MS = 2000;
+const hashes = new Map<string, { stamp: string; hash: string }>();
+
 function hashFile(path: string): string {
   try {
-    return process.getBuiltinModule("node:crypto").hash("sha1", readFileSync(path)).slice(0, 12);
+    const { ctimeMs, mtimeMs, size, ino } = statSync(path);
+    const stamp = [ctimeMs, mtimeMs, size, ino].join();
+    const known = hashes.get(path);
+    if (known?.stamp === stamp) return known.hash;
+    const settled = Date.now() - ctimeMs > CLOCK_STEP_MS;
+    const { hash: digest } = process.getBuiltinModule("node:crypto");
+    const hash = digest("sha256", readFileSync(path)).slice(0, 12);
+    if (settled) hashes.set(path, { stamp, hash });
+    return hash;
   } catch {
     return "";
   }

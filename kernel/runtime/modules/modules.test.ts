@@ -1,0 +1,106 @@
+import { startKernel, stopKernels } from "../../testing";
+
+let kernel;
+beforeAll(async () => (kernel = await startKernel()));
+afterAll(stopKernels);
+
+function writePackage(name: string, manifest: object, files: Record<string, string>) {
+  kernel.write(`node_modules/${name}/package.json`, JSON.stringify({ name, ...manifest }));
+  for (const [file, text] of Object.entries(files))
+    kernel.write(`node_modules/${name}/${file}`, text);
+}
+
+test("packages load as ES modules and as CommonJS, by import and by require", async () => {
+  writePackage("esm", { type: "module", exports: "./i.js" }, { "i.js": "export const e = 1" });
+  writePackage("cjs", {}, { "index.js": 'Object.assign(exports, { ["hid" + "den"]: 2 })' });
+  await kernel.run('import { e } from "npm:esm@1"; import { hidden } from "cjs"');
+  const values = '[e, hidden, require("esm").e, require("cjs").hidden, (await import("esm")).e]';
+  expect(await kernel.value(values)).toEqual([1, 2, 1, 2, 1]);
+});
+
+test("local TypeScript loads with any syntax, by any spelling, with a BOM and CRLF", async () => {
+  kernel.write("lib/kinds.mts", "export enum Side { L, R }\nexport interface Only {}");
+  kernel.write("lib/old.cts", 'import path = require("node:path");\nexport = path.extname("a.b")');
+  kernel.write(
+    "lib/index.ts",
+    '\uFEFFimport { Side, Only } from "./kinds.mjs";\r\nimport old from "./old";\r\n' +
+      "const named = (type: any) => void (type.tag = 7);\r\n@named class A { static tag: Only }\r\n" +
+      "export const all = [Side.R, old, A.tag];\r\n",
+  );
+  await kernel.run('import * as lib from "./lib"');
+  expect(await kernel.value("lib.all")).toEqual([1, ".b", 7]);
+  const others = '[await import("./lib/index.js"), require("./lib/index.ts")]';
+  expect(await kernel.value(`${others}.map((other) => other === lib)`)).toEqual([true, true]);
+});
+
+test("JSON loads with and without attributes", async () => {
+  kernel.write("d.json", '\uFEFF{ "a": 1 }');
+  await kernel.run(`import one, { a } from "./d.json"
+    import two from "./d.json" with { type: "json" }`);
+  expect(await kernel.value('[one.a, two.a, a, require("./d.json").a]')).toEqual([1, 1, 1, 1]);
+});
+
+test("an edit renews the file and those that import it, and no other", async () => {
+  kernel.write("still.ts", 'console.log("still")');
+  kernel.write("leaf.cjs", "exports.v = 1");
+  kernel.write("mid.js", 'export { v } from "./leaf.cjs"');
+  kernel.write("top.ts", 'import "./still"; export { v } from "./mid"; console.log("top")');
+  const load = async () =>
+    (await kernel.run('import { v } from "./top.ts"; console.log(v)')).stdout;
+  expect(await load()).toBe("still\ntop\n1\n");
+  kernel.write("leaf.cjs", "exports.v = 1");
+  expect(await load()).toBe("1\n");
+  kernel.write("leaf.cjs", "exports.v = 2");
+  expect(await load()).toBe("top\n2\n");
+  kernel.write("leaf.cjs", "exports.v = 3");
+  expect(await kernel.value('[require("./top").v, require("./leaf.cjs").v]')).toEqual([3, 3]);
+});
+
+test("a missing package says how to install it, and loads once it is there", async () => {
+  kernel.write("needs.ts", 'export { late } from "@scope/late/part"');
+  const cells = ['require("@scope/late/part").late', '(await import("./needs")).late'];
+  for (const cell of cells) {
+    expect((await kernel.attempt(cell)).error).toContain("%npm install @scope/late\n");
+  }
+  const manifest = { type: "module", exports: { "./part": "./p.js" } };
+  writePackage("@scope/late", manifest, { "p.js": "export const late = 4" });
+  expect(await kernel.value(`[${cells}]`)).toEqual([4, 4]);
+});
+
+test("a file that threw while loading can be tried again", async () => {
+  kernel.write(
+    "fussy.ts",
+    'if (!process.env.READY) throw new Error("not yet"); export const k = 1',
+  );
+  kernel.write("outer.ts", 'export * from "./fussy"');
+  expect((await kernel.attempt('import { k } from "./outer"; k')).error).toContain("not yet");
+  await kernel.run('process.env.READY = "1"');
+  expect((await kernel.run('import { k } from "./outer"; k')).result).toBe("1");
+});
+
+test('"timemachine" has the members of TM, in cells and in files', async () => {
+  kernel.write("tm.ts", 'import tm, { past } from "timemachine"; export default { tm, past }');
+  await kernel.run('import near from "./tm"; import * as all from "timemachine"');
+  const checks = "[near.tm === TM, near.past === TM.past, all.vars === TM.vars, all.n === TM.n]";
+  expect(await kernel.value(checks)).toEqual([true, true, true, true]);
+});
+
+test("imports resolve beside the notebook after a change of directory", async () => {
+  kernel.write("here.ts", "export default import.meta.dirname");
+  await kernel.run('process.chdir("..")');
+  const folders = await kernel.value('[(await import("./here")).default, import.meta.dirname]');
+  expect(folders).toEqual([kernel.folder, kernel.folder]);
+});
+
+test("imported things come back in a new process as the same objects", async () => {
+  const first = await startKernel();
+  first.write("slow.ts", "export class Slow {}; await null");
+  first.write("plain.cjs", "exports.f = () => 1");
+  await first.run(
+    'import { Slow } from "./slow"; const s = new Slow(), { f } = require("./plain")',
+  );
+  const second = await first.restart();
+  await second.run("TM.resume()");
+  const checks = '[s instanceof (await import("./slow")).Slow, f === require("./plain").f]';
+  expect(await second.value(checks)).toEqual([true, true]);
+});
