@@ -32,7 +32,7 @@ const warn = (text: string): void => console.error(printable(text));
 function listHistories(library: Library, json: boolean): void {
   const histories = library.summarize(library.entries(), warn);
   if (json) return console.log(JSON.stringify({ histories }, null, 2));
-  if (histories.length === 0) return say(`No histories in ${library.root}.`);
+  if (histories.length === 0) return say(`No histories to list in ${library.root}.`);
   const rows = histories.map(({ id, checkpoints, bytes, modified, path, orphaned }) => [
     ...[id, String(checkpoints), size(bytes), localTime(modified)],
     path === null ? "(no notebook)" : `${path}${orphaned ? " (deleted)" : ""}`,

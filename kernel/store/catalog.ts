@@ -20,8 +20,10 @@ export interface Entry extends Note {
   directory: string;
 }
 
+// The root may be a folder with other things in it, and none of them must ever pass for a history.
+const SUFFIX = ".history";
 const ID = /^h[0-9a-z]{10}$/;
-const TEMPORARY = /^temporary-(\d+)-\w+$/;
+const TEMPORARY = /^temporary-(\d+)-[0-9a-z]{10}\.history$/;
 
 function readNote(directory: string): Note | undefined {
   try {
@@ -39,11 +41,13 @@ export class Catalog {
 
   /** Every history but the temporary ones. */
   entries(): Entry[] {
-    return namesIn(this.root).flatMap((id) => this.entry(id) ?? []);
+    return namesIn(this.root)
+      .filter((name) => name.endsWith(SUFFIX))
+      .flatMap((name) => this.entry(name.slice(0, -SUFFIX.length)) ?? []);
   }
 
   entry(id: string): Entry | undefined {
-    const directory = join(this.root, id);
+    const directory = this.directoryOf(id);
     if (!ID.test(id) || !existsSync(directory)) return undefined;
     return { id, directory, ...(readNote(directory) ?? { notebook: null, orphaned: false }) };
   }
@@ -60,12 +64,12 @@ export class Catalog {
    * path, so two kernels that start at once agree without a lock.
    */
   directoryFor(notebook: string | null): string {
-    if (notebook === null) return join(this.root, `h${newId()}`);
+    if (notebook === null) return this.directoryOf(`h${newId()}`);
     let found: Entry | undefined;
     attempt(() => (found = this.find(notebook)));
     if (found) return found.directory;
     for (let generation = 0; ; generation++) {
-      const directory = join(this.root, derivedId(notebook, generation));
+      const directory = this.directoryOf(derivedId(notebook, generation));
       const note = readNote(directory);
       if (!note || (note.notebook === notebook && !note.orphaned)) return directory;
     }
@@ -73,7 +77,7 @@ export class Catalog {
 
   /** A name for a directory that `sweep` deletes once the process has died. */
   temporaryDirectory(pid = process.pid): string {
-    return join(this.root, `temporary-${pid}-${newId()}`);
+    return this.directoryOf(`temporary-${pid}-${newId()}`);
   }
 
   noteOf(directory: string): Note | undefined {
@@ -136,6 +140,10 @@ export class Catalog {
       const pid = TEMPORARY.exec(name)?.[1];
       if (pid && !isAlive(+pid)) attempt(() => remove(join(this.root, name)));
     }
+  }
+
+  private directoryOf(id: string): string {
+    return join(this.root, id + SUFFIX);
   }
 
   private under(path: string): [Entry, within: string][] {

@@ -18,7 +18,13 @@ export function emptyTrash(db: Database): void {
 
 /** Empties the write-ahead log, which holds old versions of pages. Returns false if a reader prevents it. */
 function emptyLog(db: Database, wait = READER_WAIT_MS): boolean {
-  return db.waiting(wait, () => db.value("PRAGMA wal_checkpoint(TRUNCATE)") === 0);
+  const deadline = performance.now() + wait;
+  // SQLite waits for readers and writers, but gives up at once if another process is doing this.
+  while (db.waiting(wait, () => db.value("PRAGMA wal_checkpoint(TRUNCATE)")) !== 0) {
+    if (performance.now() >= deadline) return false;
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+  }
+  return true;
 }
 
 /** Call in the transaction that forgets something on request, so that no crash can skip `scrub`. */

@@ -1,10 +1,9 @@
-import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { Database } from "./database";
 import { CorruptDatabase, newerFormat, SQLITE, sqliteCode, systemCode } from "./errors";
 import { DATABASE, LOCK, SIDE_FILES } from "./layout";
 import { APPLICATION_ID, FORMAT_VERSION, PAGE_SIZE, SCHEMA } from "./schema";
-import { identityOf, remove } from "./system";
+import { remove, sizeOf } from "./system";
 
 function isUnwritable(error: unknown): boolean {
   return (
@@ -67,12 +66,12 @@ export function removeDatabase(path: string): void {
 }
 
 /**
- * SQLite reads a WAL database through side files, which a read-only folder cannot take. If there
- * are none, nobody has it open, and it can be read as it lies. Rethrows `error` in any other case.
+ * SQLite reads a WAL database through side files, which a read-only folder or a full disk cannot
+ * take. If the log is empty, the database can be read as it lies. Otherwise this rethrows `error`.
  */
 export function openFrozen(directory: string, error: unknown): Database {
   const path = join(directory, DATABASE);
   const cause = (error as Error).cause ?? error;
-  if (!isUnwritable(cause) || !identityOf(path) || existsSync(`${path}-wal`)) throw error;
+  if (!isUnwritable(cause) || !sizeOf(path) || sizeOf(`${path}-wal`)) throw error;
   return openDatabase(path, { immutable: true });
 }

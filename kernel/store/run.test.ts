@@ -186,6 +186,13 @@ describe("the catalog", () => {
     expect(existsSync(run.directory)).toBe(false);
   });
 
+  test("leaves alone whatever else is in its folder", () => {
+    const names = ["handwriting", "temporary-999999999-x"];
+    for (const name of names) mkdirSync(scratch.path("root", name), { recursive: true });
+    expect(library.summarize(library.entries(), () => undefined)).toEqual([]);
+    expect(readdirSync(root).sort()).toEqual(names);
+  });
+
   test("lives where the environment says", () => {
     expect(historiesRoot({ TIMEMACHINE_DIR: root, JUPYTER_DATA_DIR: "x" })).toBe(root);
     expect(historiesRoot({ JUPYTER_DATA_DIR: root })).toBe(scratch.path("root", "timemachine"));

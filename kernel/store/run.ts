@@ -1,5 +1,5 @@
 import { existsSync, statSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { Catalog } from "./catalog";
 import { attempt } from "./errors";
 import { DiskHistory } from "./history";
@@ -9,7 +9,7 @@ import { newId, remove } from "./system";
 import type { History } from "./types";
 
 export interface RunOptions {
-  /** Absolute, or relative to `$TIMEMACHINE_ROOT`, else the working folder. Null for a history of its own. */
+  /** The notebook's path, or null for a history of its own. */
   notebook: string | null;
   /** True by default. */
   persist?: boolean;
@@ -48,14 +48,10 @@ export interface Run {
 
 /** Never throws for a fault of the disk. Call `initHashing` first. */
 export function startRun({ notebook, persist = true, root }: RunOptions): Run {
-  let path = notebook ? notebookPath(notebook) : null;
+  let path = notebook ? canonicalPath(notebook) : null;
   // For a session with an empty name, the server gives the kernel's folder as its notebook.
   attempt(() => (path = path && statSync(path).isDirectory() ? null : path));
   return new KernelRun(new Catalog(root), path, persist);
-}
-
-function notebookPath(path: string): string {
-  return canonicalPath(resolve(process.env.TIMEMACHINE_ROOT ?? "", path));
 }
 
 class KernelRun implements Run {
@@ -85,12 +81,12 @@ class KernelRun implements Run {
   }
 
   wouldMove(notebook: string): boolean {
-    const path = notebookPath(notebook);
+    const path = canonicalPath(notebook);
     return this.persist && !this.isHome(path) && !this.canRename(path);
   }
 
   attach(notebook: string): void {
-    const path = notebookPath(notebook);
+    const path = canonicalPath(notebook);
     if (this.wouldMove(path)) {
       // After "Save As" both notebooks exist, and each has a claim to what was run.
       const { notebook: old, orphaned } = this.catalog.noteOf(this.directory) ?? {};

@@ -35,6 +35,15 @@ export function identityOf(path: string): bigint | undefined {
   }
 }
 
+/** Zero if the file is missing or out of reach. */
+export function sizeOf(path: string): number {
+  try {
+    return statSync(path).size;
+  } catch {
+    return 0;
+  }
+}
+
 /** Reads into memory of its own. The result is shorter than `size` if the file is. */
 export function readAt(fd: number, position: number, size: number): Buffer {
   const bytes = Buffer.allocUnsafeSlow(size);
