@@ -1,10 +1,11 @@
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { type Database, Moved } from "./database";
-import { explain, isCorruption, SQLITE, sqliteCode, systemCode } from "./errors";
+import { CorruptDatabase, explain, isCorruption, SQLITE, sqliteCode, systemCode } from "./errors";
 import { CHUNKS, DATABASE } from "./layout";
 import { openDatabase, openFrozen, removeDatabase, withOpenLock } from "./open";
-import { salvage } from "./salvage";
-import { identityOf, makePrivateFolder, remove } from "./system";
+import { finishSalvage, salvage } from "./salvage";
+import { identityOf, makePrivateFolder, remove, sizeOf } from "./system";
 
 const MAX_TRIES = 3;
 
@@ -71,12 +72,22 @@ export class Connection {
 
   private open(): Database {
     makePrivateFolder(this.directory);
-    return withOpenLock(this.directory, () => openDatabase(this.path));
+    return withOpenLock(this.directory, () => {
+      if (identityOf(this.path) === undefined) finishSalvage(this.directory);
+      if (sizeOf(this.path) === 0) {
+        if (existsSync(join(this.directory, CHUNKS)))
+          throw new CorruptDatabase("It is empty or gone.");
+        // Side files that outlived their database must not be taken for the new one's.
+        removeDatabase(this.path);
+      }
+      return openDatabase(this.path);
+    });
   }
 
   /** Returns whether another try may succeed. */
   private recover(error: unknown, identity: bigint | undefined): boolean {
-    if (error instanceof Moved || systemCode(error) === "ENOENT" || this.db?.moved) return true;
+    const vanished = systemCode(error) === "ENOENT" || sqliteCode(error) === SQLITE.open;
+    if (vanished || error instanceof Moved || this.db?.moved) return true;
     if (isCorruption(error)) {
       try {
         withOpenLock(this.directory, () => {

@@ -71,6 +71,18 @@ describe("a damaged database", () => {
     expect(filesHolding(scratch.folder, "leaf 10")).toEqual([]);
   });
 
+  test.each([truncateSync, rmSync])(
+    "is not taken for a new one when nothing is left (%#)",
+    (wipe) => {
+      fill();
+      history.close();
+      wipe(database());
+      expect(readTree(history, extend(history, node("new")).state)).toEqual(["new"]);
+      expect(history.takeNotice()).toContain("recovered: 0");
+      expect(aside("leaf 10")).toHaveLength(1);
+    },
+  );
+
   test("loses only the checkpoint whose row changed", () => {
     const saved = fill();
     history.label(saved[40].id, "best");

@@ -13,6 +13,8 @@ import { makePrivateFolder, namesIn } from "./system";
 import { receive, type Shipment } from "./transfer";
 import type { Chunk, Hash, StoredCheckpoint } from "./types";
 
+const REBUILT = `${DATABASE}.new`;
+
 /** How many unreadable rows in a row mean that the rest of the table is lost. */
 const MAX_GAP = 20_000;
 
@@ -158,7 +160,7 @@ export function salvage(directory: string, disconnect: () => void): void {
   try {
     attempt(() => guard.exec("PRAGMA writable_schema = ON; BEGIN IMMEDIATE"));
     const files = namesIn(join(directory, CHUNKS));
-    const used = rebuild(old, `${path}.new`, aside);
+    const used = rebuild(old, join(directory, REBUILT), aside);
     disconnect();
     // Windows cannot rename an open file. Elsewhere the write lock is kept to the end.
     if (process.platform === "win32") close();
@@ -166,11 +168,19 @@ export function salvage(directory: string, disconnect: () => void): void {
     for (const suffix of ["", ...SIDE_FILES]) {
       if (existsSync(path + suffix)) renameSync(path + suffix, join(aside, DATABASE + suffix));
     }
-    renameSync(`${path}.new`, path);
+    finishSalvage(directory);
     for (const file of files.filter((name) => !used.has(name))) {
       attempt(() => renameSync(join(directory, CHUNKS, file), join(aside, CHUNKS, file)));
     }
   } finally {
     close();
   }
+}
+
+/** Puts the rebuilt database in place, if there is one. Call it only once the old one has gone. */
+export function finishSalvage(directory: string): void {
+  const rebuilt = join(directory, REBUILT);
+  if (!existsSync(rebuilt)) return;
+  removeDatabase(join(directory, DATABASE));
+  renameSync(rebuilt, join(directory, DATABASE));
 }
