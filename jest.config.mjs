@@ -5,6 +5,6 @@ export default {
   transform: {
     "\\.m?[jt]s$": ["@swc/jest", { jsc: { target: "esnext", parser: { syntax: "typescript" } } }],
   },
-  // magic-string ships as an ES module alone.
-  transformIgnorePatterns: ["/node_modules/(?!magic-string/)"],
+  // These ship as ES modules alone.
+  transformIgnorePatterns: ["/node_modules/(?!(magic-string|fast-check|pure-rand)/)"],
 };

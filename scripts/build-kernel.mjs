@@ -1,5 +1,5 @@
 // Bundles each of the kernel's entry points into the Python package.
-import { copyFileSync, mkdirSync, renameSync, writeFileSync, existsSync } from "node:fs";
+import { copyFileSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { root } from "./lib/checkout.mjs";
@@ -56,8 +56,7 @@ mkdirSync(outdir, { recursive: true });
 copyFileSync(join(root, "kernel/language/timemachine.d.ts"), join(outdir, "timemachine.d.ts"));
 vendor(join(outdir, "node_modules"));
 
-const entries = Object.entries(ENTRIES).filter(([, f]) => existsSync(join(root, f)));
-const results = await Promise.allSettled(entries.map(bundle));
+const results = await Promise.allSettled(Object.entries(ENTRIES).map(bundle));
 for (const { reason } of results.filter(({ status }) => status === "rejected")) {
   // esbuild has printed its own errors.
   if (!reason.errors) console.error(reason);
