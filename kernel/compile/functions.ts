@@ -65,7 +65,10 @@ export function patternsOf({ params }: FunctionNode): number[] | undefined {
 }
 
 function hookPattern(text: MagicString, pattern: Pattern, guarded: string): boolean {
-  if (pattern.type === "RestElement") return hookPattern(text, pattern.argument, guarded);
+  if (pattern.type === "RestElement") {
+    // A rest is an array, whose properties would keep an object pattern's default from running.
+    return pattern.argument.type === "ArrayPattern" && hookPattern(text, pattern.argument, guarded);
+  }
   if (pattern.type === "AssignmentPattern") {
     const name = pattern.left.type === "Identifier" ? pattern.left.name : undefined;
     wrapValue(text, pattern.right, `${guarded},`, name && JSON.stringify(name));

@@ -50,6 +50,17 @@ export function instrument(
         if (node.callee.type !== "Identifier" || node.callee.name !== "Symbol") break;
         passThrough(text, node, "symbol");
         break;
+      // A loop that waits spends its time where an interrupt cannot terminate it.
+      case "AwaitExpression":
+        text.appendLeft(node.start + "await".length, added(`${HOOKS}.pause(`));
+        text.appendLeft(node.end, added(")"));
+        passThrough(text, node, "resume");
+        break;
+      case "ForOfStatement":
+        if (!node.await) break;
+        text.prependRight(node.body.start, added(`{${HOOKS}.resume();`));
+        text.appendLeft(node.body.end, added("}"));
+        break;
       case "ImportExpression":
         text.update(node.start, node.start + 6, hidden("import") + added(`${HOOKS}.import`));
         break;

@@ -11,8 +11,8 @@ export interface MachineHost {
   settings(): Settings;
   /** Returns once the kernel has the new values and `settings()` shows them. */
   changeSettings(change: Partial<Settings>): void;
-  /** Tells the comm's clients. Pass `added` if one new checkpoint is the only change. */
-  historyChanged(added?: StoredCheckpoint): void;
+  /** Tells the comm's clients. Pass `added` if one new checkpoint is the only change, null if only the head moved. */
+  historyChanged(added?: StoredCheckpoint | null): void;
   /** Why a cell has no checkpoint, if the kernel knows (`Its job is still running.`). */
   whyUnsaved(cell: number): string | undefined;
   /** One paragraph on the current cell's stderr. It is never dropped by the output cap. */
@@ -25,6 +25,8 @@ export interface MachineHost {
    * Calls may nest.
    */
   protect<T>(work: (interrupted: () => boolean) => T): T;
+  /** Whether the cell that caused the calling code to run has been interrupted. Cheap. */
+  interrupted(): boolean;
 }
 
 export interface CellInfo {
@@ -49,8 +51,10 @@ export interface JobInput {
   parent: string | null;
   /** The variables at the call. */
   state: Hash;
-  /** The function to call, if any, and what `TM.dontSave` covers. */
-  extras: Hash;
+  /** The function to call. Null for a `%%thread` cell. */
+  fn: Hash | null;
+  /** The ids of the objects in `state` that `TM.dontSave` covers. */
+  excluded: number[];
 }
 
 /** Plain data: what a job left, pinned under `JobInput.pin`. */

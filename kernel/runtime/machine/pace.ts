@@ -1,0 +1,48 @@
+import { Stopped } from "../../snapshot";
+import type { MachineHost } from "./types";
+
+const QUIET_MS = 1000;
+const UPDATE_MS = 200;
+/** While the total is unknown, the bar is half way after this long. */
+const HALF_WAY_MS = 8000;
+
+export interface Pace {
+  /** Throws `Stopped` on an interrupt, and shows a bar once the work has taken a while. */
+  pulse(fraction?: number): void;
+  elapsed(): number;
+}
+
+/** Runs a save or a restore where an interrupt can stop it only at a pulse. */
+export function paced<T>(host: MachineHost, text: string, work: (pace: Pace) => T): T {
+  return host.protect((interrupted) => {
+    const started = performance.now();
+    let due = started + QUIET_MS;
+    let shown = 0;
+    const pulse = (fraction?: number): void => {
+      if (interrupted()) throw new Stopped("interrupted");
+      const now = performance.now();
+      if (now < due) return;
+      due = now + UPDATE_MS;
+      shown = Math.max(
+        shown,
+        Math.min(fraction ?? (now - started) / (now - started + HALF_WAY_MS), 0.99),
+      );
+      host.progress({ fraction: shown, text });
+    };
+    try {
+      return work({ pulse, elapsed: () => performance.now() - started });
+    } finally {
+      if (shown > 0) host.progress(null);
+    }
+  });
+}
+
+/** The same for work that changes nothing until it has passed its last pulse. */
+export function restoring<T>(host: MachineHost, work: (pace: Pace) => T): T {
+  try {
+    return paced(host, "Restoring", work);
+  } catch (error) {
+    if (!(error instanceof Stopped)) throw error;
+    throw new Error("The restore was interrupted. No variable has changed.");
+  }
+}

@@ -1,0 +1,132 @@
+import {
+  areIntrinsicsTampered,
+  type Entry,
+  Heap,
+  isObject,
+  type Key,
+  type Omissions,
+  State,
+  UNLOADED,
+} from "../../snapshot";
+import { Activity } from "./activity";
+import { Exclusions } from "./exclusions";
+import { HostGlobals } from "./host-globals";
+import { Variables } from "./variables";
+
+export const RESULT = Symbol("result");
+export const LEFT_OUT = "it was left out by TM.dontSave";
+
+export interface TrackOptions {
+  pulse(): void;
+  /** Values to hold beside the variables, until the next capture. */
+  extras?: ReadonlyMap<symbol, unknown>;
+  /** For a job: takes in what is excluded, apart from the variables for which this says no. */
+  lift?(name: string): boolean;
+}
+
+/** Keeps the heap in step with the variables, looking only at what can have changed. */
+export class Tracker {
+  readonly heap = new Heap();
+  readonly hostGlobals = new HostGlobals();
+  readonly variables = new Variables(this.hostGlobals);
+  readonly exclusions = new Exclusions();
+  readonly activity = new Activity();
+  /** Whether user code is running, and may go on after a capture. */
+  inCell = false;
+  /** The variables at the last capture. */
+  state = State.empty;
+
+  private tampered = false;
+
+  capture({ pulse, extras, lift }: TrackOptions): State {
+    const { heap, variables, exclusions } = this;
+    const { values, accessors } = variables.read();
+    const omitted = accessors.map((name): [string, string] => [
+      name,
+      "it is a global with a getter",
+    ]);
+    const held = new Map<Key, unknown>();
+    let open = this.activity.hasRun || accessors.length > 0;
+    let busy = open || (extras?.size ?? 0) > 0;
+
+    for (const key of heap.roots.keys())
+      if (typeof key === "string" && !variables.isUntouched(key)) heap.touch(key);
+    for (const [name, read] of values) {
+      const value = read === UNLOADED ? heap.roots.get(name)?.live : read;
+      const isLoose = isObject(value) && !variables.isUntouched(name);
+      busy ||= isLoose;
+      if (lift?.(name) || !exclusions.covers(name, value)) held.set(name, value);
+      else {
+        omitted.push([name, LEFT_OUT]);
+        // What is not followed may hold objects that are.
+        open ||= isLoose;
+      }
+    }
+    for (const [key, value] of extras ?? []) held.set(key, value);
+    // Code with no object of a variable in hand cannot have hung one on a built-in.
+    const wasTampered = this.tampered;
+    if (busy) this.tampered = areIntrinsicsTampered();
+    open ||= wasTampered || this.tampered;
+
+    if (lift) heap.reconsider(exclusions.objects());
+    try {
+      heap.capture(held, {
+        open,
+        pulse,
+        midway: this.inCell,
+        isExcluded: lift ? undefined : exclusions.has,
+      });
+    } finally {
+      if (lift) heap.reconsider(exclusions.objects());
+    }
+    for (const [name, value] of values) variables.arm(name, value);
+    if (!this.inCell) this.activity.clear();
+    return (this.state = this.state.next(this.entries(), this.omissions(omitted)));
+  }
+
+  exclude(target: object | string): void {
+    if (typeof target === "string") {
+      this.exclusions.names.add(target);
+      this.heap.expose(target);
+    } else {
+      this.exclusions.add(target);
+      this.heap.lend(target);
+      this.heap.reconsider([target]);
+    }
+    this.activity.note();
+  }
+
+  /** After a module has loaded: new globals that no code of the user's names are the module's, and a rewind must leave them. */
+  cedeNewGlobals(cellWords: ReadonlySet<string>): void {
+    const { values, accessors } = this.variables.read();
+    for (const name of [...values.keys(), ...accessors]) {
+      if (
+        this.state.entries.has(name) ||
+        this.hostGlobals.has(name) ||
+        this.variables.isKnown(name)
+      )
+        continue;
+      if (!cellWords.has(name) && !this.hostGlobals.wordsInFunctions.has(name))
+        this.hostGlobals.add(name);
+    }
+  }
+
+  /** Gives back all the memory, and takes the tripwires away. */
+  stop(): void {
+    this.variables.disarm();
+    this.heap.reset();
+    this.activity.note();
+    this.state = State.empty;
+  }
+
+  private entries(): Map<string, Entry> {
+    const entries = new Map<string, Entry>();
+    for (const [key, { value }] of this.heap.roots)
+      if (typeof key === "string") entries.set(key, value);
+    return entries;
+  }
+
+  private omissions(omitted: Omissions["omitted"]): Omissions {
+    return { omitted: omitted.sort(), excluded: [...this.exclusions.names].sort() };
+  }
+}

@@ -1,0 +1,193 @@
+import type { CompiledCell } from "../../compile";
+import { isObject, UNLOADED } from "../../snapshot";
+import type { HostGlobals } from "./host-globals";
+
+const global = globalThis;
+
+/** An accessor that stands for a variable until its first use, and then gives way to a plain property. */
+interface Wire {
+  get: () => unknown;
+  value: unknown;
+  /** It stands for a declaration that has not run, and for this, if the name was a host global's. */
+  declaring?: { before: PropertyDescriptor | undefined };
+}
+
+export interface Reading {
+  values: Map<string, unknown>;
+  /** Those with a getter of the user's. */
+  accessors: string[];
+}
+
+/**
+ * The notebook's variables, which are properties of the global object.
+ *
+ * Between cells each one that holds an object is behind a tripwire. However code gets at the
+ * variable (by name, through `eval` or `globalThis`, from a timer or a library), it trips the wire,
+ * so an intact wire proves that nothing did. After that first use, the property costs nothing extra.
+ */
+export class Variables {
+  private readonly wires = new Map<string, Wire>();
+  private readonly known = new Set<string>();
+  private declaring: string[] = [];
+
+  constructor(private readonly host: HostGlobals) {}
+
+  read(): Reading {
+    const reading: Reading = { values: new Map(), accessors: [] };
+    let intact = 0;
+    for (const name of Object.getOwnPropertyNames(global)) {
+      if (this.host.isOriginal(name)) continue;
+      const { get, set, value } = Reflect.getOwnPropertyDescriptor(global, name)!;
+      const wire = this.wires.get(name);
+      if (wire && wire.get === get) {
+        intact++;
+        if (!wire.declaring) reading.values.set(name, wire.value);
+        continue;
+      }
+      this.wires.delete(name);
+      if (get ?? set) reading.accessors.push(name);
+      else reading.values.set(name, value);
+    }
+    if (intact < this.wires.size) {
+      for (const name of this.wires.keys())
+        if (!Object.hasOwn(global, name)) this.wires.delete(name);
+    }
+    return reading;
+  }
+
+  /** Whether a cell has declared the name, or the time machine has set it. */
+  isKnown(name: string): boolean {
+    return this.known.has(name);
+  }
+
+  /** Call it after `read`. */
+  isUntouched(name: string): boolean {
+    return this.wires.has(name);
+  }
+
+  /** Does nothing to a property that could not be made plain again as it was. */
+  arm(name: string, value: unknown): void {
+    if (!isObject(value) || this.wires.has(name)) return;
+    const { configurable, writable, enumerable } =
+      Reflect.getOwnPropertyDescriptor(global, name) ?? {};
+    if (configurable && writable)
+      this.wire(name, { value }, () => this.settle(name, value, enumerable), enumerable);
+  }
+
+  disarm(): void {
+    for (const { get, declaring } of this.wires.values()) if (!declaring) get();
+  }
+
+  /** A variable whose value `load` gives, or refuses by throwing, at its first use. */
+  defer(name: string, load: () => unknown): void {
+    this.claim(name);
+    this.wire(name, { value: UNLOADED }, () => this.settle(name, load()));
+  }
+
+  /** Returns false if the property cannot be redefined. */
+  set(name: string, value: unknown): boolean {
+    this.claim(name);
+    this.wires.delete(name);
+    const descriptor = { value, writable: true, enumerable: true, configurable: true };
+    return (
+      Reflect.defineProperty(global, name, descriptor) ||
+      Reflect.defineProperty(global, name, { value })
+    );
+  }
+
+  /** A host global that the variable hid comes back. */
+  remove(name: string): void {
+    this.wires.delete(name);
+    this.putBack(name, this.host.original(name)?.descriptor);
+  }
+
+  /** Runs `work` with these variables set, and then puts back what was there. */
+  borrow(values: Iterable<[string, unknown]>, work: () => void): void {
+    const before = Array.from(values, ([name, value]) => {
+      this.claim(name);
+      const saved = [
+        name,
+        Reflect.getOwnPropertyDescriptor(global, name),
+        this.wires.get(name),
+      ] as const;
+      this.set(name, value);
+      return saved;
+    });
+    try {
+      work();
+    } finally {
+      for (const [name, descriptor, wire] of before) {
+        this.putBack(name, descriptor);
+        if (wire) this.wires.set(name, wire);
+      }
+    }
+  }
+
+  peek(name: string): { value: unknown } | undefined {
+    const descriptor = Reflect.getOwnPropertyDescriptor(global, name);
+    const wire = this.wires.get(name);
+    if (wire && wire.get === descriptor?.get)
+      return wire.declaring || wire.value === UNLOADED ? undefined : wire;
+    if (descriptor?.get)
+      return this.host.isOriginal(name) ? { value: Reflect.get(global, name) } : undefined;
+    return descriptor && { value: descriptor.value };
+  }
+
+  /**
+   * Readies the names that a cell declares. A variable that exists keeps its value until the new
+   * one is assigned, so a declaration that throws loses nothing.
+   */
+  declare(declared: CompiledCell["declared"]): void {
+    for (const { name, kind } of declared) {
+      this.claim(name);
+      const before = Reflect.getOwnPropertyDescriptor(global, name);
+      if (before && !before.configurable && !before.writable)
+        throw new SyntaxError(`${name} cannot be declared again.`);
+      const isPlain =
+        before && (before.writable || (before.get && before.get === this.wires.get(name)?.get));
+      if (kind === "enum" || (kind === "var" && !before)) this.set(name, undefined);
+      else if (!isPlain) this.awaitDeclaration(name, before);
+    }
+  }
+
+  /** Takes away the declarations that never ran. */
+  endDeclarations(): void {
+    for (const name of this.declaring.splice(0)) {
+      const wire = this.wires.get(name);
+      if (!wire?.declaring || Reflect.getOwnPropertyDescriptor(global, name)?.get !== wire.get)
+        continue;
+      this.wires.delete(name);
+      this.putBack(name, wire.declaring.before);
+    }
+  }
+
+  private claim(name: string): void {
+    this.host.original(name);
+    this.known.add(name);
+  }
+
+  private awaitDeclaration(name: string, before: PropertyDescriptor | undefined): void {
+    this.declaring.push(name);
+    this.wire(name, { value: undefined, declaring: { before } }, () => {
+      if (!before) throw new ReferenceError(`Cannot access '${name}' before initialization`);
+      return before.get ? Reflect.apply(before.get, global, []) : before.value;
+    });
+  }
+
+  private wire(name: string, wire: Omit<Wire, "get">, get: () => unknown, enumerable = true): void {
+    const set = (value: unknown): void => void this.settle(name, value, enumerable);
+    Reflect.defineProperty(global, name, { get, set, enumerable, configurable: true });
+    this.wires.set(name, { ...wire, get });
+  }
+
+  private settle(name: string, value: unknown, enumerable = true): unknown {
+    this.wires.delete(name);
+    Reflect.defineProperty(global, name, { value, writable: true, enumerable, configurable: true });
+    return value;
+  }
+
+  private putBack(name: string, descriptor: PropertyDescriptor | undefined): void {
+    if (descriptor) Reflect.defineProperty(global, name, descriptor);
+    else Reflect.deleteProperty(global, name);
+  }
+}

@@ -1,0 +1,20 @@
+/** Reads what checkpoints hold without making a live value, so it runs no stored code. */
+import type { Diff, Variable } from "../api";
+import type { ChunkSource, Hash } from "../store";
+import { State } from "./format/state";
+import { readValue } from "./format/value";
+
+/** `sameRun` says that the objects which made the checkpoint may still be alive. */
+export function listVariables(source: ChunkSource, state: Hash, sameRun = true): Variable[] {
+  const { entries, names } = State.read(source, state);
+  return names.map((name) => {
+    const { summary } = readValue(source, entries.get(name)!.chunk.hash);
+    const { type, preview, bytes, hash } = summary;
+    const reason = summary.reason ?? (sameRun ? undefined : summary.doubt);
+    return { name, type, preview, bytes, hash, exact: !reason, ...(reason && { reason }) };
+  });
+}
+
+export function diffStates(source: ChunkSource, from: Hash, to: Hash): Diff {
+  return State.read(source, to).changesFrom(State.read(source, from));
+}

@@ -1,0 +1,111 @@
+import { Writer } from "./bytes";
+import { type Attachment, Records } from "./records";
+import { sameShape, type Shape } from "./shape";
+
+/** Collects records, one at a time, and hands them out as pages. */
+export class RecordsBuilder {
+  readonly data = new Writer();
+  private references = new Uint32Array(64);
+  private referenceCount = 0;
+  private shapes: (Shape | undefined)[] = [];
+  private dataAt = [0];
+  private referencesAt = [0];
+  private attachments = new Map<number, Attachment>();
+
+  get count(): number {
+    return this.shapes.length;
+  }
+
+  reference(id: number): void {
+    if (this.referenceCount === this.references.length) {
+      const grown = new Uint32Array(2 * this.referenceCount);
+      grown.set(this.references);
+      this.references = grown;
+    }
+    this.references[this.referenceCount++] = id;
+  }
+
+  attach(attachment: Attachment): void {
+    this.attachments.set(this.count, attachment);
+  }
+
+  /** Ends the record being written. With no shape, it stands for an object that is gone. */
+  close(shape: Shape | undefined): void {
+    this.shapes.push(shape);
+    this.dataAt.push(this.data.length);
+    this.referencesAt.push(this.referenceCount);
+  }
+
+  /** Forgets what was written of the record that is open. */
+  discard(): void {
+    this.data.length = this.dataAt[this.count];
+    this.referenceCount = this.referencesAt[this.count];
+    this.attachments.delete(this.count);
+  }
+
+  copy(from: Records, index: number): void {
+    this.data.raw(from.data, from.dataAt[index], from.dataAt[index + 1]);
+    for (let at = from.referencesAt[index]; at < from.referencesAt[index + 1]; at++) {
+      this.reference(from.references[at]);
+    }
+    const attachment = from.attachments?.get(index);
+    if (attachment) this.attach(attachment);
+    this.close(from.shapes[index]);
+  }
+
+  /** The bytes of the last record, with what is attached to it. */
+  lastSize(): number {
+    const { count, dataAt, attachments } = this;
+    const attached = attachments.size > 0 ? attachments.get(count - 1)?.bytes : undefined;
+    return dataAt[count] - dataAt[count - 1] + (attached ?? 0);
+  }
+
+  /** A number that depends on the last record's bytes alone. */
+  lastFingerprint(): number {
+    return this.data.fingerprint(this.dataAt[this.count - 1]);
+  }
+
+  /** Whether the records collected are those of `other`. */
+  matches(other: Records): boolean {
+    const { shapes, references, dataAt } = this;
+    if (this.referenceCount !== other.references.length) return false;
+    if (!this.data.bytes().equals(other.data)) return false;
+    for (let at = 0; at < this.referenceCount; at++) {
+      if (references[at] !== other.references[at]) return false;
+    }
+    for (let index = 0; index < shapes.length; index++) {
+      if (!sameShape(shapes[index], other.shapes[index])) return false;
+      if (dataAt[index] !== other.dataAt[index]) return false;
+    }
+    return true;
+  }
+
+  /** Hands out the first `count` records and keeps the rest. */
+  take(count = this.count): Records {
+    const attachments = new Map([...this.attachments].filter(([index]) => index < count));
+    const data = Buffer.allocUnsafeSlow(this.dataAt[count]);
+    data.set(this.data.bytes(0, data.length));
+    const records = new Records(
+      this.shapes.slice(0, count),
+      data,
+      new Uint32Array(this.dataAt.slice(0, count + 1)),
+      this.references.slice(0, this.referencesAt[count]),
+      new Uint32Array(this.referencesAt.slice(0, count + 1)),
+      attachments.size > 0 ? attachments : undefined,
+    );
+    this.drop(count);
+    return records;
+  }
+
+  drop(count = this.count): void {
+    const [bytes, references] = [this.dataAt[count], this.referencesAt[count]];
+    this.data.shift(bytes);
+    this.references.copyWithin(0, references, this.referenceCount);
+    this.referenceCount -= references;
+    this.shapes = this.shapes.slice(count);
+    this.dataAt = this.dataAt.slice(count).map((at) => at - bytes);
+    this.referencesAt = this.referencesAt.slice(count).map((at) => at - references);
+    const left = [...this.attachments].filter(([index]) => index >= count);
+    this.attachments = new Map(left.map(([index, attachment]) => [index - count, attachment]));
+  }
+}

@@ -1,0 +1,134 @@
+import { type Chunk, type ChunkSource, type Hash, storedChunk } from "../../store";
+import { MalformedError } from "./bytes";
+import { PAGE_RECORDS, Records } from "./records";
+
+/** How a value names one of its pages. */
+export type PageEntry = [origin: string, base: number, count: number, hash: Hash];
+
+/**
+ * A run of ids, with their records and, in a runtime, their objects. An object keeps its id for as
+ * long as some variable reaches it, so the pages of two checkpoints tell which object is which.
+ */
+export class Page {
+  /** By index. Undefined where the object is gone, or is not loaded yet. */
+  objects: unknown[];
+  /** Something that is no variable (a library, a timer, `Out`) may hold one of the objects. */
+  exposed = false;
+  /** Milliseconds that its last encoding took. */
+  cost = 0;
+  /** For `trace`: the order in which the walk with this stamp met each record, from 1. */
+  stamp = 0;
+  order: Uint32Array | undefined;
+
+  private version: Records | undefined;
+  private stored: Chunk | undefined;
+  private source: ChunkSource | undefined;
+
+  constructor(
+    /** The process that gave out the ids. Two processes may give out the same ones. */
+    readonly origin: string,
+    readonly base: number,
+    readonly count: number,
+  ) {
+    this.objects = new Array<unknown>(count);
+  }
+
+  /** A page whose records are read when they are first needed. */
+  static stored([origin, base, count, hash]: PageEntry, source: ChunkSource): Page {
+    if (!Number.isInteger(base) || !Number.isInteger(count) || count < 1 || count > PAGE_RECORDS) {
+      throw new MalformedError("a page has an impossible size");
+    }
+    const page = new Page(origin, base, count);
+    page.stored = storedChunk(hash);
+    page.source = source;
+    return page;
+  }
+
+  /** The same page, with a list of objects of its own. */
+  fork(): Page {
+    const page = Object.assign(new Page(this.origin, this.base, 0), this);
+    page.objects = this.objects.slice();
+    page.stamp = 0;
+    return page;
+  }
+
+  get key(): string {
+    return `${this.origin}:${this.base}`;
+  }
+
+  get records(): Records {
+    if (this.version) return this.version;
+    this.version = Records.read(this.source!, this.stored!.hash, this.base, this.count);
+    this.source = undefined;
+    return this.version;
+  }
+
+  set records(records: Records) {
+    this.version = records;
+    this.stored = undefined;
+  }
+
+  get chunk(): Chunk {
+    return (this.stored ??= this.records.toChunk(this.base));
+  }
+
+  get entry(): PageEntry {
+    return [this.origin, this.base, this.count, this.chunk.hash];
+  }
+
+  has(id: number): boolean {
+    return id >= this.base && id < this.base + this.count;
+  }
+}
+
+const NO_PAGE = new Page("", 0, 0);
+
+/** The pages of one state, whose ids never overlap. */
+export class PageTable {
+  private pages: Page[];
+  private recent = NO_PAGE;
+
+  constructor(pages: Iterable<Page> = []) {
+    this.pages = [...pages].sort((a, b) => a.base - b.base);
+  }
+
+  get all(): readonly Page[] {
+    return this.pages;
+  }
+
+  /** One more than the highest id. */
+  get end(): number {
+    const last = this.pages.at(-1);
+    return last ? last.base + last.count : 0;
+  }
+
+  find(id: number): Page | undefined {
+    if (this.recent.has(id)) return this.recent;
+    const { pages } = this;
+    for (let low = 0, high = pages.length; low < high;) {
+      const middle = (low + high) >>> 1;
+      const page = pages[middle];
+      if (id < page.base) high = middle;
+      else if (id >= page.base + page.count) low = middle + 1;
+      else return (this.recent = page);
+    }
+    return undefined;
+  }
+
+  get(id: number): Page {
+    const page = this.find(id);
+    if (!page) throw new MalformedError("it refers to a record that is not there");
+    return page;
+  }
+
+  /** The page's ids must be above all the others. */
+  append(page: Page): void {
+    this.pages.push(page);
+  }
+
+  remove(gone: ReadonlySet<Page>): void {
+    if (gone.size === 0) return;
+    this.pages = this.pages.filter((page) => !gone.has(page));
+    this.recent = NO_PAGE;
+  }
+}

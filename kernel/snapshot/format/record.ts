@@ -1,0 +1,116 @@
+import { MalformedError, Reader, Tag } from "./bytes";
+import type { Records } from "./records";
+import { ACCESSOR, ORDINARY, type Shape } from "./shape";
+
+export interface Property {
+  key: string | symbol;
+  attributes: number;
+  /** The getter, for an accessor. */
+  value: unknown;
+  setter?: unknown;
+}
+
+/** State that an object has and its properties do not show. */
+export interface VaultRecord {
+  type: "fields" | "statics" | "library" | "table";
+  /** The class that declares the fields, or the `WeakMap` that holds the entry. */
+  owner: unknown;
+  values: unknown[];
+}
+
+/** A record, with each reference turned into whatever the caller wants. */
+export interface Decoded {
+  /** Internal slots, whose meaning depends on the kind. */
+  slots: unknown[];
+  /** Only where the shape says so. */
+  proto: unknown;
+  properties: Property[];
+  vaults: VaultRecord[];
+}
+
+export type Resolve = (id: number) => unknown;
+
+/** Reads the values of one record after another from a page. */
+export class Cursor extends Reader {
+  private next = 0;
+  private last = 0;
+
+  constructor(
+    private readonly records: Pick<Records, "data" | "dataAt" | "references" | "referencesAt">,
+    private readonly resolve: Resolve,
+  ) {
+    super(records.data);
+  }
+
+  seek(index: number): this {
+    const { dataAt, referencesAt } = this.records;
+    this.at = dataAt[index];
+    this.end = dataAt[index + 1];
+    this.next = referencesAt[index];
+    this.last = referencesAt[index + 1];
+    return this;
+  }
+
+  value(): unknown {
+    const tag = this.byte();
+    if (tag !== Tag.reference) return this.plain(tag);
+    if (this.next >= this.last) throw new MalformedError("a reference is missing");
+    return this.resolve(this.records.references[this.next++]);
+  }
+
+  /** The values up to the next end mark, or the first `limit` of them. */
+  list(limit = Infinity): unknown[] {
+    const values: unknown[] = [];
+    while (values.length < limit && !this.passEnd()) values.push(this.value());
+    return values;
+  }
+
+  /** An ordinary object has no slots, and spends no byte on saying so. */
+  slots(shape: Shape, limit?: number): unknown[] {
+    return shape.kind === "object" ? [] : this.list(limit);
+  }
+
+  record(shape: Shape): Decoded {
+    const slots = this.slots(shape);
+    const proto = shape.proto ? this.value() : undefined;
+    const properties = shape.bare ? [] : this.properties(shape);
+    const vaults: VaultRecord[] = [];
+    while (shape.vaults && !this.done) {
+      const [type, owner, ...values] = this.list();
+      vaults.push({ type: type as VaultRecord["type"], owner, values });
+    }
+    return { slots, proto, properties, vaults };
+  }
+
+  /** Call it after the slots and the prototype. */
+  properties({ keys, attributes }: Shape, limit = Infinity): Property[] {
+    if (keys) {
+      return keys.slice(0, limit).map((key, index) => ({
+        key,
+        attributes: attributes?.[index] ?? ORDINARY,
+        value: this.value(),
+      }));
+    }
+    const properties: Property[] = [];
+    while (properties.length < limit && !this.passEnd()) {
+      const [key, attributes, value] = [
+        this.value() as string,
+        this.value() as number,
+        this.value(),
+      ];
+      properties.push({
+        key,
+        attributes,
+        value,
+        setter: attributes & ACCESSOR ? this.value() : undefined,
+      });
+    }
+    return properties;
+  }
+
+  private passEnd(): boolean {
+    if (this.done || this.buffer[this.at] !== Tag.end) return false;
+    this.at++;
+    return true;
+  }
+}

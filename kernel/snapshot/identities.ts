@@ -1,0 +1,26 @@
+/** V8 refuses a `Map` with more than 2^24 entries. */
+const SHARD = 2 ** 23;
+
+/** The id of each live object, symbol and long string. */
+export class Identities {
+  private readonly shards = [new Map<unknown, number>()];
+
+  get(value: unknown): number | undefined {
+    for (let at = this.shards.length - 1; at >= 0; at--) {
+      const id = this.shards[at].get(value);
+      if (id !== undefined) return id;
+    }
+    return undefined;
+  }
+
+  /** A value that has an id already gets this one in its place. */
+  set(value: unknown, id: number): void {
+    if (this.shards[this.shards.length - 1].size >= SHARD) this.shards.push(new Map());
+    this.shards[this.shards.length - 1].set(value, id);
+  }
+
+  /** Does nothing if the value has another id by now. */
+  delete(value: unknown, id: number): void {
+    for (const shard of this.shards) if (shard.get(value) === id) shard.delete(value);
+  }
+}

@@ -1,0 +1,19 @@
+export { Copies, type Copy } from "./copies";
+export { type Entry, type Omissions, State } from "./format/state";
+export { readValue, type Summary, type Value } from "./format/value";
+export { captureAlone, Heap, type Key } from "./heap";
+export { LazyValues } from "./lazy";
+export { exposingLocals } from "./live/closures";
+export { Stopped } from "./live/encoder";
+export { installHooks } from "./live/hooks";
+export {
+  areIntrinsicsTampered,
+  INTRINSICS,
+  surveyIntrinsics,
+  watchForTampering,
+} from "./live/intrinsics";
+export { noteModule, referredModules, setSurroundings } from "./live/library";
+export { type Codec, codecs } from "./live/lineage";
+export { isObject, notable, uniqueToken } from "./live/notable";
+export { Restore, type Restored } from "./restore";
+export { UNLOADED } from "./roots";

@@ -1,0 +1,80 @@
+/** Platform classes that hide their state, but can say it all as text. */
+import { readPrivateFields } from "./engine";
+
+export interface Builtin {
+  prototype(): object;
+  save(value: never): string;
+  load(saved: string): object;
+  /** Without it, the value never changes. */
+  write?(value: never, saved: string): void;
+  doubt?(value: object): string | undefined;
+}
+
+type Formatter = { resolvedOptions(): { locale: string } };
+
+const FORMATTERS =
+  "Collator DateTimeFormat DisplayNames ListFormat NumberFormat PluralRules RelativeTimeFormat Segmenter";
+const intl = Intl;
+
+/** A subclass may override the getter, and no user code may run. */
+function read<T>(type: { prototype: object }, key: string, value: object): T {
+  const member = Reflect.getOwnPropertyDescriptor(type.prototype, key)!;
+  return Reflect.apply(member.get ?? member.value, value, []);
+}
+
+function formatter(name: string): [string, Builtin] {
+  const Type = Reflect.get(intl, name) as new (locale: string, options: object) => Formatter;
+  const load = (saved: string): object => {
+    const options = JSON.parse(saved) as { locale: string };
+    return new Type(options.locale, options);
+  };
+  const save = (value: object): string => JSON.stringify(read(Type, "resolvedOptions", value));
+  return [name, { prototype: () => Type.prototype, save, load }];
+}
+
+/** By the name of the class. */
+export const BUILTINS = new Map<string, Builtin>([
+  ...FORMATTERS.split(" ").map(formatter),
+  [
+    "Locale",
+    {
+      prototype: () => intl.Locale.prototype,
+      save: (value: object) => read(intl.Locale, "toString", value),
+      load: (saved) => new intl.Locale(saved),
+    },
+  ],
+  [
+    "URL",
+    {
+      prototype: () => URL.prototype,
+      save: (value: URL) => read(URL, "href", value),
+      load: (saved) => new URL(saved),
+      write: (value: URL, saved) => void Reflect.set(URL.prototype, "href", saved, value),
+    },
+  ],
+  [
+    "URLSearchParams",
+    {
+      prototype: () => URLSearchParams.prototype,
+      save: (value: object) => read(URLSearchParams, "toString", value),
+      load: (saved) => new URLSearchParams(saved),
+      write(value: URLSearchParams, saved) {
+        const { append, delete: remove, keys } = URLSearchParams.prototype;
+        for (const key of [...keys.call(value)]) remove.call(value, key);
+        for (const [key, text] of new URLSearchParams(saved)) append.call(value, key, text);
+      },
+      doubt: (value) =>
+        readPrivateFields(value).some(([name, url]) => name === "#context" && url)
+          ? "it holds the search parameters of a URL"
+          : undefined,
+    },
+  ],
+  [
+    "TextEncoder",
+    { prototype: () => TextEncoder.prototype, save: () => "utf-8", load: () => new TextEncoder() },
+  ],
+]);
+
+export function builtinOf(prototype: object, name: string): string | undefined {
+  return BUILTINS.get(name)?.prototype() === prototype ? name : undefined;
+}

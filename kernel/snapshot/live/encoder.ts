@@ -1,0 +1,206 @@
+import { types } from "node:util";
+import type { RecordsBuilder } from "../format/builder";
+import { Tag, type Writer } from "../format/bytes";
+import type { Attachment } from "../format/records";
+import { ACCESSOR, ENUMERABLE, type Shape } from "../format/shape";
+import { natives } from "./engine";
+import type { Sink } from "./kinds/kind";
+import { type Layout, type LayoutOptions, Layouts, opaque } from "./layout";
+import { notable } from "./notable";
+import { isIndex } from "./properties";
+
+/** Thrown by a pulse to stop a scan or a restore. Nothing on the way catches it. */
+export class Stopped extends Error {}
+
+/** A string this long is a record of its own, so that many uses of it are stored once. */
+const LONG_STRING = 128;
+const MOST_WITNESSES = 12;
+const WITNESSED = new Set(["object", "array", "date", "map", "set", "view", "buffer"]);
+
+/**
+ * An object that was examined in full during this scan. V8 gives two objects one hidden class only
+ * if they agree in prototype, keys, order, attributes and private names, so for another object with
+ * the same one, only the values are left to read. No user code runs in a scan, so it stays true.
+ */
+interface Witness {
+  object: object;
+  layout: Layout;
+  keys: string[];
+  /** Indices do not show in the hidden class. Undefined for a kind that reads them itself. */
+  enumerable: number | undefined;
+}
+
+export function isRecord(value: unknown): boolean {
+  if (typeof value === "string") return value.length >= LONG_STRING;
+  return (
+    typeof value === "function" ||
+    typeof value === "symbol" ||
+    (typeof value === "object" && value !== null)
+  );
+}
+
+/** For a value that `isRecord` refuses. */
+export function writePrimitive(out: Writer, value: unknown): void {
+  if (typeof value === "number") out.number(value);
+  else if (typeof value === "string") out.string(value);
+  else if (typeof value === "boolean") out.byte(value ? Tag.true : Tag.false);
+  else if (typeof value === "bigint") {
+    out.byte(Tag.bigint);
+    out.block(Buffer.from(value.toString(16)));
+  } else out.byte(value === null ? Tag.null : Tag.undefined);
+}
+
+/** Turns live values into records, for one scan. */
+export class Encoder implements Sink {
+  private readonly data: Writer;
+  private readonly layouts: Layouts;
+  private readonly sameMap = natives().sameMap;
+  private witnesses: Witness[] = [];
+  private recent = 0;
+
+  constructor(
+    private readonly out: RecordsBuilder,
+    private readonly ids: { idOf(value: unknown): number },
+    readonly pulse: () => void,
+    options: LayoutOptions,
+  ) {
+    this.data = out.data;
+    this.layouts = new Layouts(options);
+  }
+
+  /** Adds one record. `wasOrdinary` says that the value is known to be neither a proxy nor notable. */
+  encode(value: unknown, wasOrdinary: boolean): void {
+    try {
+      const isOrdinary =
+        wasOrdinary || (typeof value === "object" && !notable.has(value!) && !types.isProxy(value));
+      const witness = isOrdinary ? this.witnessFor(value as object) : undefined;
+      if (witness && this.writeLike(value as Record<string, unknown>, witness)) return;
+      const layout = this.layouts.of(value);
+      this.write(value, layout);
+      if (layout.shape.kind === "custom") this.witnesses = [];
+      else if (isOrdinary && !witness) this.remember(value as object, layout);
+    } catch (error) {
+      if (error instanceof Stopped || typeof value === "string" || typeof value === "symbol")
+        throw error;
+      // One object that cannot be read must not cost the others their checkpoint.
+      this.out.discard();
+      this.witnesses = [];
+      const cause = types.isNativeError(error) ? error.message : "an exception was thrown";
+      this.write(
+        value,
+        opaque(value as object, {
+          name: "Object",
+          reason: `it holds an object that could not be saved: ${cause}`,
+        }),
+      );
+    }
+  }
+
+  value(value: unknown): void {
+    if (typeof value === "number") this.data.number(value);
+    else if (!isRecord(value)) writePrimitive(this.data, value);
+    else {
+      this.data.byte(Tag.reference);
+      this.out.reference(this.ids.idOf(value));
+    }
+  }
+
+  inline(text: string): void {
+    this.data.string(text);
+  }
+
+  gap(length: number): void {
+    this.data.byte(Tag.gap);
+    this.data.varint(length);
+  }
+
+  bytes(bytes: Uint8Array): void {
+    this.data.byte(Tag.bytes);
+    this.data.block(bytes);
+  }
+
+  attach(attachment: Attachment): void {
+    this.out.attach(attachment);
+  }
+
+  private write(value: unknown, layout: Layout): void {
+    const { shape, properties = [] } = layout;
+    this.writeHead(value, layout);
+    for (const { key, attributes, value, setter } of properties) {
+      if (!shape.keys) {
+        this.value(key);
+        this.value(attributes);
+      }
+      this.value(value);
+      if (attributes & ACCESSOR) this.value(setter);
+    }
+    if (!shape.keys && !shape.bare) this.data.byte(Tag.end);
+    this.writeTail(value, layout);
+  }
+
+  private writeLike(
+    object: Record<string, unknown>,
+    { layout, keys, enumerable }: Witness,
+  ): boolean {
+    if (enumerable === keys.length) {
+      const values = Object.values(object);
+      if (values.length !== enumerable) return false;
+      this.writeHead(object, layout);
+      for (let at = 0; at < values.length; at++) this.value(values[at]);
+    } else {
+      if (enumerable !== undefined && Object.keys(object).length !== enumerable) return false;
+      this.writeHead(object, layout);
+      for (const key of keys) this.value(object[key]);
+    }
+    this.writeTail(object, layout);
+    return true;
+  }
+
+  private writeHead(value: unknown, { shape, slots, proto }: Layout): void {
+    if (shape.kind !== "object") {
+      slots(value as never, this, shape.info);
+      this.data.byte(Tag.end);
+    }
+    if (shape.proto) this.value(proto);
+  }
+
+  private writeTail(value: unknown, { shape, vaults }: Layout): void {
+    if (shape.vaults) {
+      for (const { type, owner, read } of vaults!) {
+        for (const part of [type, owner, ...read(value as object)]) this.value(part);
+        this.data.byte(Tag.end);
+      }
+    }
+    this.out.close(shape);
+  }
+
+  private witnessFor(object: object): Witness | undefined {
+    const { witnesses, sameMap } = this;
+    for (let tried = 0, at = this.recent; tried < witnesses.length; tried++, at++) {
+      if (at >= witnesses.length) at = 0;
+      if (sameMap(object, witnesses[at].object)) return witnesses[(this.recent = at)];
+    }
+    return undefined;
+  }
+
+  private remember(object: object, layout: Layout): void {
+    const { kind, keys, info } = layout.shape;
+    if (!keys || !WITNESSED.has(kind) || keys.some(isIndex) || !natives().isFast(object)) return;
+    // Whether the elements of an empty frozen array are frozen cannot be seen.
+    if (kind === "array" && (info !== undefined || layout.shape.closed)) return;
+    const enumerable =
+      kind === "array" || kind === "view"
+        ? undefined
+        : layout.properties!.filter(({ attributes }) => attributes & ENUMERABLE).length;
+    if (this.witnesses.length === MOST_WITNESSES) this.witnesses.shift();
+    this.recent = this.witnesses.push({ object, layout, keys, enumerable }) - 1;
+  }
+}
+
+/** Whether an object with this shape needs none of the checks that only a rare event could change. */
+export function isOrdinaryShape(shape: Shape): boolean {
+  return (
+    shape.anchor === undefined &&
+    (shape.kind === "object" || shape.kind === "array" || shape.kind === "date")
+  );
+}

@@ -1,0 +1,241 @@
+/** Finds where something that no cell made lives, and finds it again in another process. */
+import { existsSync } from "node:fs";
+import { createRequire, isBuiltin } from "node:module";
+import { isAbsolute, posix } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { hashChunk } from "../../store";
+import type { Address } from "../format/shape";
+import {
+  addressOf,
+  claim,
+  follow,
+  isClassLike,
+  makeRoot,
+  type Place,
+  places,
+  type Root,
+  survey,
+} from "./addresses";
+import { rawText, scopesOf, scriptOf } from "./engine";
+import { INTRINSICS } from "./intrinsics";
+import { isObject } from "./notable";
+
+/** What the snapshot needs from the runtime around it. */
+export interface Surroundings {
+  folder: string;
+  loadSync(url: string, how: "import" | "require"): unknown;
+  /** Whether `url` is a version of a local file that has been edited since. */
+  wasEdited(url: string): boolean;
+  /** The value that a global had before any cell could replace it. */
+  hostGlobal(name: string): unknown;
+  /** Whether code names a global through which it could start something that outlives it. */
+  reachesHost(code: string): boolean;
+}
+
+export interface Reference extends Address {
+  /** Of a function's text, to notice that another function has taken its place. */
+  check?: string;
+}
+
+/** Where Node's classes that hold plain data are exported. */
+const NODE_HOMES = ["node:events", "node:fs", "node:buffer", "node:assert"];
+/** How many functions of one module are asked for their scopes before a search gives up. */
+const MOST_PROBES = 60;
+
+const roots = new Map<string, Root>();
+const probed = new WeakMap<Root, number>();
+const scopesSeen = new WeakSet<object>();
+/** Modules that saved values refer to. The runtime drains this. */
+export const referredModules = new Set<string>();
+export let surroundings: Surroundings;
+
+export function setSurroundings(given: Surroundings): void {
+  surroundings = given;
+}
+
+/** Call as a cell gets a module's exports, and before it can change them. */
+export function noteModule(url: string, how: Root["how"], exports: unknown, late = false): Root {
+  const key = `${how} ${url}`;
+  let root = roots.get(key);
+  if (root) return root;
+  root = makeRoot(url, how, url.startsWith("file:") ? (late ? "late" : "fresh") : "builtin");
+  roots.set(key, root);
+  if (!/\.json(\?|$)/.test(url)) survey(exports, { root });
+  else surveyJson(exports, root);
+  return root;
+}
+
+/** The data is the user's to change, so only its top is tied to the module. */
+function surveyJson(exports: unknown, root: Root): void {
+  const place: Place = { root };
+  const data = root.how === "import" ? Reflect.get(exports as object, "default") : exports;
+  if (isObject(data)) root.seen.add(data);
+  if (data !== exports) survey(exports, place);
+  const top = data === exports ? place : { root, parent: place, step: "default" };
+  if (isObject(data) && !places.has(data)) claim(data, { ...top, isData: true });
+}
+
+/** Where a value is known to live, without a search. */
+export function placeOf(value: WeakKey): Place | undefined {
+  const place = places.get(value);
+  if (place?.scopes === undefined || typeof value !== "function") return place;
+  if (!isClassLike(value) && scopesOf(value).length > place.scopes) {
+    places.delete(value);
+    return undefined;
+  }
+  place.scopes = undefined;
+  return place;
+}
+
+/** Searches the module that defines a function, through its exports and then its functions' scopes. */
+export function locateFunction(fn: object): Place | undefined {
+  const known = placeOf(fn);
+  if (known) return known;
+  for (const root of rootsFor(scriptOf(fn) ?? "")) {
+    while (!placeOf(fn) && probeNext(root));
+    if (placeOf(fn)) break;
+  }
+  return placeOf(fn);
+}
+
+/** Returns `null` if no library could have made the symbol. */
+export function locateSymbol(symbol: symbol): Place | undefined | null {
+  const modules = [...roots.values()].filter(({ how }) => how !== "global");
+  for (const root of modules) while (!places.has(symbol) && probeNext(root));
+  return places.get(symbol) ?? (modules.length > 0 ? undefined : null);
+}
+
+function* rootsFor(script: string): Iterable<Root> {
+  const url = isAbsolute(script) ? pathToFileURL(script).href : script;
+  if (!url.startsWith("node:") && !url.startsWith("file:")) return;
+  const isNode = url.startsWith("node:");
+  const isRequired = isNode || fileURLToPath(url) in createRequire(url).cache;
+  const how = isRequired ? "require" : "import";
+  for (const candidate of isNode ? [url, ...NODE_HOMES].filter(isBuiltin) : [url]) {
+    try {
+      yield noteModule(candidate, how, surroundings.loadSync(candidate, how), true);
+    } catch {
+      // It has a top-level `await`, or was never loaded as a module. An importer may lead to it.
+    }
+  }
+  if (!isNode) yield* [...roots.values()].filter(({ trust }) => trust === "fresh");
+}
+
+function probeNext(root: Root): boolean {
+  const count = probed.get(root) ?? 0;
+  if (count >= Math.min(root.functions.length, MOST_PROBES)) return false;
+  probed.set(root, count + 1);
+  // In a long list, functions that are far apart are likelier to be in different scopes.
+  const stride = Math.max(1, Math.floor(root.functions.length / MOST_PROBES));
+  surveyScopes(root.functions[count * stride], root);
+  return true;
+}
+
+/** Notes what a library function's scopes hold. Returns their variables' values. */
+export function surveyScopes(fn: object, root?: Root): unknown[] {
+  const scopes = scopesOf(fn);
+  const parent = placeOf(fn);
+  if (parent && !scopesSeen.has(fn)) {
+    scopesSeen.add(fn);
+    const names = new Set(["require", "module"]);
+    scopes.forEach((scope, depth) => {
+      for (const [name, value] of Object.entries(scope)) {
+        if (names.has(name)) continue;
+        names.add(name);
+        const owner = parent.root;
+        const place: Place = {
+          root: owner,
+          parent,
+          step: ["scope", name],
+          scopes: scopes.length - depth,
+        };
+        const before = owner.functions.length;
+        survey(value, place, "late");
+        if (root && root !== owner)
+          root.functions.push(...owner.functions.slice(before, before + MOST_PROBES));
+      }
+    });
+  }
+  return scopes.flatMap((scope) => Object.values(scope));
+}
+
+export function referenceTo(value: unknown, place: Place): Reference {
+  const address = addressOf(place);
+  if (!address.root.startsWith("file:")) return address;
+  referredModules.add(address.root);
+  const relative = posix.relative(pathToFileURL(surroundings.folder).href, address.root);
+  return { ...address, relative, check: checkOf(value) };
+}
+
+function checkOf(value: unknown): string | undefined {
+  return typeof value === "function"
+    ? hashChunk(Buffer.from(rawText(value))).slice(0, 12)
+    : undefined;
+}
+
+/** `flaw` says how the value differs from the one saved. Throws if there is none at all. */
+export function resolveReference(reference: Reference): { value: unknown; flaw?: string } {
+  const { root, how, path, check } = reference;
+  let start: unknown;
+  let url = root;
+  if (how === "intrinsic") start = INTRINSICS.get(root);
+  else if (how === "global") start = surroundings.hostGlobal(root);
+  else {
+    url = currentUrl(reference);
+    start = load(url, how);
+    noteModule(url, how, start);
+  }
+  const value = follow(start, path);
+  const name = labelOf(reference);
+  if (!isObject(value) && typeof value !== "symbol")
+    throw new Error(`it needs ${name}, which is no longer there`);
+  if (path.some((step) => step[0] === "scope" && typeof step !== "string"))
+    revisit(start, reference, value);
+  const changed =
+    (url.startsWith("file:") && surroundings.wasEdited(url)) || (check && check !== checkOf(value));
+  return { value, flaw: changed ? `it uses ${name}, which has changed since` : undefined };
+}
+
+/** So that the value is saved under the same address again, with no search. */
+function revisit(start: unknown, { path }: Reference, value: WeakKey): void {
+  const parent = isObject(start) ? places.get(start) : undefined;
+  if (!parent || parent.step !== undefined || places.has(value)) return;
+  const place = path.reduce<Place>((at, step) => ({ root: at.root, parent: at, step }), parent);
+  survey(value, place, "late");
+}
+
+function load(url: string, how: "import" | "require"): unknown {
+  try {
+    return surroundings.loadSync(url, how);
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    const cause =
+      code === "ERR_REQUIRE_ASYNC_MODULE"
+        ? "has a top-level await: import it first"
+        : `cannot be loaded: ${message.split("\n")[0]}`;
+    throw new Error(`it needs ${moduleName(url)}, which ${cause}`, { cause: error });
+  }
+}
+
+/** A module that moved with the notebook wins over one that stayed behind. */
+function currentUrl({ root, relative }: Address): string {
+  if (relative === undefined) return root;
+  const moved = new URL(relative, `${pathToFileURL(surroundings.folder).href}/`);
+  return existsSync(moved) ? moved.href : root;
+}
+
+export function labelOf({ root, path }: Address): string {
+  const names = path.map((step) => (typeof step === "string" ? step : step[1] || "prototype"));
+  if (!/^(file|node):/.test(root)) return [root, ...names].join(".");
+  return names.length > 0
+    ? `${names.slice(-2).join(".")} from ${moduleName(root)}`
+    : moduleName(root);
+}
+
+function moduleName(url: string): string {
+  const inPackage = /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(url);
+  return (
+    inPackage?.[1] ??
+    (url.startsWith("file:") ? decodeURIComponent(posix.basename(new URL(url).pathname)) : url)
+  );
+}

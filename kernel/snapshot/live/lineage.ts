@@ -1,0 +1,105 @@
+/** What an object's prototypes tell about state that its properties do not show. */
+import { types } from "node:util";
+import { builtinOf } from "./builtins";
+import { sourceOf } from "./closures";
+import { isNative, ownValue, rawText, scriptOf } from "./engine";
+import { cellMembers, type Constructor } from "./hooks";
+import { TRANSPARENT } from "./intrinsics";
+import { placeOf, surveyScopes } from "./library";
+import { originOf } from "./origins";
+
+export interface Codec {
+  type: object;
+  save(value: object): unknown;
+  load(saved: unknown): unknown;
+}
+
+export interface Lineage {
+  /** The name of the nearest class. */
+  name: string;
+  codec?: Codec;
+  builtin?: string;
+  mayBeWeakRef?: boolean;
+  /** Its state is in native code or in Node, as with a socket. */
+  isLive?: boolean;
+  /** The nearest library class with private members, and the private names of all such. */
+  privates?: { type: Constructor; names: Set<string> };
+  /** The weak collections around its library classes, where compiled code keeps private fields. */
+  tables: (WeakMap<object, unknown> | WeakSet<object>)[];
+}
+
+type Facts = Partial<Omit<Lineage, "name" | "codec">>;
+
+/** Node's classes whose instances are ordinary data. */
+const PLAIN_IN_NODE = /^(EventEmitter|Stats|StatsBase|BigIntStats|Dirent|\w*Error)$/;
+/** Further up than any class hierarchy goes, and it keeps a long chain of objects from costing its square. */
+const MOST_PROTOTYPES = 100;
+
+/** By prototype. */
+export const codecs = new WeakMap<object, Codec>();
+const facts = new WeakMap<object, Facts>();
+
+export function lineageOf(object: object): Lineage {
+  const lineage: Lineage = { name: "", tables: [] };
+  let prototype = Reflect.getPrototypeOf(object);
+  for (let depth = 0; prototype && depth < MOST_PROTOTYPES && !types.isProxy(prototype); depth++) {
+    lineage.name ||= nameOf(prototype);
+    lineage.codec ??= codecs.get(prototype);
+    let found = facts.get(prototype);
+    if (!found) facts.set(prototype, (found = study(prototype)));
+    lineage.mayBeWeakRef ||= prototype === WeakRef.prototype;
+    lineage.builtin ??= found.builtin;
+    lineage.isLive ||= found.isLive;
+    if (found.privates) {
+      const { type, names } = lineage.privates ?? found.privates;
+      lineage.privates = { type, names: names.union(found.privates.names) };
+    }
+    for (const table of found.tables ?? [])
+      if (!lineage.tables.includes(table)) lineage.tables.push(table);
+    prototype = Reflect.getPrototypeOf(prototype);
+  }
+  lineage.name ||= "Object";
+  return lineage;
+}
+
+/** The function whose `prototype` this is. */
+export function constructorOf(prototype: object): Constructor | undefined {
+  const type = ownValue(prototype, "constructor");
+  if (typeof type !== "function" || types.isProxy(type)) return undefined;
+  return ownValue(type, "prototype") === prototype ? (type as Constructor) : undefined;
+}
+
+function nameOf(prototype: object): string {
+  const type = constructorOf(prototype);
+  const name = type ? ownValue(type, "name") : ownValue(prototype, Symbol.toStringTag);
+  return typeof name === "string" ? name.slice(0, 80) : "";
+}
+
+function study(prototype: object): Facts {
+  if (TRANSPARENT.has(prototype) || cellMembers.has(prototype)) return {};
+  const type = constructorOf(prototype);
+  if (!type) {
+    // The prototypes of built-in iterators have no constructor.
+    const methods = ["next", "containing"].map((key) => ownValue(prototype, key));
+    return { isLive: methods.some((method) => typeof method === "function" && isNative(method)) };
+  }
+  if (sourceOf(type)) return {};
+  const name = nameOf(prototype);
+  const builtin = builtinOf(prototype, name);
+  if (builtin) return { builtin };
+  if (isNative(type)) return { isLive: true };
+  if (scriptOf(type)?.startsWith("node:") && !PLAIN_IN_NODE.test(name)) return { isLive: true };
+
+  originOf(type);
+  const isTable = (value: unknown): value is WeakSet<object> =>
+    types.isWeakMap(value) || types.isWeakSet(value);
+  const tables = surveyScopes(type)
+    .filter(isTable)
+    .filter((table) => placeOf(table) || !placeOf(type));
+  const text = rawText(type);
+  const names =
+    /^class\b/.test(text) && /\.\s*#|#[\w$]+\s+in\b/.test(text)
+      ? text.match(/#[\p{ID_Continue}$]+/gu)
+      : null;
+  return { tables, privates: names ? { type, names: new Set(names) } : undefined };
+}

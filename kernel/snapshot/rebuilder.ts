@@ -1,0 +1,268 @@
+import { types } from "node:util";
+import { type ChunkSource, DamagedError } from "../store";
+import { MalformedError } from "./format/bytes";
+import { Page, PageTable } from "./format/page";
+import { Link } from "./format/preview";
+import { Cursor, type Decoded } from "./format/record";
+import type { Shape } from "./format/shape";
+import { trace } from "./format/trace";
+import { readValue } from "./format/value";
+import { createBranded } from "./live/vaults";
+import { stopBranding } from "./live/brands";
+import { Stopped } from "./live/encoder";
+import { type ContentKind, KINDS } from "./live/kinds";
+import type { Blueprint } from "./live/kinds/kind";
+import { type Reference, resolveReference } from "./live/library";
+import { type Codec, codecs } from "./live/lineage";
+import { literalFor } from "./live/literals";
+import { isObject } from "./live/notable";
+import { writeObject } from "./live/writer";
+
+export interface RebuildOptions {
+  source: ChunkSource;
+  pulse(): void;
+  /** Wraps the calls of codecs' `load`, which may use the variables being restored. */
+  aroundLoads?(work: () => void): void;
+  /** For what a codec saved: the code that it refers to. */
+  externals?: unknown[];
+}
+
+const BLANK = { value: () => undefined };
+const PULSE_EVERY = 4096;
+
+/** A codec's `load` runs user code, so it waits until all else is whole. */
+class Postponed extends Error {}
+
+/** Makes objects for records that have none, on pages that no live variable depends on yet. */
+export class Rebuilder {
+  private unfilled: number[] = [];
+  /** Made by a literal, so their keys are in place. */
+  private unassigned: number[] = [];
+  private mayLoad = false;
+  private cursorPage: Page | undefined;
+  private cursor: Cursor | undefined;
+
+  constructor(
+    public table: PageTable,
+    private readonly options: RebuildOptions,
+    /** Why each of these records could not be made, or not exactly. One that could not reads as `undefined`. */
+    readonly flaws = new Map<number, string>(),
+  ) {}
+
+  readonly objectAt = (id: number): unknown => {
+    const page = this.table.get(id);
+    return page.objects[id - page.base];
+  };
+
+  shapeAt(id: number): Shape {
+    const page = this.table.get(id);
+    return page.records.shapes[id - page.base]!;
+  }
+
+  /** Positioned on the record. Good until the next call. */
+  cursorAt(id: number): Cursor {
+    const page = this.table.get(id);
+    if (page !== this.cursorPage)
+      [this.cursorPage, this.cursor] = [page, new Cursor(page.records, this.objectAt)];
+    return this.cursor!.seek(id - page.base);
+  }
+
+  decode(id: number, resolve = this.objectAt): Decoded {
+    const { records, base } = this.table.get(id);
+    return new Cursor(records, resolve).seek(id - base).record(records.shapes[id - base]!);
+  }
+
+  /** Makes and fills whichever of these records have no object. All that they refer to must be among them or exist. */
+  build(ids: ArrayLike<number>): void {
+    const postponed: number[] = [];
+    try {
+      for (let at = 0; at < ids.length; at++) {
+        if (at % PULSE_EVERY === 0) this.options.pulse();
+        try {
+          this.make(ids[at]);
+        } catch (error) {
+          if (!(error instanceof Postponed)) throw error;
+          postponed.push(ids[at]);
+        }
+      }
+      stopBranding();
+      if (postponed.length > 0) this.load(postponed);
+      this.fill();
+    } finally {
+      [this.unfilled, this.unassigned] = [[], []];
+      stopBranding();
+    }
+  }
+
+  /** The first flaw that a value reaches. */
+  flawOf(root: number): string | undefined {
+    if (this.flaws.size === 0) return undefined;
+    const flawed = trace(this.table, [root]).ids.find((id) => this.flaws.has(id));
+    return flawed === undefined ? undefined : this.flaws.get(flawed);
+  }
+
+  /** Runs `work`, and turns what it throws into a flaw of the record, unless the whole restore must fail. */
+  attempt<T>(id: number, work: () => T): T | undefined {
+    try {
+      return work();
+    } catch (error) {
+      const isFatal = [Stopped, Postponed, DamagedError, MalformedError].some(
+        (type) => error instanceof type,
+      );
+      if (isFatal) throw error;
+      const message = types.isNativeError(error) ? error.message : "an exception was thrown";
+      this.flaws.set(
+        id,
+        /^its? /.test(message) ? message : `it holds an object that could not be made: ${message}`,
+      );
+      return undefined;
+    }
+  }
+
+  blueprint(id: number): Blueprint {
+    const { records, base } = this.table.get(id);
+    const shape = records.shapes[id - base]!;
+    let raw: unknown[] | undefined;
+    const slots = (): unknown[] => (raw ??= new Cursor(records, link).seek(id - base).slots(shape));
+    return {
+      shape,
+      attachment: records.attachments?.get(id - base),
+      source: this.options.source,
+      pulse: this.options.pulse,
+      slot: (index) => this.follow(slots()[index]),
+      get slotCount() {
+        return slots().length;
+      },
+    };
+  }
+
+  /** The object of a record, made now, as a shell, if there is none. */
+  make(id: number): unknown {
+    const page = this.table.get(id);
+    const index = id - page.base;
+    if (page.objects[index] !== undefined || (this.flaws.size > 0 && this.flaws.has(id)))
+      return page.objects[index];
+    const shape = page.records.shapes[index]!;
+    const made =
+      this.makeLiteral(id, page, shape) ?? this.attempt(id, () => this.create(id, shape));
+    return (page.objects[index] = made);
+  }
+
+  private follow(slot: unknown): unknown {
+    return slot instanceof Link ? this.make(slot.id) : slot;
+  }
+
+  private makeLiteral(id: number, { records, base }: Page, shape: Shape): object | undefined {
+    const literal = literalFor(shape);
+    if (!literal) return undefined;
+    let links = records.referencesAt[id - base + 1] - records.referencesAt[id - base];
+    const cursor = this.cursorAt(id);
+    const proto = shape.proto ? cursor.value() : null;
+    if (proto === undefined) return undefined;
+    if (proto !== null) links--;
+    if (links > 0) this.unassigned.push(id);
+    return literal.make(links > 0 ? BLANK : cursor, proto);
+  }
+
+  private create(id: number, shape: Shape): unknown {
+    const plan = this.blueprint(id);
+    if (shape.kind === "opaque") throw new Error(shape.reason ?? shape.doubt);
+    if (shape.kind === "external") return this.options.externals![plan.slot(0) as number];
+    if (shape.kind === "custom") return this.createCustom(id, plan);
+    if (shape.kind === "library") {
+      const { value, flaw } = resolveReference(shape.info as Reference);
+      if (flaw) this.flaws.set(id, flaw);
+      return value;
+    }
+    const kind = KINDS[shape.kind as ContentKind];
+    const { proto, vaults } =
+      shape.vaults || (shape.proto && shape.kind === "object")
+        ? this.decode(id, link)
+        : { proto: undefined, vaults: [] };
+    // The prototype is made early, so that the next object of this shape can take the quick way.
+    if (proto instanceof Link && /^(member|library)$/.test(this.shapeAt(proto.id).kind))
+      this.make(proto.id);
+    const owners = vaults.map(({ type, owner }) => ({
+      type,
+      owner: type === "table" ? undefined : this.follow(owner),
+    }));
+    const made = shape.vaults
+      ? createBranded(owners, () => kind.create(plan) as object)
+      : kind.create(plan);
+    if (shape.doubt) this.flaws.set(id, shape.doubt);
+    if (!shape.bare || kind.write) this.unfilled.push(id);
+    return made;
+  }
+
+  private createCustom(id: number, plan: Blueprint): unknown {
+    if (!this.mayLoad) throw new Postponed();
+    const [primitive, hash, type, save, load, ...externals] = Array.from(
+      { length: plan.slotCount },
+      (_, at) => plan.slot(at),
+    );
+    const codec = { type, save, load } as Codec;
+    const prototype = isObject(type) ? (type as { prototype: object }).prototype : undefined;
+    if (prototype && typeof save === "function" && !codecs.has(prototype))
+      codecs.set(prototype, codec);
+    let saved = primitive;
+    if (typeof hash === "string") {
+      const { source, pulse } = this.options;
+      const value = readValue(source, hash);
+      const table = new PageTable(value.entries().map((entry) => Page.stored(entry, source)));
+      const nested = new Rebuilder(table, { source, pulse, externals });
+      nested.build(trace(table, [value.root as number]).ids.slice());
+      for (const flaw of nested.flaws.values()) this.flaws.set(id, flaw);
+      saved = nested.objectAt(value.root as number);
+    }
+    stopBranding();
+    const made = (load as Codec["load"])(saved);
+    this.options.pulse();
+    if (!isObject(made))
+      throw new Error(`it holds a ${plan.shape.name} for which load() returned no object`);
+    return made;
+  }
+
+  private load(postponed: number[]): void {
+    const waiting = new Set(postponed);
+    this.fill(waiting);
+    this.mayLoad = true;
+    try {
+      (this.options.aroundLoads ?? ((work) => work()))(() =>
+        postponed.forEach((id) => this.make(id)),
+      );
+    } finally {
+      this.mayLoad = false;
+      stopBranding();
+    }
+  }
+
+  /** Fills the shells, but for those that refer to a record that is `waiting`. */
+  private fill(waiting?: ReadonlySet<number>): void {
+    const drain = (ids: number[], write: (id: number) => void): number[] =>
+      ids.filter((id, at) => {
+        if (at % PULSE_EVERY === 0) this.options.pulse();
+        const { records, base } = this.table.get(id);
+        if (waiting && records.referencesOf(id - base).some((to) => waiting.has(to))) return true;
+        write(id);
+        return false;
+      });
+    this.unassigned = drain(this.unassigned, (id) => this.assign(id));
+    this.unfilled = drain(this.unfilled, (id) => this.attempt(id, () => this.write(id)));
+  }
+
+  /** For an object that has its record's keys and prototype already, and whose shape has a literal. */
+  assign(id: number): void {
+    const shape = this.shapeAt(id);
+    const cursor = this.cursorAt(id);
+    if (shape.proto) cursor.value();
+    literalFor(shape)!.assign(this.objectAt(id), cursor);
+  }
+
+  write(id: number): void {
+    writeObject(this.objectAt(id), this.shapeAt(id), this.decode(id));
+  }
+}
+
+function link(id: number): Link {
+  return new Link(id);
+}

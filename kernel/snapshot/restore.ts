@@ -1,0 +1,172 @@
+import type { ChunkSource, Hash } from "../store";
+import { Page, PageTable } from "./format/page";
+import { trace } from "./format/trace";
+import { primitiveOf, readValue, type Value } from "./format/value";
+import type { Heap, Key } from "./heap";
+import { Rebuilder } from "./rebuilder";
+import { Reconciliation } from "./reconcile";
+import { type Root, UNLOADED } from "./roots";
+
+export interface RestoreOptions {
+  source: ChunkSource;
+  pulse(): void;
+  /** Runs `work` with these variables in place, and takes them away again. */
+  withVariables(variables: ReadonlyMap<Key, unknown>, work: () => void): void;
+  /** The heap's other variables stay, and must not change through what they share with these. */
+  partial?: boolean;
+  /** Some variables will stay, and may hold objects of those that go. */
+  keepsOthers?: boolean;
+}
+
+export interface Restored {
+  /** A variable whose very value is lost is not here. */
+  values: Map<Key, unknown>;
+  flaws: Map<Key, string>;
+}
+
+/** Stored values, on pages of their own that start with the objects which the heap has for them. */
+export function loadImage(heap: Heap, source: ChunkSource, wanted: ReadonlyMap<Key, Hash>) {
+  const pages = new Map<number, Page>();
+  const current = new Map(
+    Array.from(heap.roots.values(), ({ value }) => [value.chunk.hash, value]),
+  );
+  const byHash = new Map<Hash, Root>();
+  const roots = new Map<Key, Root>();
+  const changed: Root[] = [];
+
+  const pageFor = (entry: ReturnType<Value["entries"]>[number]): Page => {
+    let page = pages.get(entry[1]);
+    if (page) return page;
+    page = Page.stored(entry, source);
+    const live = heap.counterpart(page);
+    if (live?.chunk.hash === page.chunk.hash) page = live.fork();
+    else if (live) {
+      const { shapes } = page.records;
+      page.objects = live.objects.map((object, index) => (shapes[index] ? object : undefined));
+      page.exposed = live.exposed;
+    }
+    pages.set(page.base, page);
+    return page;
+  };
+
+  for (const [key, hash] of wanted) {
+    if (!byHash.has(hash)) {
+      const value = current.get(hash) ?? readValue(source, hash);
+      const id = typeof value.root === "number" ? value.root : undefined;
+      const live = id === undefined ? primitiveOf(value.root as string) : UNLOADED;
+      const root = { id, live, value, pages: value.entries().map(pageFor) };
+      byHash.set(hash, root);
+      if (id !== undefined && !current.has(hash)) changed.push(root);
+    }
+    roots.set(key, byHash.get(hash)!);
+  }
+  return { table: new PageTable(pages.values()), roots, changed };
+}
+
+/** A restore that has been read and checked. Dropping it leaves every live object as it was. */
+export class Restore {
+  private readonly table: PageTable;
+  private readonly roots: Map<Key, Root>;
+  private readonly rebuilder: Rebuilder;
+  private readonly reconciliation: Reconciliation;
+
+  /** The heap must have been captured since user code last ran. */
+  constructor(
+    private readonly heap: Heap,
+    wanted: ReadonlyMap<Key, Hash>,
+    private readonly options: RestoreOptions,
+  ) {
+    const { source, pulse } = options;
+    const { table, roots, changed } = loadImage(heap, source, wanted);
+    [this.table, this.roots] = [table, roots];
+    const reach = (from: Iterable<Root>): Uint32Array =>
+      trace(
+        table,
+        Array.from(from, ({ id }) => id).filter((id) => id !== undefined),
+      ).ids.slice();
+
+    const aroundLoads = (work: () => void): void => options.withVariables(this.values(), work);
+    this.rebuilder = new Rebuilder(table, { source, pulse, aroundLoads });
+    this.reconciliation = new Reconciliation(this.rebuilder, {
+      survivors: (page) => ({
+        current: heap.counterpart(page)?.records,
+        retired: heap.retired.find(page)?.at,
+      }),
+      everything: () => reach(roots.values()),
+      isProtected: options.partial ? this.reachedByOthers() : undefined,
+    });
+    this.reconciliation.prepare(reach(changed));
+  }
+
+  get flaws(): Map<Key, string> {
+    const flaws = new Map<Key, string>();
+    for (const [key, { id, value }] of this.roots) {
+      const flaw =
+        value.summary.reason ?? (id === undefined ? undefined : this.rebuilder.flawOf(id));
+      if (flaw) flaws.set(key, flaw);
+    }
+    return flaws;
+  }
+
+  /** Rewrites the live objects. The caller binds the variables, then captures the heap again. */
+  commit(): Restored {
+    const { heap, reconciliation, rebuilder, roots } = this;
+    reconciliation.commit();
+    const restored = { values: this.values(), flaws: this.flaws };
+    const affected = [...reconciliation.affected];
+    const leaks =
+      reconciliation.anchored ||
+      affected.some((page) => page.exposed || heap.retired.find(page)?.exposed) ||
+      [...roots.values()].some(
+        ({ value, pages }) =>
+          value.summary.foreign && pages.some((page) => reconciliation.affected.has(page)),
+      );
+    const flawed = [...roots].filter(
+      ([key]) => rebuilder.flaws.size > 0 && restored.flaws.has(key),
+    );
+
+    if (this.options.partial) {
+      for (const key of roots.keys()) heap.touch(key);
+      if (leaks) heap.assumeOpen();
+      return restored;
+    }
+    for (const page of affected) page.exposed ||= leaks;
+    for (const [key, root] of roots)
+      root.live = restored.values.has(key) ? restored.values.get(key) : UNLOADED;
+    heap.adopt(this.table, roots, this.options.keepsOthers ?? false);
+    // Their records still describe what was lost.
+    for (const [, root] of flawed) heap.touchPages(root.pages);
+    return restored;
+  }
+
+  private values(): Map<Key, unknown> {
+    const values = new Map<Key, unknown>();
+    for (const [key, { id, live }] of this.roots) {
+      const value = id === undefined ? live : this.rebuilder.objectAt(id);
+      if (id === undefined || value !== undefined) values.set(key, value);
+    }
+    return values;
+  }
+
+  /** The test is by object, since an object that a retired id leads to may be live under another. */
+  private reachedByOthers(): (id: number) => boolean {
+    const { heap, roots } = this;
+    let reached: Set<number> | undefined;
+    return (id) => {
+      const liveId = heap.idOf(this.rebuilder.objectAt(id));
+      if (liveId === undefined) return false;
+      if (!reached) {
+        const others = [...heap.roots].filter(
+          ([key]) => typeof key === "string" && !roots.has(key),
+        );
+        reached = new Set(
+          trace(
+            heap.table,
+            others.map(([, root]) => root.id).filter((root) => root !== undefined),
+          ).ids,
+        );
+      }
+      return reached.has(liveId);
+    };
+  }
+}
