@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { hashChunk, Library, openArchive } from ".";
 import { encodeHeader, HEADER_SIZE } from "./archive-format";
 import { history, scratch } from "./testing/each-test";
@@ -107,10 +107,10 @@ test("a folder and a missing file are refused by name", () => {
   expect(() => openArchive(`${file}x`)).toThrow(`${file}x does not exist.`);
 });
 
-test("no changed byte goes unnoticed", () => {
+test("no changed byte goes unnoticed", async () => {
   const original = readFileSync(file);
   const place = fc.oneof(fc.nat(HEADER_SIZE), fc.nat(original.length - 1));
-  fc.assert(
+  await fc.assert(
     fc.property(place, fc.integer({ min: 1, max: 255 }), (at, mask) => {
       writeFileSync(file, Buffer.from(original).fill(original[at] ^ mask, at, at + 1));
       expect(() => readAll(file)).toThrow(file);

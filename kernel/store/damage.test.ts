@@ -1,4 +1,4 @@
-import { readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import { chmodSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { DatabaseSync } from "node:sqlite";
 import { DamagedError, storedChunk } from ".";
 import { history, scratch } from "./testing/each-test";
@@ -137,6 +137,23 @@ describe("a damaged database", () => {
     // A few pages are the one way into a table; any other holds a few rows.
     expect(survivors.filter((count) => count < 30).length).toBeLessThan(6);
   });
+});
+
+const boundByModes = process.getuid?.() ? test : test.skip;
+
+boundByModes("a read-only history can be read, and takes writes again once it may", () => {
+  const saved = extend(history, node("top", [node("large", [], LARGE)]));
+  history.close();
+  const protect = (mode) =>
+    [database(), scratch.directory].forEach((path) => chmodSync(path, mode));
+  protect(0o500);
+  try {
+    expect(readTree(history, history.find(saved.id, "").state)).toEqual(["top", "large"]);
+    expect(() => extend(history, node("new"))).toThrow("read-only");
+  } finally {
+    protect(0o700);
+  }
+  expect(extend(history, node("new")).parent).toBe(saved.id);
 });
 
 test("a newer format is refused by name and left as it was", () => {

@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { scratch } from "./testing/each-test";
 import { draft, LARGE, node, readTree } from "./testing/fixtures";
 
@@ -11,7 +11,7 @@ const step = fc.oneof(
 );
 const graph = fc.array(fc.tuple(fc.array(pick, { maxLength: 3 }), fc.boolean()), { minLength: 1 });
 
-test("the store holds exactly what checkpoints and pins reach", () => {
+test("the store holds exactly what checkpoints and pins reach", async () => {
   let round = 0;
   const check = (shape, steps) => {
     const history = scratch.open(scratch.path(`${round++}`));
@@ -55,7 +55,7 @@ test("the store holds exactly what checkpoints and pins reach", () => {
     for (const { state } of saved) expect(readTree(history, state.hash)).not.toEqual([]);
     history.close();
   };
-  fc.assert(fc.property(graph, fc.array(step, { maxLength: 25, size: "max" }), check), {
+  await fc.assert(fc.property(graph, fc.array(step, { maxLength: 25, size: "max" }), check), {
     seed: 4,
     numRuns: 40,
   });
