@@ -53,9 +53,12 @@ describe("Observable Plot", () => {
   );
 
   test("draws an SVG image with no document in sight", async () => {
-    const bundle = await shown('Plot.dot(points, { x: "x", ariaLabel: "kind", tip: true }).plot()');
+    const bundle = await shown(
+      'Plot.dot(points, { x: "x", ariaLabel: "kind", tip: true }).plot({ style: "color: red" })',
+    );
     const svg = bundle["image/svg+xml"];
     expect(svg).toMatch(/^<svg xmlns="http:\/\/www.w3.org\/2000\/svg"/);
+    expect(svg).toContain('style="color: red"');
     expect(svg.match(/<circle/g)).toHaveLength(2);
     expect(svg).toContain('aria-label="a &amp; &lt;b&gt;"');
     expect(await kernel.value("typeof document + typeof window")).toBe("undefinedundefined");
@@ -69,6 +72,38 @@ describe("Observable Plot", () => {
     expect(raster["text/html"]).toMatch(
       /data:image\/svg\+xml;base64.*data:image\/png;base64,iVBOR/s,
     );
+  });
+
+  test.each([
+    'dot(points, { x: "x", fx: "kind", symbol: "kind", title: "kind" }).plot({ symbol: { legend: true } })',
+    'lineY([1, 3, 2], { marker: "arrow", clip: true }).plot({ grid: true })',
+    'text(["a\\nb"]).plot({ title: "<T>", caption: "c", style: { fontSize: "9px" } })',
+    'waffleY([5, 9]).plot({ className: "mine" })',
+    "differenceY([1, 3, 2], { y1: 2 }).plot()",
+    'plot({ projection: "orthographic", marks: [Plot.sphere(), Plot.graticule({ clip: "sphere" })] })',
+    'tree(["a/b", "a/c"]).plot()',
+    'plot({ marks: [Plot.crosshair([[1, 2]]), Plot.tip(["t"], { x: 1, y: 2 })] })',
+    "auto([1, 2, 2], { x: Plot.identity }).plot()",
+  ])("Plot.%s is what a full DOM gives", async (chart) => {
+    const [ours, theirs] = await kernel.value(`(() => {
+      const { document } = require("linkedom").parseHTML("<html></html>")
+      const attribute = ({ name, value }) => (name + value).replace(/xlink:|[\\s;]|(?<=[a-z]-)\\d+/g, "")
+      const outline = (node) => node.nodeType === 3 ? node.nodeValue
+        : [node.localName.toLowerCase(), [...node.attributes].filter((a) => a.value).map(attribute).sort(), [...node.childNodes].map(outline)]
+      const draw = () => outline(Plot.${chart})
+      const ours = draw()
+      globalThis.window = { document }
+      try { return [ours, draw()] } finally { delete globalThis.window }
+    })()`);
+    expect(ours).toEqual(theirs);
+  });
+
+  test("a chart can be searched and changed, and a rewind undoes that", async () => {
+    const { n } = await kernel.run("const chart = Plot.dotX([1, 2]).plot()");
+    await kernel.run('chart.querySelector("g[aria-label=dot] > circle").remove()');
+    expect(await kernel.value('chart.querySelectorAll("circle").length')).toBe(1);
+    await kernel.run(`TM.past(${n})`);
+    expect((await shown("chart"))["image/svg+xml"].match(/<circle/g)).toHaveLength(2);
   });
 
   test("draws into a document of the user's own", async () => {

@@ -1,4 +1,4 @@
-import { escapeHtml } from "./html";
+import { escapeXml } from "./html";
 import { standaloneSvg, SVG, type Rendered } from "./mime";
 
 /** The part of a node that every DOM implementation has. */
@@ -36,8 +36,4 @@ function toXml(node: DomNode): string {
   const content = Array.from(node.childNodes, toXml).join("");
   const start = `<${node.localName}${attributes.join("")}`;
   return content ? `${start}>${content}</${node.localName}>` : `${start}/>`;
-}
-
-function escapeXml(text: unknown): string {
-  return escapeHtml(String(text)).replace(/(?![\t\n\r])\p{Cc}/gu, "\uFFFD");
 }

@@ -11,6 +11,11 @@ export function escapeHtml(text: string): string {
   return text.replace(/[&<>"']/g, (character) => ENTITIES[character]);
 }
 
+/** XML has no way to write a control character. */
+export function escapeXml(text: unknown): string {
+  return escapeHtml(String(text)).replace(/(?![\t\n\r])\p{Cc}/gu, "\uFFFD");
+}
+
 export function plural(count: number, noun: string): string {
   return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { findCompleting, findSubject } from "./context";
 
 /** `|` marks the cursor, which is otherwise at the end. */
@@ -64,7 +64,7 @@ test.each(["// Math.fl", "/* Math.", "1.", '"done"'])("nothing is completed in %
   expect(findCompleting(...split(code))).toBeUndefined();
 });
 
-test("any text and cursor give positions inside the text", () => {
+test("any text and cursor give positions inside the text", async () => {
   const pieces = [..."()[]{}`'\"/\\.<>;!\n 1a😀", "${", "=>", "?.", "/*", "*/", "const", "for"];
   const texts = fc.array(fc.constantFrom(...pieces), { maxLength: 14 }).map((p) => p.join(""));
   const holds = (code: string, n: number) => {
@@ -72,5 +72,5 @@ test("any text and cursor give positions inside the text", () => {
     expect(findCompleting(code, cursor)?.start ?? 0).toBeLessThanOrEqual(cursor);
     expect(findSubject(code, cursor)?.at ?? 0).toBeLessThanOrEqual(code.length);
   };
-  fc.assert(fc.property(texts, fc.nat(), holds), { seed: 3, numRuns: 10_000 });
+  await fc.assert(fc.property(texts, fc.nat(), holds), { seed: 3, numRuns: 10_000 });
 });

@@ -43,7 +43,7 @@ export function preview(value: unknown, nested = false): string {
   if (types.isProxy(value)) return "Proxy";
   if (types.isDate(value)) return Date.prototype.toUTCString.call(value);
   const object = value as object;
-  if (typeof value === "function") return `[Function ${nameOf(object)}]`;
+  if (typeof value === "function") return "Function";
   const length = lengthOf(object);
   const title =
     nameOf(dataProperty(object, "constructor")?.value) + (length < 0 ? "" : `(${length})`);

@@ -65,6 +65,24 @@ test("recursion is folded", async () => {
   expect(shown.split("\n").length).toBeLessThan(20);
 });
 
+test("the depths of a package are folded", async () => {
+  kernel.write(
+    "node_modules/deep/index.js",
+    "const f = (exports.f = (n) => n ? f(n - 1) : null.x)",
+  );
+  expect((await traceback('require("deep").f(9)')).split("\n").slice(2, 6)).toEqual([
+    expect.stringContaining("index.js:1:"),
+    "    … 7 more calls in packages",
+    expect.stringContaining("index.js:1:"),
+    "    at In[n]:1:17",
+  ]);
+});
+
+test("a caught error prints none of the kernel's frames", async () => {
+  const cell = await kernel.run('try { JSON.parse("{") } catch (error) { console.log(error) }');
+  expect(cell.stdout.trim().split("\n").at(-1)).toContain(`at In[${cell.n}]:1:`);
+});
+
 test("a stack quoted in a message adds no frames", async () => {
   const shown = await traceback('throw new Error("a\\n    at fake (other.js:1:1)")');
   expect(shown.split("\n").filter((line) => line.startsWith("    at fake"))).toHaveLength(1);

@@ -4,30 +4,49 @@ const MAX_FRAMES = 20;
 const MAX_EXCERPTS = 5;
 const MAX_LINE = 160;
 const MAX_CYCLE = 4;
+const MAX_LIBRARY_FRAMES = 4;
 
 const paint = (code: number) => (text: string) => `\x1b[${code}m${text}\x1b[39m`;
 export const red = paint(31);
 const cyan = paint(36);
 const grey = paint(90);
 
-/** The lines that show a call stack. Recursion is folded, and so is the middle of a long stack. */
+/** The lines that show a call stack, with recursion, the depths of packages and a long middle folded. */
 export function formatPlaces(places: Place[]): string[] {
   const headings = places.map(heading);
   const blocks: string[][] = [];
+  const skipped = (what: string) => [grey(`    … ${what}`)];
   let excerpts = 0;
   for (let at = 0; at < places.length;) {
+    const inPackages = countPackageFrames(places, at);
+    if (inPackages > MAX_LIBRARY_FRAMES) {
+      const [first, second, ...rest] = headings.slice(at, (at += inPackages));
+      blocks.push(
+        [first],
+        [second],
+        skipped(`${rest.length - 1} more calls in packages`),
+        rest.slice(-1),
+      );
+      continue;
+    }
     const { length, times } = findCycle(headings, at);
     for (let i = at; i < at + length; i++) {
       const lines = excerpts < MAX_EXCERPTS ? excerpt(places[i]) : [];
       if (lines.length) excerpts++;
       blocks.push([headings[i], ...lines]);
     }
-    if (times > 1) blocks.push([grey(`    … ${length * (times - 1)} more calls like these`)]);
+    if (times > 1) blocks.push(skipped(`${length * (times - 1)} more calls like these`));
     at += length * times;
   }
   const extra = blocks.length - MAX_FRAMES;
-  if (extra > 1) blocks.splice(MAX_FRAMES / 2, extra, [grey(`    … ${extra} more calls`)]);
+  if (extra > 1) blocks.splice(MAX_FRAMES / 2, extra, skipped(`${extra} more calls`));
   return blocks.flat();
+}
+
+function countPackageFrames(places: Place[], start: number): number {
+  let end = start;
+  while (places[end]?.file.startsWith("node_modules")) end++;
+  return end - start;
 }
 
 function findCycle(lines: string[], start: number): { length: number; times: number } {

@@ -17,6 +17,8 @@ export interface Place extends Frame {
 }
 
 const FRAME = /^\s+at (?:async )?(?:(.+?) \((.*)\)|(.*))$/;
+/** What V8 calls a function with no name when a timer runs it. */
+const CALLBACK = /^(?:Timeout|Immediate)\.(?:_on\w+|<anonymous>)(?: \[as \w+\])?$/;
 const LOCATION = /^(.*):(\d+):(\d+)$/;
 const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/;
 const PACKAGES = `${sep}node_modules${sep}`;
@@ -65,13 +67,22 @@ export function locate(frame: Frame): Place {
 export function quote(frame: Frame): Place {
   const source = findSource(frame.file);
   return {
-    callee: frame.callee.replace(
-      /^(?:Object\.|Module\.|globalThis\.|global\.)?(?:<anonymous>$)?/,
-      "",
-    ),
+    callee: frame.callee
+      .replace(CALLBACK, "")
+      .replace(/^(?:Object\.|Module\.|globalThis\.|global\.)?(?:<anonymous>$)?/, ""),
     file: source?.name ?? shortPath(frame.file),
     position: frame.position,
     text: frame.position && source?.text.split(LINE_BREAK)[frame.position.line - 1],
+  };
+}
+
+/** Ends each error's own `stack` at the cell, so that printing a caught error shows none of the kernel. */
+export function trimStacks(): void {
+  const format = Error.prepareStackTrace;
+  Error.prepareStackTrace = (error, sites) => {
+    const last = sites.findLastIndex((site) => !isInternal(site.getFileName() ?? "node:"));
+    const below = sites.findIndex((site, i) => i > last && isKernelFile(site.getFileName() ?? ""));
+    return format(error, last < 0 || below < 0 ? sites : sites.slice(0, last + 1));
   };
 }
 

@@ -3,7 +3,7 @@ import { formatPlaces, red } from "./format";
 import { locate, parseQuotedPlace, parseStack, quote, userFrames, type Place } from "./frames";
 import { latestCellFilename } from "./sources";
 
-export { isKernelFile } from "./frames";
+export { isKernelFile, trimStacks } from "./frames";
 export { cellFilename, readText, registerCell, registerFile, type Locator } from "./sources";
 
 /** The content of a Jupyter `error` message. */

@@ -24,7 +24,7 @@ test("local TypeScript loads with any syntax, by any spelling, with a BOM and CR
   kernel.write(
     "lib/index.ts",
     '\uFEFFimport { Side, Only } from "./kinds.mjs";\r\nimport old from "./old";\r\n' +
-      "const named = (type: any) => void (type.tag = 7);\r\n@named class A { static tag: Only }\r\n" +
+      "const named = (type: any) => void (type.tag = 7);\r\n@named class A { declare static tag: Only }\r\n" +
       "export const all = [Side.R, old, A.tag];\r\n",
   );
   await kernel.run('import * as lib from "./lib"');

@@ -1,16 +1,8 @@
-/** The document that Observable Plot draws into. A bundle of its own, loaded by the first plot. */
-import { parseHTML } from "linkedom";
-import { Canvas } from "./canvas";
-
-export * from "linkedom";
-
-interface ElementFactory {
-  createElement(name: string): unknown;
-}
-
-export const { document } = parseHTML("<!doctype html><html><body></body></html>") as unknown as {
-  document: ElementFactory;
-};
-
-const createElement = document.createElement.bind(document);
-document.createElement = (name) => (name === "canvas" ? new Canvas() : createElement(name));
+/**
+ * The document that Observable Plot draws into. A bundle of its own, loaded by the first plot.
+ *
+ * A chart is saved in history like any other value, so a node here is a few ordinary fields. A general
+ * DOM makes several times the objects, and hides state in weak maps. Histories store these fields and
+ * refer to these exports by name.
+ */
+export { document, Element, Node, Text } from "./nodes";
