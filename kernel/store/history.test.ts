@@ -51,6 +51,7 @@ describe("saving", () => {
     extend(history, chain);
     history.clear();
     expect(history.bytes()).toBe(0);
+    expect(statSync(scratch.path("history", "history.db")).size).toBeLessThan(100_000);
   });
 
   test.each([LARGE, 8000])("a save that is stopped leaves nothing (chunks of %d)", (size) => {
