@@ -1,4 +1,5 @@
 /** The worker that runs TypeScript's language service for one runtime. */
+import { flushCompileCache } from "node:module";
 import { parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
 import { complete } from "./complete";
 import { describe } from "./describe";
@@ -17,6 +18,9 @@ port.on("message", (first: Request) => {
     port.postMessage({ id, answer: request ? undefined : answer(question) } satisfies Reply);
   }
 });
+
+// Node would write the cache at a clean exit, which a worker of the runtime never makes.
+port.once("message", () => flushCompileCache());
 
 function answer(question: Question): Reply["answer"] {
   try {

@@ -9,9 +9,8 @@ import { LanguageClient } from "./service";
 
 export type Editing = ReturnType<typeof createEditing>;
 
-/** How long to wait for types, in milliseconds: with live completions in hand, and without. */
-const BRIEFLY = 400;
-const PATIENTLY = 8000;
+/** Milliseconds to wait for types, which take a while to load. Cells run meanwhile. */
+const PATIENCE = { withLiveMatches: 400, withNoMatches: 8000, forHelp: 15_000 };
 
 /** Completion and help. Offsets count UTF-16 units. */
 export function createEditing(host: Host) {
@@ -30,7 +29,9 @@ export function createEditing(host: Host) {
 
     const typed = code.slice(at.start, cursor);
     const live = liveCandidates(at, typed, machine);
-    const patience = live.some(({ text }) => text.startsWith(typed)) ? BRIEFLY : PATIENTLY;
+    const patience = live.some(({ text }) => text.startsWith(typed))
+      ? PATIENCE.withLiveMatches
+      : PATIENCE.withNoMatches;
     const answer = await client.ask({ kind: "complete", code, start: at.start, cursor }, patience);
     // A rewind may have taken away what an earlier cell declared.
     const known = (answer?.candidates ?? []).filter((c) => !c.variable || machine.peek(c.text));
@@ -48,7 +49,7 @@ export function createEditing(host: Host) {
     const subject = findSubject(code, cursor);
     if (!subject) return undefined;
     const { at, call, path } = subject;
-    const typed = await client.ask({ kind: "describe", code, at, call }, PATIENTLY);
+    const typed = await client.ask({ kind: "describe", code, at, call }, PATIENCE.forHelp);
     const live = path && "name" in path.root && !typed?.shadowed && resolvePath(path, machine);
     const name = path?.keys.at(-1) ?? (path && "name" in path.root ? path.root.name : "");
     return helpBundle(name, typed, live || undefined, withSource);
@@ -67,9 +68,6 @@ export function createEditing(host: Host) {
       const expression = code.replace(/^\?/, "");
       return describe(expression, expression.length, expression !== code);
     },
-
-    /** Answers the requests in hand from live values alone, so that a waiting cell can run. */
-    hurry: (): void => client.giveUp(),
   };
 }
 

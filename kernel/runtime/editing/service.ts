@@ -1,4 +1,5 @@
-import { join } from "node:path";
+import { getCompileCacheDir } from "node:module";
+import { dirname, join } from "node:path";
 import type { Worker } from "node:worker_threads";
 import type { Answers, Question, Reply, Request } from "../../language/types";
 import type { Host } from "../host";
@@ -29,11 +30,6 @@ export class LanguageClient {
     });
   }
 
-  /** Stops waiting for every answer that has not come. */
-  giveUp(): void {
-    for (const settle of this.#waiting.values()) settle();
-  }
-
   #newCells(): string[] {
     const cells: string[] = [];
     for (const [n, cell] of this.host.inputs()) {
@@ -48,9 +44,12 @@ export class LanguageClient {
 
   #start(): Worker {
     const { Worker } = process.getBuiltinModule("node:worker_threads");
+    // Node keeps the cache in a subfolder of the one that it is given.
+    const cache = getCompileCacheDir();
     const worker = new Worker(join(__dirname, "language.cjs"), {
       workerData: this.host.folder,
       execArgv: [],
+      env: cache ? { NODE_COMPILE_CACHE: dirname(cache) } : {},
       // Its own streams, so that nothing it prints lands under a cell.
       stdout: true,
       stderr: true,
@@ -61,7 +60,7 @@ export class LanguageClient {
     worker.on("exit", () => {
       this.#worker = undefined;
       this.#sent.clear();
-      this.giveUp();
+      for (const settle of this.#waiting.values()) settle();
     });
     worker.unref();
     return worker;

@@ -3,8 +3,8 @@ import type { LoadFnOutput, LoadHookSync, ResolveHookSync } from "node:module";
 import { isAbsolute } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { readText, registerFile } from "../errors";
-import { findFile, isInstalled, manifestOf, missingPackage, packageOf } from "./specifiers";
-import { pathOf, withoutNpmPrefix } from "./specifiers";
+import { facadeSource, namedImports } from "./named";
+import { completeSpecifier, manifestOf } from "./specifiers";
 import { parsesAsCommonJs, placeSyntaxError, transpile } from "./transpile";
 import { localPath, Versions } from "./versions";
 import { bindingsSource, lendDocument, namespaceSource, VirtualModules } from "./virtual";
@@ -21,9 +21,9 @@ export class Loader {
   readonly versions: Versions;
   readonly #require: NodeJS.Require;
   readonly #virtual = new VirtualModules();
-  readonly #bridges = new Map<string, string>();
   /** The path of each local script that was loaded, in order. */
   readonly #scripts: string[] = [];
+  readonly #namedImports = new Map<string | undefined, Map<string, string[]>>();
   readonly #importerUrl: string;
   readonly #importer: {
     load(url: string, options?: ImportCallOptions): Promise<Namespace>;
@@ -55,7 +55,7 @@ export class Loader {
   }
 
   resolveRequired(typed: string): string {
-    const file = this.#require.resolve(complete(typed, this.anchor, true));
+    const file = this.#require.resolve(completeSpecifier(typed, this.anchor, true));
     const url = pathToFileURL(file).href;
     return localPath(url) ? this.versions.urlOf(file) : url;
   }
@@ -82,8 +82,7 @@ export class Loader {
   }
 
   #bridgeTo(url: string): string {
-    if (!this.#bridges.has(url)) this.#bridges.set(url, this.#virtual.add(namespaceSource(url)));
-    return this.#bridges.get(url)!;
+    return this.#virtual.add(namespaceSource(url));
   }
 
   #timemachineUrl(): string {
@@ -108,14 +107,19 @@ export class Loader {
     const parent = localPath(parentURL);
     const requiring = isRequire(context.conditions);
     const lenient = parent ?? (parentURL && TYPESCRIPT.test(parentURL) && fileURLToPath(parentURL));
-    const specifier = lenient ? complete(typed, lenient, requiring) : typed;
+    const specifier = lenient ? completeSpecifier(typed, lenient, requiring) : typed;
 
     const resolved = next(specifier, { ...context, parentURL });
     const path = localPath(resolved.url);
     // A query of the user's own asks for a separate instance.
-    if (path === undefined || /[?#]/.test(resolved.url)) return resolved;
-    const url = this.versions.urlOf(path, parent);
-    return requiring ? resolved : { ...resolved, url };
+    const isVersioned = path !== undefined && !/[?#]/.test(resolved.url);
+    const url = isVersioned ? this.versions.urlOf(path, parent) : resolved.url;
+    if (requiring) return resolved;
+
+    const names = this.#namedImports.get(parentURL)?.get(typed);
+    const mayHideNames = path ? /\.(?:c[jt]s|json)$/.test(path) : url.startsWith("file:");
+    if (!names || !mayHideNames || resolved.format === "module") return { ...resolved, url };
+    return { url: pathToFileURL(this.#virtual.add(facadeSource(url, typed, names))).href };
   };
 
   readonly #load: LoadHookSync = (url, context, next) => {
@@ -147,26 +151,9 @@ export class Loader {
       return loaded("commonjs", `module.exports = require(${JSON.stringify(bridge)}).namespace;`);
     }
     registerFile(url, { text, locator });
+    this.#namedImports.set(url, namedImports(code));
     return loaded("module", code);
   }
-}
-
-/** Rewrites what the user's code asked for into what Node can find. Throws if nothing is there. */
-function complete(typed: string, parent: string, requiring: boolean): string {
-  const specifier = withoutNpmPrefix(typed);
-  const code = requiring ? "MODULE_NOT_FOUND" : "ERR_MODULE_NOT_FOUND";
-  const name = packageOf(specifier);
-  if (name && !isInstalled(name, parent)) throw missingPackage(name, typed, code);
-  if (/^(?:https?|jsr):/.test(specifier)) {
-    const message = `Cannot import '${typed}': install the package with %npm install, then import it by name.`;
-    throw Object.assign(new Error(message), { code });
-  }
-  const path = pathOf(specifier, parent);
-  if (path === undefined || (!requiring && /[?#]/.test(specifier))) return specifier;
-  const file = findFile(path);
-  if (!file && requiring) return specifier;
-  if (!file) throw Object.assign(new Error(`Cannot find module '${typed}' at ${path}`), { code });
-  return requiring ? file : pathToFileURL(file).href;
 }
 
 /** The syntax decides where the extension does not, so a notebook's folder needs no package.json. */

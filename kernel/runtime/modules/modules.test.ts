@@ -18,6 +18,19 @@ test("packages load as ES modules and as CommonJS, by import and by require", as
   expect(await kernel.value(values)).toEqual([1, 2, 1, 2, 1]);
 });
 
+test("a local file imports names that Node cannot see in CommonJS and JSON", async () => {
+  writePackage("opaque", {}, { "index.js": 'Object.assign(exports, { ["a" + "b"]: 1, c: 2 })' });
+  kernel.write("five.json", '{ "five": 5 }');
+  kernel.write(
+    "50% #1.ts",
+    `import whole, { ab as one, /* why */ c } from "opaque"; import { five } from "./five.json"
+     export default [one, c, whole.c, five]`,
+  );
+  expect(await kernel.value('(await import("./50% #1.ts")).default')).toEqual([1, 2, 2, 5]);
+  kernel.write("typo.mjs", 'import { nope } from "opaque"');
+  expect((await kernel.attempt('import "./typo.mjs"')).error).toContain("no export named nope");
+});
+
 test("local TypeScript loads with any syntax, by any spelling, with a BOM and CRLF", async () => {
   kernel.write("lib/kinds.mts", "export enum Side { L, R }\nexport interface Only {}");
   kernel.write("lib/old.cts", 'import path = require("node:path");\nexport = path.extname("a.b")');
@@ -83,6 +96,8 @@ test('"timemachine" has the members of TM, in cells and in files', async () => {
   await kernel.run('import near from "./tm"; import * as all from "timemachine"');
   const checks = "[near.tm === TM, near.past === TM.past, all.vars === TM.vars, all.n === TM.n]";
   expect(await kernel.value(checks)).toEqual([true, true, true, true]);
+  kernel.write("tm.cjs", 'exports.past = require("timemachine").past');
+  expect(await kernel.value('require("./tm.cjs").past === TM.past')).toBe(true);
 });
 
 test("imports resolve beside the notebook after a change of directory", async () => {

@@ -5,8 +5,27 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 
 const EXTENSIONS = [".ts", ".js", ".mts", ".mjs", ".cts", ".cjs", ".json"];
 
+/** Rewrites what the user's code asked for into what Node can find. Throws if nothing is there. */
+export function completeSpecifier(typed: string, parent: string, requiring: boolean): string {
+  const specifier = withoutNpmPrefix(typed);
+  const code = requiring ? "MODULE_NOT_FOUND" : "ERR_MODULE_NOT_FOUND";
+  const name = packageOf(specifier);
+  if (name && !isInstalled(name, parent)) throw missingPackage(name, typed, code);
+  if (/^(?:https?|jsr):/.test(specifier)) {
+    const message = `Cannot import '${typed}': install the package with %npm install, then import it by name.`;
+    throw Object.assign(new Error(message), { code });
+  }
+  const path = pathOf(specifier, parent);
+  if (path === undefined || /^file:.*[?#]/.test(specifier)) return specifier;
+  const file = findFile(path);
+  // Node may still find it: by a package.json, or by reading it as a URL.
+  if (!file && (requiring || /[?#%]/.test(specifier))) return specifier;
+  if (!file) throw Object.assign(new Error(`Cannot find module '${typed}' at ${path}`), { code });
+  return requiring ? file : pathToFileURL(file).href;
+}
+
 /** Turns Deno's `npm:name@version/path` into `name/path`. */
-export function withoutNpmPrefix(specifier: string): string {
+function withoutNpmPrefix(specifier: string): string {
   return specifier.replace(/^npm:\/?((?:@[^/]+\/)?[^/@]+)(?:@[^/]*)?/, "$1");
 }
 
@@ -14,7 +33,7 @@ export function withoutNpmPrefix(specifier: string): string {
  * The file that a path means by a bundler's rules: the extension may be
  * missing, or `.js` for a `.ts` file, and a folder means its index.
  */
-export function findFile(path: string): string | undefined {
+function findFile(path: string): string | undefined {
   const candidates = [path, path.replace(/\.([cm]?)js$/, ".$1ts")];
   candidates.push(...EXTENSIONS.map((extension) => path + extension));
   if (!existsSync(join(path, "package.json"))) {
@@ -23,14 +42,14 @@ export function findFile(path: string): string | undefined {
   return candidates.find((file) => existsSync(file) && statSync(file).isFile());
 }
 
-export function pathOf(specifier: string, parent: string): string | undefined {
+function pathOf(specifier: string, parent: string): string | undefined {
   if (isAbsolute(specifier)) return specifier;
   if (specifier.startsWith("file:")) return fileURLToPath(specifier);
   return /^\.\.?(?:[/\\]|$)/.test(specifier) ? join(parent, "..", specifier) : undefined;
 }
 
 /** The package that a bare specifier names. */
-export function packageOf(specifier: string): string | undefined {
+function packageOf(specifier: string): string | undefined {
   if (isBuiltin(specifier)) return undefined;
   return /^((?:@[^/:]+\/)?[^./\\#:][^/\\:]*)(?:\/|$)/.exec(specifier)?.[1];
 }
@@ -39,7 +58,7 @@ export function packageOf(specifier: string): string | undefined {
  * Looks without Node's resolver, which would remember that the package is missing and go on saying
  * so after it was installed.
  */
-export function isInstalled(name: string, parent: string): boolean {
+function isInstalled(name: string, parent: string): boolean {
   const folders = createRequire(parent).resolve.paths(name) ?? [];
   const present = (folder: string) =>
     ["", ".js"].some((end) => existsSync(join(folder, name + end)));
@@ -56,7 +75,7 @@ export function manifestOf(path: string): { name?: string; type?: string } {
 }
 
 /** The error for a package that is not installed, with the command that installs it. */
-export function missingPackage(name: string, specifier: string, code: string): Error {
+function missingPackage(name: string, specifier: string, code: string): Error {
   const wanted = /^npm:\/?((?:@[^/]+\/)?[^/]+)/.exec(specifier)?.[1] ?? name;
   const message = `Cannot find package '${name}'. To install it, run: %npm install ${wanted}`;
   return Object.assign(new Error(message), { code });

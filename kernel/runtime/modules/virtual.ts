@@ -4,10 +4,13 @@ import { pathToFileURL } from "node:url";
 /** Modules with no file. Their URLs lie beside the kernel's bundles, so tracebacks leave them out. */
 export class VirtualModules {
   readonly #sources = new Map<string, string>();
+  readonly #paths = new Map<string, string>();
 
-  /** Returns the path to `require` it by. */
+  /** Returns the path to `require` it by, which is the same for the same source. */
   add(source: string, extension = ".mjs"): string {
-    const path = join(__dirname, `virtual-${this.#sources.size}${extension}`);
+    const path =
+      this.#paths.get(source) ?? join(__dirname, `virtual-${this.#paths.size}${extension}`);
+    this.#paths.set(source, path);
     this.#sources.set(pathToFileURL(path).href, source);
     return path;
   }
