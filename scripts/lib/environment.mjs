@@ -16,7 +16,18 @@ export async function setUp() {
     stamp: join(venv, "timemachine-packages"),
     inputs: ["pyproject.toml", "jupyter-config"],
     outputs: [join(jupyterData, "kernels", "timemachine")],
-    commands: [[venvPython, "-m", "pip", "install", "--disable-pip-version-check", "-e", ".[dev]"]],
+    commands: [
+      [
+        venvPython,
+        "-m",
+        "pip",
+        "install",
+        "--disable-pip-version-check",
+        "--no-compile",
+        "-e",
+        ".[dev]",
+      ],
+    ],
   });
   const tools = new Toolchain(venvPython, venvBin);
   tools.link();

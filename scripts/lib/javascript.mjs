@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { root } from "./checkout.mjs";
 import { step } from "./steps.mjs";
@@ -10,8 +9,9 @@ export async function buildJavaScript(tools) {
   const { env } = tools;
   const stamp = (name) => join(root, "node_modules", ".cache", "timemachine", name);
 
-  // `npm ci` starts by deleting node_modules, from under any kernel that is running.
-  const install = existsSync(join(root, "node_modules")) ? ["install", "--no-save"] : ["ci"];
+  // This follows the lock file and leaves it alone. `npm ci` would delete node_modules from under a
+  // running kernel, and refuses a lock file that lacks another platform's optional package.
+  const install = ["install", "--no-save"];
   await step({
     title: "npm packages",
     stamp: stamp("packages"),

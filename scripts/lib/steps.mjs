@@ -37,8 +37,8 @@ export async function runWithProgress(title, commands, env) {
       .trim()
       .split(/[\r\n]+/)
       .at(-1);
-    const line = `… ${title} (${elapsed()}) ${last.trim()}`;
-    stdout.write(stdout.isTTY ? `\r\x1b[K${line.slice(0, stdout.columns - 1)}` : `${line}\n`);
+    const line = `… ${title} (${elapsed()}) ${last.trim()}`.slice(0, (stdout.columns || 100) - 1);
+    stdout.write(stdout.isTTY ? `\r\x1b[K${line}` : `${line}\n`);
   };
 
   show();
