@@ -18,7 +18,6 @@ from jupyter_client.kernelspec import get_kernel_spec
 from jupyter_client.launcher import launch_kernel
 from jupyter_client.session import Session
 
-TIMEOUT = 180
 Message = dict[str, Any]
 
 
@@ -35,6 +34,8 @@ class Spec:
     name: str
     argv: list[str]
     env: dict[str, str] = field(default_factory=dict)
+    patience: int = 240
+    """Seconds to wait for any one message."""
 
 
 def time_machine() -> Spec:
@@ -54,6 +55,7 @@ class Kernel:
 
     def __init__(self, spec: Spec, folder: Path) -> None:
         self.name, self.folder = spec.name, folder
+        self._patience = spec.patience
         self._log = folder / "kernel.log"
         self._session = Session(key=uuid.uuid4().hex.encode())
         path = str(folder / f"kernel-{uuid.uuid4()}.json")
@@ -137,7 +139,7 @@ class Kernel:
 
     def _wait_until_ready(self) -> None:
         """As a front end does: ask for kernel_info until IOPub is seen to be connected."""
-        deadline = time.monotonic() + TIMEOUT
+        deadline = time.monotonic() + self._patience
         while time.monotonic() < deadline:
             self._next(self._shell, self._send(self._shell, "kernel_info_request", {}))
             if self._iopub.poll(5):
@@ -151,7 +153,7 @@ class Kernel:
 
     def _next(self, socket: zmq.Socket[bytes], request: str) -> Message:
         """The content of the next message that answers `request`."""
-        deadline = time.monotonic() + TIMEOUT
+        deadline = time.monotonic() + self._patience
         while time.monotonic() < deadline:
             if socket.poll(500):
                 frames = socket.recv_multipart()
@@ -161,7 +163,7 @@ class Kernel:
             elif self._process.poll() is not None:
                 log = re.sub(r"\s+", " ", self._log.read_text("utf-8", "replace"))[-300:]
                 raise Failure(self.name, f"it ended with code {self._process.returncode}. {log}")
-        raise Failure(self.name, f"no answer in {TIMEOUT} s")
+        raise Failure(self.name, f"no answer in {self._patience} s")
 
 
 def _connect(kind: int, port: int) -> zmq.Socket[bytes]:

@@ -32,7 +32,7 @@ def alternate(contestants: Mapping[str, Callable[[int], float]], turns: Iterable
 
 
 def medians(samples: Samples) -> dict[str, float]:
-    return {name: statistics.median(values) for name, values in samples.items()}
+    return {name: statistics.median(values) for name, values in samples.items() if values}
 
 
 def resident(processes: list[psutil.Process]) -> int:

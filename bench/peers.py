@@ -63,7 +63,7 @@ def deno() -> Spec:
 def tslab() -> Spec:
     folder, version = _from_npm("tslab", 1)
     argv = [NODE, str(folder / "bin" / "tslab"), "kernel", "--config-path", "{connection_file}"]
-    return Spec(f"tslab {version}", argv)
+    return Spec(f"tslab {version}", argv, patience=15)
 
 
 def _python_kernel(package: str, env: dict[str, str]) -> Spec:

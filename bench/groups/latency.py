@@ -1,17 +1,20 @@
 """What every cell pays."""
 
+import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from functools import partial
 
 from .. import data, peers
 from ..context import Bench
 from ..kernel import Kernel, Spec, process_tree, time_machine
-from ..measure import alternate, medians, resident, rounds
+from ..measure import Samples, alternate, medians, resident, rounds
 from ..report import Row
 
-WARM_UP = 50
+WARM_UP = 40
+# tslab stops answering at about its 170th cell.
+CELLS = 160
 
 
 def _trivial_cell(kernel: Kernel, turn: int) -> float:
@@ -19,12 +22,27 @@ def _trivial_cell(kernel: Kernel, turn: int) -> float:
     return kernel.run(f"{turn} + 1").seconds
 
 
-def _trivial_cells(kernels: dict[str, Kernel]) -> dict[str, float]:
-    contestants: dict[str, Callable[[int], float]] = {
-        name: partial(_trivial_cell, kernel) for name, kernel in kernels.items()
-    }
-    alternate(contestants, range(-WARM_UP, 0))
-    return medians(alternate(contestants, rounds(300)))
+def _contest(
+    bench: Bench, work: str, contestants: Mapping[str, Callable[[int], float]], turns: Iterable[int]
+) -> Samples:
+    """A peer that fails part-way drops out, and keeps the times that it has so far."""
+    failed = set()
+
+    def guarded(name: str, turn: int) -> float:
+        if name not in failed:
+            with bench.skipping_a_failed_peer(f"{work}, from round {turn + 1}"):
+                return contestants[name](turn)
+            failed.add(name)
+        return math.nan
+
+    samples = alternate({name: partial(guarded, name) for name in contestants}, turns)
+    return {name: list(filter(math.isfinite, times)) for name, times in samples.items()}
+
+
+def _trivial_cells(bench: Bench, work: str, kernels: dict[str, Kernel]) -> dict[str, float]:
+    contestants = {name: partial(_trivial_cell, kernel) for name, kernel in kernels.items()}
+    samples = _contest(bench, work, contestants, range(CELLS))
+    return medians({name: times[WARM_UP:] for name, times in samples.items()})
 
 
 def _working_kernels(bench: Bench, work: str) -> list[Spec]:
@@ -51,7 +69,7 @@ def trivial(bench: Bench) -> list[Row]:
     with ExitStack() as stack:
         specs = _working_kernels(bench, work)
         kernels = {spec.name: stack.enter_context(bench.kernel(spec)) for spec in specs}
-        times = _trivial_cells(kernels)
+        times = _trivial_cells(bench, work, kernels)
         ours = kernels[specs[0].name]
         ours.check("TM.stats().checkpoints === TM.n - 1")
         memory = resident(process_tree(ours.pid))
@@ -68,14 +86,14 @@ def start(bench: Bench) -> list[Row]:
             return time.perf_counter() - kernel.launched
 
     contestants = {spec.name: partial(first_result, spec) for spec in _working_kernels(bench, work)}
-    return _beside_peers(work, medians(alternate(contestants, rounds(9, seconds=30))))
+    return _beside_peers(work, medians(_contest(bench, work, contestants, rounds(9, seconds=30))))
 
 
 def _beside_no_state(bench: Bench, work: str, cells: list[str], at_most: float) -> list[Row]:
     with bench.kernel() as full, bench.kernel() as empty:
         for code in [data.array(bench).declaration(), data.rows(bench).declaration(), *cells]:
             full.run(code)
-        times = _trivial_cells({"full": full, "empty": empty})
+        times = _trivial_cells(bench, work, {"full": full, "empty": empty})
         full.check("TM.stats().checkpoints === TM.n - 1 && TM.inexact(TM.n - 1).length === 0")
     return [Row(work, times["full"], "no state", times["empty"], at_most)]
 
