@@ -4,7 +4,8 @@ import type { CheckpointStatus, HistorySummary, JobStatus } from "../kernel/api"
 const UNITS = ["B", "KiB", "MiB", "GiB", "TiB"];
 
 export function formatBytes(bytes: number): string {
-  const power = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), UNITS.length - 1);
+  let power = 0;
+  while (bytes >= 1000 * 1024 ** power && power < UNITS.length - 1) power++;
   const amount = bytes / 1024 ** power;
   return `${Number(amount.toFixed(amount < 10 ? 1 : 0))} ${UNITS[power]}`;
 }

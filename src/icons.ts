@@ -14,11 +14,9 @@ export const historyIcon = icon(
   `<path d="M4.2 8.2A9 9 0 1 1 3.6 14M3.4 3.6v5h5M12.4 7.5v5l3.4 2"/>`,
 );
 export const rewindIcon = icon("rewind", `<path d="M11 6v12l-8-6zM21 6v12l-8-6z"/>`);
-export const backgroundIcon = icon(
-  "background",
-  `<path d="M8 3h13v13H8zM3 8v13h13M13 7v5l4-2.5z"/>`,
-);
+export const backgroundIcon = icon("background", `<path d="M10 5v14l11-7zM2 7h4M2 12h4M2 17h4"/>`);
 export const compareIcon = icon("compare", `<path d="M4 8h16l-4-4M20 16H4l4 4"/>`);
+export const labelIcon = icon("label", `<path d="M3 3h9l9 9-9 9-9-9zM8 8h.1"/>`);
 export const revealIcon = icon(
   "reveal",
   `<circle cx="12" cy="12" r="6.5"/><path d="M12 2v3M12 19v3M2 12h3M19 12h3M12 11.5v1"/>`,

@@ -1,13 +1,14 @@
 import { InputDialog } from "@jupyterlab/apputils";
 import type { NotebookPanel } from "@jupyterlab/notebook";
-import { addBelowIcon, deleteIcon, tagIcon, type LabIcon } from "@jupyterlab/ui-components";
+import { addBelowIcon, deleteIcon, type LabIcon } from "@jupyterlab/ui-components";
 import type { Checkpoint } from "../../kernel/api";
+import { choose, confirmLoss } from "../dialogs";
 import { formatClock, headline, shorten, statusName } from "../format";
-import { compareIcon, revealIcon, rewindIcon } from "../icons";
+import { compareIcon, labelIcon, revealIcon, rewindIcon } from "../icons";
 import type { Machine } from "../model/machine";
 import { Travel } from "../notebook/travel";
 import type { Workbench } from "../workbench";
-import { choose, confirmLoss, define, type Args } from "./define";
+import { define, type Args } from "./define";
 import { CommandIDs } from "./ids";
 
 interface CheckpointTarget {
@@ -87,7 +88,7 @@ export function addCheckpointCommands(workbench: Workbench): void {
   define(commands, CommandIDs.labelCheckpoint, {
     ...common,
     label: trans.__("Label Checkpoint…"),
-    icon: outsidePalette(tagIcon),
+    icon: outsidePalette(labelIcon),
     run: async ({ machine, checkpoint }) => {
       const { value } = await InputDialog.getText({
         title: trans.__("Label %1", machine.history.nameOf({ ...checkpoint, label: null })),
@@ -123,7 +124,7 @@ export function addCheckpointCommands(workbench: Workbench): void {
     icon: outsidePalette(addBelowIcon),
     target: (args) => {
       const found = target(args);
-      return found?.checkpoint.code !== "" && found;
+      return found?.checkpoint.cell !== null && found;
     },
     run: ({ panel, checkpoint }) => {
       const index = panel.content.activeCellIndex + 1;

@@ -1,8 +1,9 @@
 import { refreshIcon } from "@jupyterlab/ui-components";
 import type { HistorySummary } from "../../kernel/api";
+import { choose, confirmLoss } from "../dialogs";
 import { formatBytes, historyName } from "../format";
 import type { Workbench } from "../workbench";
-import { choose, confirmLoss, define } from "./define";
+import { define } from "./define";
 import { CommandIDs } from "./ids";
 
 /** The commands on the histories that the server holds. Without an `id`, they ask which one. */

@@ -1,10 +1,11 @@
 import { deleteIcon, undoIcon } from "@jupyterlab/ui-components";
 import { KERNEL_NAME, type JobRow, type Settings } from "../../kernel/api";
+import { choose, confirmLoss } from "../dialogs";
 import { headline, shorten } from "../format";
 import { isActive, type Machine } from "../model/machine";
 import { Travel } from "../notebook/travel";
 import type { Workbench } from "../workbench";
-import { choose, confirmLoss, define, type Args } from "./define";
+import { define, type Args } from "./define";
 import { CommandIDs } from "./ids";
 
 type Switch = {

@@ -67,7 +67,7 @@ export class History {
   nameOf({ cell, run, label }: Checkpoint): string {
     const { trans } = this;
     if (label !== null) return trans.__("“%1”", label);
-    if (cell === null) return trans.__("the state before a rewind");
+    if (cell === null) return trans.__("the state between cells");
     if (run === this.client.run) return `[${cell}]`;
     return trans.__("[%1] of run %2", cell, this.runNumber(run));
   }

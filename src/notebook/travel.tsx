@@ -1,7 +1,8 @@
 import { Dialog, Notification, showDialog } from "@jupyterlab/apputils";
 import type { TranslationBundle } from "@jupyterlab/translation";
 import * as React from "react";
-import type { Checkpoint, Diff, Inexact, Rewound } from "../../kernel/api";
+import type { Checkpoint, Diff, Inexact, Methods, Rewound } from "../../kernel/api";
+import { confirmLoss } from "../dialogs";
 import { listNames, shorten } from "../format";
 import type { Machine } from "../model/machine";
 import { reportFailure, showUntil } from "./notices";
@@ -19,33 +20,29 @@ export class Travel {
   ) {}
 
   async rewind(checkpoint: Checkpoint): Promise<void> {
-    const { client, history } = this.machine;
-    // Cells ahead in the queue move the head, so the point of departure is known only afterwards.
-    let [from, to] = [history.head, history.head];
-    const follow = (): void => {
-      if (history.head !== to) [from, to] = [to, history.head];
-    };
-    history.changed.connect(follow);
-    const rewound = await this.waitFor(
-      client.request("history.rewind", { ref: checkpoint.id }),
-    ).finally(() => history.changed.disconnect(follow));
+    const { trans, machine } = this;
+    const { rewound, from } = await this.depart({ ref: checkpoint.id });
+    if (!rewound) return;
+    const done = trans.__("Rewound to %1.", shorten(machine.history.nameOf(checkpoint), 40));
+    if (!this.isSaving) return this.report(done, rewound);
 
     const diff = await this.diff(from, checkpoint.id);
     const summary = diff && this.summarize(diff);
-    const done = this.trans.__("Rewound to %1.", shorten(history.nameOf(checkpoint), 40));
     if (summary !== "") return this.report(done, rewound, summary, () => this.undo());
     // `history.undo` passes over a rewind that changed no variable, and would undo a cell instead.
-    const origin = from === checkpoint.id ? undefined : history.get(from);
-    const unchanged = this.trans.__("No variable changed.");
+    const origin = from === checkpoint.id ? undefined : machine.history.get(from);
+    const unchanged = trans.__("No variable changed.");
     this.report(done, rewound, unchanged, origin && (() => this.rewind(origin)));
   }
 
   async restore(name: string, checkpoint: Checkpoint): Promise<void> {
-    const { client, history } = this.machine;
-    const params = { ref: checkpoint.id, only: [name] };
-    const rewound = await this.waitFor(client.request("history.rewind", params));
+    const { history } = this.machine;
+    const { rewound, from } = await this.depart({ ref: checkpoint.id, only: [name] });
+    if (!rewound) return;
     const done = this.trans.__("Restored %1 from %2.", name, history.nameOf(checkpoint));
-    this.report(done, rewound, null, () => this.undo());
+    // If it changed anything, the mixture of past and present has a checkpoint of its own.
+    const changed = from !== rewound.head && history.get(rewound.head)?.cell === null;
+    this.report(done, rewound, null, changed ? () => this.undo() : undefined);
   }
 
   async undo(): Promise<void> {
@@ -62,6 +59,36 @@ export class Travel {
     const name = this.headName(rewound);
     const done = name ? this.trans.__("Resumed from %1.", name) : this.trans.__("Resumed.");
     this.report(done, rewound, null, () => this.undo());
+  }
+
+  private get isSaving(): boolean {
+    return this.machine.settings?.saving !== false;
+  }
+
+  /** Asks for a rewind, unless the user thinks better of it. `from` is the last head before this one. */
+  private async depart(
+    params: Methods["history.rewind"]["params"],
+  ): Promise<{ rewound?: Rewound; from: string | null }> {
+    const { trans } = this;
+    const { client, history } = this.machine;
+    const question = {
+      title: trans.__("Rewind while saving is off?"),
+      body: trans.__("It overwrites values that may be in no checkpoint."),
+      verb: trans.__("Rewind"),
+    };
+    if (!this.isSaving && !(await confirmLoss(question, trans))) return { from: null };
+
+    // Cells ahead in the queue move the head, so the point of departure is known only afterwards.
+    let [from, to] = [history.head, history.head];
+    const follow = (): void => {
+      if (history.head !== to) [from, to] = [to, history.head];
+    };
+    history.changed.connect(follow);
+    try {
+      return { rewound: await this.waitFor(client.request("history.rewind", params)), from };
+    } finally {
+      history.changed.disconnect(follow);
+    }
   }
 
   private headName({ head }: Rewound): string | undefined {

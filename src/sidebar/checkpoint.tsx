@@ -52,7 +52,7 @@ function Details({
           <span className="jp-TimeMachine-status">{statusName(status, trans)}</span>
           {formatDateTime(time)} · {formatBytes(bytes)}
         </div>
-        {code !== "" && <Code code={code} />}
+        <Code code={code} />
         {shown.failure !== undefined && <Hint>{shown.failure}</Hint>}
         {shown.value?.display && (
           <Group title={trans.__("Result")}>

@@ -43,7 +43,8 @@ export function Result({ bundle }: { bundle: MimeBundle }): React.ReactElement {
   const { trans, machines } = useWorkbench();
   const host = React.useRef<HTMLDivElement>(null);
   const svg = bundle["image/svg+xml"];
-  React.useEffect(() => {
+  // A layout effect ends while its element is still in the page, which a widget needs to detach.
+  React.useLayoutEffect(() => {
     const registry = machines.panel()?.content.rendermime;
     const element = host.current;
     if (!registry || !element) return;

@@ -54,7 +54,8 @@ export function CheckpointRow(
   const { checkpoint, drawing } = row;
   const { id, cell, status, label, changes, job } = checkpoint;
   const isHead = id === machine.history.head;
-  const line = cell === null ? trans.__("Saved before a rewind") : headline(checkpoint.code);
+  // The kernel describes a checkpoint that no cell made in a comment.
+  const line = cell === null ? checkpoint.code.replace(/^\/\/ /, "") : headline(checkpoint.code);
   const summary = describe(machine, checkpoint, line, trans);
   return (
     <div

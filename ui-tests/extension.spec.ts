@@ -1,0 +1,33 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "./support";
+import { REPOSITORY } from "./support/server";
+
+test("the docs' example, built as another extension, uses the typed client", async ({ lab }) => {
+  const read = (path: string): string => readFileSync(join(REPOSITORY, path), "utf8");
+  expect(read("docs/lab.md")).toContain(read("ui-tests/example/index.ts"));
+
+  await lab.start(["const other = 1", "const model = { slope: 2 }"]);
+  await lab.restart();
+  await lab.run(0, 1);
+  await expect(lab.toast(/Kept .*slope: 2/)).toBeVisible();
+  expect(await lab.value("TM.history().map((row) => row.label)")).toEqual([
+    null,
+    expect.stringMatching(/^model /),
+  ]);
+});
+
+test("the sidebar takes its colours from the theme", async ({ lab }) => {
+  await lab.start(["let x = 1"]);
+  await lab.run(0);
+  const text = (): Promise<number> =>
+    lab.sidebar.current.locator(".jp-TimeMachine-mono").evaluate((code) => {
+      const [red, green, blue] = getComputedStyle(code)
+        .color.match(/[\d.]+/g)!
+        .map(Number);
+      return (red + green + blue) / 3;
+    });
+  await expect.poll(text).toBeLessThan(60);
+  await lab.command("apputils:change-theme", { theme: "JupyterLab Dark" });
+  await expect.poll(text).toBeGreaterThan(200);
+});

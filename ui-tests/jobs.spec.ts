@@ -1,0 +1,51 @@
+import { expect, test, waitForFile } from "./support";
+
+test("a cell runs in the background, reports, and is rewound into", async ({ lab, server }) => {
+  const { sidebar } = lab;
+  const work = `TM.progress(0.25, "warming up");\n${waitForFile("go")}\nconst best = seed * 2;\nbest`;
+  await lab.start(["const seed = 21", work, "seed + 1"]);
+  await lab.run(0);
+  await (await lab.button(1, "run-job")).click();
+  await expect(lab.cell(1).locator(".cm-line").first()).toHaveText("%%thread");
+
+  const job = sidebar.root.locator(".jp-TimeMachine-job");
+  await expect(job).toContainText(/\[2\].*Running.*warming up/);
+  await expect(job.getByRole("progressbar")).toHaveJSProperty("value", 0.25);
+  const elapsed = job.locator(".jp-TimeMachine-elapsed");
+  await expect(elapsed).not.toHaveText(await elapsed.innerText());
+  await lab.run(2);
+  await expect(lab.output(2)).toContainText("22");
+
+  await lab.reload();
+  await sidebar.button("Log of job 2").click();
+  await expect(job).toContainText("started");
+  await lab.palette("Job Notices in Jupyter");
+  expect(await lab.value("TM.running")).toEqual([2]);
+  server.touch("go");
+  await expect(lab.toast("work.ipynb: Cell 2 finished.")).toBeVisible();
+  await expect(job).toContainText("Finished");
+  await expect(sidebar.rows.first()).toContainText(/\[2\].*Job\+best/);
+  await expect(lab.notebook.locator(".jp-TimeMachine-offBranch")).toHaveCount(0);
+
+  await sidebar.button("Rewind into the result of job 2").click();
+  await expect(lab.toast("Rewound to [2]. Restored best.")).toBeVisible();
+  await expect(sidebar.group("Log")).toContainText("started");
+  expect(await lab.value("best")).toBe(42);
+});
+
+test("jobs queue, fail and are cancelled", async ({ lab, server, page }) => {
+  server.setSettings("jupyter-timemachine:plugin", { maxJobs: 1, notifyJupyter: true });
+  await lab.start(["%%thread\nfor (;;);", "throw new Error('diverged')"]);
+  await lab.run(0);
+  await lab.select(1);
+  await page.keyboard.press("ControlOrMeta+Shift+Enter");
+  const jobs = lab.sidebar.root.locator(".jp-TimeMachine-job");
+  await expect(jobs).toHaveText([/\[2\].*Queued/, /\[1\].*Running/]);
+  await expect(lab.sidebar.root).toContainText("Jobs (2 active)");
+
+  await lab.sidebar.button("Cancel job 1").click();
+  await expect(jobs).toHaveText([/\[2\].*Failed.*diverged/s, /\[1\].*Cancelled/]);
+  await expect(lab.toast("Cell 2 had an error.")).toBeVisible();
+  await expect(lab.sidebar.button("Rewind into the result of job 1")).toHaveCount(0);
+  await lab.rewindTo(0, "Rewound to [1]");
+});
