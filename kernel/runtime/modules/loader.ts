@@ -4,7 +4,7 @@ import { isAbsolute } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { readText, registerFile } from "../errors";
 import { facadeSource, namedImports } from "./named";
-import { completeSpecifier, manifestOf } from "./specifiers";
+import { checkDependency, completeSpecifier, manifestOf } from "./specifiers";
 import { parsesAsCommonJs, placeSyntaxError, transpile } from "./transpile";
 import { localPath, Versions } from "./versions";
 import { bindingsSource, lendDocument, namespaceSource, VirtualModules } from "./virtual";
@@ -108,6 +108,8 @@ export class Loader {
     const requiring = isRequire(context.conditions);
     const lenient = parent ?? (parentURL && TYPESCRIPT.test(parentURL) && fileURLToPath(parentURL));
     const specifier = lenient ? completeSpecifier(typed, lenient, requiring) : typed;
+    // Libraries read the message of a failed `require`, so that one stays Node's own.
+    if (!lenient && !requiring) checkDependency(specifier, parentURL);
 
     const resolved = next(specifier, { ...context, parentURL });
     const path = localPath(resolved.url);

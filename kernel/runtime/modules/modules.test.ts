@@ -80,6 +80,13 @@ test("a missing package says how to install it, and loads once it is there", asy
   expect(await kernel.value(`[${cells}]`)).toEqual([4, 4]);
 });
 
+test("so does a package that another package needs", async () => {
+  writePackage("plugin", { type: "module" }, { "index.js": 'export * from "peer"' });
+  expect((await kernel.attempt('import { p } from "plugin"')).error).toContain("%npm install peer");
+  writePackage("peer", { type: "module", exports: "./i.js" }, { "i.js": "export const p = 6" });
+  expect((await kernel.run('import { p } from "plugin"; p')).result).toBe("6");
+});
+
 test("a file that threw while loading can be tried again", async () => {
   kernel.write(
     "fussy.ts",

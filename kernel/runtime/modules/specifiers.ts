@@ -24,6 +24,14 @@ export function completeSpecifier(typed: string, parent: string, requiring: bool
   return requiring ? file : pathToFileURL(file).href;
 }
 
+/** Throws, with the install command, if a package imports one that is missing, such as a peer. */
+export function checkDependency(specifier: string, parentURL: string | undefined): void {
+  const name = packageOf(specifier);
+  if (name && parentURL?.startsWith("file:") && !isInstalled(name, fileURLToPath(parentURL))) {
+    throw missingPackage(name, specifier, "ERR_MODULE_NOT_FOUND");
+  }
+}
+
 /** Turns Deno's `npm:name@version/path` into `name/path`. */
 function withoutNpmPrefix(specifier: string): string {
   return specifier.replace(/^npm:\/?((?:@[^/]+\/)?[^/@]+)(?:@[^/]*)?/, "$1");
