@@ -12,6 +12,7 @@ export interface CompiledCell {
   /** Evaluates to a function that runs the cell and returns `[result]` or nothing; a promise if `isAsync`. */
   script: string;
   isAsync: boolean;
+  isStrict: boolean;
   /** The variables that the cell declares. An `enum` starts afresh, where a `var` keeps its value. */
   declared: { name: string; kind: "var" | "enum" | "lexical" }[];
   /** From a position in `script` to the one typed. */
@@ -49,7 +50,13 @@ export function compileCell(source: string, filename = "cell"): CompiledCell {
     return { name, kind: isVar ? (enums.has(name) ? "enum" : "var") : "lexical" } as const;
   });
   const edits = locator(() => text.generateMap({ source: filename, hires: true }).toString());
-  return { script: text.toString(), isAsync, declared, locate: chain(edits, parsed.locate) };
+  return {
+    script: text.toString(),
+    isAsync,
+    isStrict: strict !== "",
+    declared,
+    locate: chain(edits, parsed.locate),
+  };
 }
 
 /** A cell that reads both as a block and as an object is an object. */

@@ -2,5 +2,6 @@ export { compileCell, type CompiledCell } from "./cell";
 export { type Completeness, isComplete } from "./complete";
 export { CompileError, type Locate, type Position } from "./error";
 export { type Header, HOOKS, readHeader, storedText, typedText } from "./marks";
-export { factoryScript, freeNames } from "./revive";
+export { ForeignScript, type Portable } from "./foreign";
+export { factoryScript } from "./revive";
 export type { Binding } from "./toplevel";

@@ -27,21 +27,6 @@ export function factoryScript(stored: string, header: Header, exposeLocals = fal
   return `((${parameters})=>({__proto__:__home,${method}}).make.call(__this))`;
 }
 
-/** The names that a function from anywhere reads from around it, or undefined if it does not parse alone. */
-export function freeNames(text: string): Set<string> | undefined {
-  try {
-    const { program } = parseScript(`(${text})`);
-    const names = new Set(
-      analyzeScopes(program).globalScope!.through.map((r) => r.identifier.name),
-    );
-    if (/\bthis\b|\bnew\.target\b/.test(text) && !/^(async\s+)?function\b/.test(text))
-      names.add("this");
-    return names;
-  } catch {
-    return undefined;
-  }
-}
-
 function boxName(name: string): string {
   return `__box_${name}`;
 }

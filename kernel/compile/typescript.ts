@@ -51,7 +51,6 @@ function attempt(code: string): Parsed | undefined {
 }
 
 function stripTypes(source: string): { code: string; locate: Locate } {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use
   const { transformSync } = require("amaro") as typeof Amaro;
   try {
     try {
@@ -69,7 +68,6 @@ function stripTypes(source: string): { code: string; locate: Locate } {
 }
 
 function lowerDecorators(source: string): { code: string; locate: Locate } {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use
   const ts = require("typescript") as typeof TypeScript;
   const { outputText, sourceMapText } = ts.transpileModule(source, {
     compilerOptions: {

@@ -13,7 +13,7 @@ export async function evaluate(
   filename: string,
 ): Promise<{ value: unknown }> {
   const run = runInThisContext(cell.script, { filename }) as () => [unknown] | undefined;
-  variables.declare(cell.declared);
+  variables.declare(cell);
   try {
     return { value: (cell.isAsync ? await run() : run())?.[0] };
   } finally {

@@ -85,7 +85,7 @@ export class JobCopy {
         error instanceof Stopped
           ? "Copying the variables was interrupted."
           : (error as Error).message;
-      throw new Error(`The job was not started. ${cause}`);
+      throw new Error(`The job was not started. ${cause}`, { cause: error });
     }
   }
 

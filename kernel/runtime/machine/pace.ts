@@ -43,6 +43,6 @@ export function restoring<T>(host: MachineHost, work: (pace: Pace) => T): T {
     return paced(host, "Restoring", work);
   } catch (error) {
     if (!(error instanceof Stopped)) throw error;
-    throw new Error("The restore was interrupted. No variable has changed.");
+    throw new Error("The restore was interrupted. No variable has changed.", { cause: error });
   }
 }

@@ -137,7 +137,7 @@ export class Variables {
    * Readies the names that a cell declares. A variable that exists keeps its value until the new
    * one is assigned, so a declaration that throws loses nothing.
    */
-  declare(declared: CompiledCell["declared"]): void {
+  declare({ declared, isStrict }: CompiledCell): void {
     for (const { name, kind } of declared) {
       this.claim(name);
       const before = Reflect.getOwnPropertyDescriptor(global, name);
@@ -146,7 +146,8 @@ export class Variables {
       const isPlain =
         before && (before.writable || (before.get && before.get === this.wires.get(name)?.get));
       if (kind === "enum" || (kind === "var" && !before)) this.set(name, undefined);
-      else if (!isPlain) this.awaitDeclaration(name, before);
+      // Outside strict code, the assignment itself makes a property that is not there.
+      else if (before ? !isPlain : isStrict) this.awaitDeclaration(name, before);
     }
   }
 
@@ -168,10 +169,9 @@ export class Variables {
 
   private awaitDeclaration(name: string, before: PropertyDescriptor | undefined): void {
     this.declaring.push(name);
-    this.wire(name, { value: undefined, declaring: { before } }, () => {
-      if (!before) throw new ReferenceError(`Cannot access '${name}' before initialization`);
-      return before.get ? Reflect.apply(before.get, global, []) : before.value;
-    });
+    this.wire(name, { value: undefined, declaring: { before } }, () =>
+      before?.get ? Reflect.apply(before.get, global, []) : before?.value,
+    );
   }
 
   private wire(name: string, wire: Omit<Wire, "get">, get: () => unknown, enumerable = true): void {

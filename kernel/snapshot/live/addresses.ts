@@ -1,7 +1,8 @@
 /** Remembers the way from a module's exports, or from a global, to each thing that it leads to. */
 import { types } from "node:util";
 import type { Address, Step } from "../format/shape";
-import { ownValue, rawText, scopesOf } from "./engine";
+import { ownValue, rawText } from "./engine";
+import { scopesOf } from "./inspector";
 import { cellMembers, cellSymbols } from "./hooks";
 import { isObject, notable } from "./notable";
 
@@ -32,6 +33,21 @@ const MOST_OBJECTS = 30_000;
 const DEPTH = { builtin: 3, fresh: 5, late: 4 };
 
 export const places = new WeakMap<WeakKey, Place>();
+
+/** Data seen inside a library, which may be the library's or may have come from a cell. */
+const sightings = new WeakMap<object, Place>();
+
+/** For an object that is now known to be part of a library's code, if it was seen there. */
+export function claimSighted(value: object): void {
+  const place = sightings.get(value);
+  if (place && !places.has(value)) claim(value, { ...place, isData: false });
+}
+
+/** Whether the object was seen as this variable of a library's, in a scope this far from the top. */
+export function sightedAs(value: object, name: string, depth: number): boolean {
+  const { step, scopes } = sightings.get(value) ?? {};
+  return Array.isArray(step) && step[0] === "scope" && step[1] === name && scopes === depth;
+}
 
 export function makeRoot(root: string, how: Root["how"], trust: Root["trust"]): Root {
   return { root, how, trust, functions: [], seen: new WeakSet() };
@@ -75,6 +91,7 @@ export function survey(start: unknown, place: Place, trust = place.root.trust): 
       isPrototypeStep(at.step) ||
       types.isModuleNamespaceObject(value);
     if (!known && claims(value, at, isCode, depth, trust)) claim(value, at);
+    else if (!known && !sightings.has(value)) sightings.set(value, at);
     if (types.isProxy(value) || value === globalThis) continue;
     met.push(value);
     if (typeof value === "function") root.functions.push(value);

@@ -1,5 +1,5 @@
 /** Platform classes that hide their state, but can say it all as text. */
-import { readPrivateFields } from "./engine";
+import { readPrivateFields } from "./inspector";
 
 export interface Builtin {
   prototype(): object;

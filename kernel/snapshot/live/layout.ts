@@ -1,6 +1,5 @@
 /** Decides how one value is saved. This is the slow, general way; `Encoder` avoids it where it can. */
 import { types } from "node:util";
-import type { Header } from "../../compile";
 import type { Property } from "../format/record";
 import { ACCESSOR, makeShape, ORDINARY, type Shape, type ShapeData, STACK } from "../format/shape";
 import type { Value } from "../format/value";
@@ -21,7 +20,7 @@ import { type ContentKind, kindOf, KINDS } from "./kinds";
 import type { ArrayInfo } from "./kinds/array";
 import { isWeakRef } from "./kinds/data";
 import type { Sink } from "./kinds/kind";
-import { labelOf, locateSymbol, placeOf, referenceTo, surroundings } from "./library";
+import { labelOf, locateGlobal, locateSymbol, placeOf, referenceTo, surroundings } from "./library";
 import { type Codec, constructorOf, type Lineage, lineageOf } from "./lineage";
 import { isObject, uniqueToken } from "./notable";
 import { originOf } from "./origins";
@@ -79,8 +78,7 @@ export class Layouts {
 
   private ofFunction(fn: object): Layout {
     const source = sourceOf(fn);
-    const isForeign = (text: string): true | undefined =>
-      surroundings.reachesHost(text) || undefined;
+
     if (source) {
       const { header, text } = source;
       const doubt =
@@ -88,7 +86,7 @@ export class Layouts {
       return this.full(fn, {
         kind: cellClasses.has(fn) ? "class" : "function",
         doubt,
-        foreign: isForeign(text),
+        foreign: surroundings.reachesHost(text) || undefined,
       });
     }
     if (/^(async\s+)?\*?\s*#/.test(rawText(fn)) && findPrivateMethod(fn)) return this.of(fn);
@@ -100,10 +98,8 @@ export class Layouts {
         return reference(fn, origin.place);
       case "bound":
         return this.full(fn, { kind: "bound", name: "Function" });
-      case "source": {
-        const info: Header = { kind: "function", strict: origin.strict || undefined };
-        return this.full(fn, { kind: "function", info, foreign: isForeign(rawText(fn)) });
-      }
+      case "source":
+        return this.full(fn, { kind: "function", info: origin.header, foreign: true });
       case "class":
         return opaque(fn, {
           name: "class",
@@ -133,7 +129,8 @@ export class Layouts {
     const { name, codec, builtin } = lineage;
     if (codec && !type) return this.custom(object, name, codec);
     if (!found || (lineage.isLive && !type)) {
-      if (place) return reference(object, place);
+      const home = place ?? locateGlobal(object, name.toLowerCase());
+      if (home) return reference(object, home);
       return opaque(object, {
         name,
         reason: `it holds a live ${name === "Object" ? "resource" : name}, which cannot be copied`,
@@ -239,6 +236,6 @@ function symbolLayout(symbol: symbol): Layout {
   if (place) return reference(symbol, place);
   return bare({
     kind: "symbol",
-    doubt: place === null ? undefined : `it holds a library's own ${String(symbol)}`,
+    doubt: `it holds a library's own ${String(symbol)}`,
   });
 }

@@ -16,7 +16,8 @@ import {
   type Root,
   survey,
 } from "./addresses";
-import { rawText, scopesOf, scriptOf } from "./engine";
+import { ownValue, rawText } from "./engine";
+import { scopesOf, scriptOf } from "./inspector";
 import { INTRINSICS } from "./intrinsics";
 import { isObject } from "./notable";
 
@@ -89,7 +90,7 @@ export function placeOf(value: WeakKey): Place | undefined {
 
 /** Searches the module that defines a function, through its exports and then its functions' scopes. */
 export function locateFunction(fn: object): Place | undefined {
-  const known = placeOf(fn);
+  const known = placeOf(fn) ?? locateGlobal(fn, ownValue(fn, "name"));
   if (known) return known;
   for (const root of rootsFor(scriptOf(fn) ?? "")) {
     while (!placeOf(fn) && probeNext(root));
@@ -98,11 +99,16 @@ export function locateFunction(fn: object): Place | undefined {
   return placeOf(fn);
 }
 
-/** Returns `null` if no library could have made the symbol. */
-export function locateSymbol(symbol: symbol): Place | undefined | null {
+/** A library may hold a global that no cell has named. `name` is a guess at which. */
+export function locateGlobal(value: object, name: unknown): Place | undefined {
+  if (typeof name === "string") surroundings.hostGlobal(name);
+  return placeOf(value);
+}
+
+export function locateSymbol(symbol: symbol): Place | undefined {
   const modules = [...roots.values()].filter(({ how }) => how !== "global");
   for (const root of modules) while (!places.has(symbol) && probeNext(root));
-  return places.get(symbol) ?? (modules.length > 0 ? undefined : null);
+  return places.get(symbol);
 }
 
 function* rootsFor(script: string): Iterable<Root> {

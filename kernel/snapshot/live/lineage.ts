@@ -1,11 +1,14 @@
 /** What an object's prototypes tell about state that its properties do not show. */
 import { types } from "node:util";
+import { claimSighted } from "./addresses";
 import { builtinOf } from "./builtins";
 import { sourceOf } from "./closures";
-import { isNative, ownValue, rawText, scriptOf } from "./engine";
+import { isNative, ownValue } from "./engine";
+import { scriptOf } from "./inspector";
 import { cellMembers, type Constructor } from "./hooks";
 import { TRANSPARENT } from "./intrinsics";
 import { placeOf, surveyScopes } from "./library";
+import { privateNamesOf } from "./library-brands";
 import { originOf } from "./origins";
 
 export interface Codec {
@@ -41,8 +44,10 @@ const facts = new WeakMap<object, Facts>();
 
 export function lineageOf(object: object): Lineage {
   const lineage: Lineage = { name: "", tables: [] };
+  const chain: object[] = [];
   let prototype = Reflect.getPrototypeOf(object);
   for (let depth = 0; prototype && depth < MOST_PROTOTYPES && !types.isProxy(prototype); depth++) {
+    chain.push(prototype);
     lineage.name ||= nameOf(prototype);
     lineage.codec ??= codecs.get(prototype);
     let found = facts.get(prototype);
@@ -58,6 +63,8 @@ export function lineageOf(object: object): Lineage {
       if (!lineage.tables.includes(table)) lineage.tables.push(table);
     prototype = Reflect.getPrototypeOf(prototype);
   }
+  // Studying a class looks into its module, which may keep further prototypes in a table.
+  for (const prototype of chain) claimSighted(prototype);
   lineage.name ||= "Object";
   return lineage;
 }
@@ -96,10 +103,6 @@ function study(prototype: object): Facts {
   const tables = surveyScopes(type)
     .filter(isTable)
     .filter((table) => placeOf(table) || !placeOf(type));
-  const text = rawText(type);
-  const names =
-    /^class\b/.test(text) && /\.\s*#|#[\w$]+\s+in\b/.test(text)
-      ? text.match(/#[\p{ID_Continue}$]+/gu)
-      : null;
+  const names = privateNamesOf(type);
   return { tables, privates: names ? { type, names: new Set(names) } : undefined };
 }

@@ -2,8 +2,9 @@
 import { types } from "node:util";
 import type { VaultRecord } from "../format/record";
 import { brand } from "./brands";
-import { readPrivateFields, writePrivateFields } from "./engine";
+import { readPrivateFields, writePrivateFields } from "./inspector";
 import { type CellClass, cellClasses, type Constructor } from "./hooks";
+import { brandAsLibrary } from "./library-brands";
 import type { Lineage } from "./lineage";
 
 export interface Vault extends Omit<VaultRecord, "values"> {
@@ -50,7 +51,10 @@ function entryIn(table: Table | WeakSet<object>, key: object): unknown[] {
 export function createBranded(owners: Omit<VaultRecord, "values">[], plain: () => object): object {
   let object: object | undefined;
   for (const { type, owner } of owners) {
-    if (type === "library") object = constructBare(owner as Constructor | undefined);
+    if (type === "library") {
+      if (!owner) throw new Error("it needs a class that its library does not expose");
+      object = brandAsLibrary(owner as Constructor, plain);
+    }
     if (type !== "fields") continue;
     const found = cellClasses.get(owner as object);
     if (!found) throw new Error("it is an instance of a class that is lost");
@@ -59,19 +63,6 @@ export function createBranded(owners: Omit<VaultRecord, "values">[], plain: () =
     object = brand(found, found.derived ? (object ?? plain()) : undefined);
   }
   return object ?? plain();
-}
-
-/** Only its constructor can give an object a library's private members. */
-function constructBare(type: Constructor | undefined): object {
-  try {
-    return new type!();
-  } catch (error) {
-    const which = type ? `${type.name}, which has` : "a library class with";
-    throw new Error(
-      `it is an instance of ${which} private fields and cannot be made without arguments (see TM.register)`,
-      { cause: error },
-    );
-  }
 }
 
 export function writeVault(object: object, { type, owner, values }: VaultRecord): void {

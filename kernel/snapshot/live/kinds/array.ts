@@ -1,7 +1,8 @@
 import { Gap } from "../../format/bytes";
 import type { Property } from "../../format/record";
 import { CONFIGURABLE, ENUMERABLE, ORDINARY, WRITABLE } from "../../format/shape";
-import { namedKeys, natives } from "../engine";
+import { natives } from "../engine";
+import { namedKeys } from "../inspector";
 import { isIndex, readProperty } from "../properties";
 import { always, type Kind } from "./kind";
 

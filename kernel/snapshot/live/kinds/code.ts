@@ -4,14 +4,10 @@ import { privateMethods } from "../brands";
 import { capturesOf, finishFunction, rebuildFunction, type Source, sourceOf } from "../closures";
 import { rawText } from "../engine";
 import { cellClasses, cellMembers, homes } from "../hooks";
-import { originOf } from "../origins";
+import { noteCopy, originOf } from "../origins";
 import { type Blueprint, type Kind, original } from "./kind";
 
 /** For a function that no cell compiled, the shape holds the header. */
-function sourceFor(fn: object, info: unknown): Source {
-  return sourceOf(fn) ?? { text: rawText(fn), header: info as Header };
-}
-
 function sourceIn({ shape, slot }: Blueprint): Source {
   const text = slot(0) as string;
   return { text, header: (shape.info as Header | undefined) ?? readHeader(text)! };
@@ -32,11 +28,16 @@ export const closure: Kind<object> = {
   prototype,
   keys,
   read(fn, out, info) {
-    const { text, header } = sourceFor(fn, info);
-    for (const value of [text, homes.get(fn), ...capturesOf(fn, header)]) out.value(value);
+    const origin = info ? originOf(fn) : undefined;
+    const { text, header } = sourceOf(fn) ?? { text: rawText(fn), header: info as Header };
+    const captured = origin?.type === "source" ? origin.captured : capturesOf(fn, header);
+    for (const value of [text, homes.get(fn), ...captured]) out.value(value);
   },
   create: (plan) => rebuildFunction(sourceIn(plan), (k) => plan.slot(2 + k)),
-  write: (fn, [, home, ...captured]) => finishFunction(fn, captured, home),
+  write(fn, [, home, ...captured], { info }) {
+    finishFunction(fn, captured, home);
+    if (info) noteCopy(fn, info as Header, captured);
+  },
 };
 
 /** Slots: the text, the number of computed keys, those keys, and the captures. */

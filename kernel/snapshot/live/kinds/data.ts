@@ -2,7 +2,7 @@
 import { types } from "node:util";
 import { type Box, RebuiltBox, valueIn } from "../boxes";
 import { BUILTINS } from "../builtins";
-import { internalSlots } from "../engine";
+import { internalSlots } from "../inspector";
 import { cellSymbols } from "../hooks";
 import { isIndex } from "../properties";
 import { always, type Kind, original } from "./kind";
@@ -187,6 +187,8 @@ const codecOf = (info: unknown) => BUILTINS.get(info as string)!;
 
 export const builtin: Kind<never> = {
   prototype: (info) => codecOf(info).prototype(),
+  // Node keeps its own state under symbols.
+  keys: (value) => Object.getOwnPropertyNames(value),
   read: (value, out, info) => out.value(codecOf(info).save(value)),
   create: ({ shape, slot }) => codecOf(shape.info).load(slot(0) as string),
   fits: (value, [saved], { info }) =>
