@@ -164,7 +164,8 @@ class TestInJupyterLab:
 
 def installed_files(environment):
     """All that bears the package's name in the environment."""
-    named = environment.prefix.rglob("*timemachine*")
+    name = re.compile(r"jupyter[-_]timemachine.*|timemachine")
+    named = [p for p in environment.prefix.rglob("*timemachine*") if name.fullmatch(p.name)]
     return [file for path in named for file in [path, *path.rglob("*")]]
 
 

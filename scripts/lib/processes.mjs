@@ -2,6 +2,9 @@ import { spawn, spawnSync } from "node:child_process";
 import { constants } from "node:os";
 import { Failure, root } from "./checkout.mjs";
 
+const parent = process.ppid;
+const underNpm = process.env.npm_lifecycle_event !== undefined;
+
 /** What a quick command prints, or undefined if it is missing or fails. */
 export function ask([program, ...args], env = process.env) {
   const { status, stdout } = spawnSync(program, args, { cwd: root, env, encoding: "utf8" });
@@ -27,6 +30,10 @@ export function run([program, ...args], { env = process.env, onOutput } = {}) {
   };
   const signals = ["SIGINT", "SIGTERM", "SIGHUP"];
   for (const signal of signals) process.on(signal, forward);
+  // Killing npm ends the shell that it put between itself and this process, and no signal arrives.
+  const watch = setInterval(() => {
+    if (underNpm && process.ppid !== parent && !stoppedBy) forward("SIGTERM");
+  }, 500);
 
   return new Promise((resolve, reject) => {
     child.on("error", (error) => reject(new Failure(`Cannot run ${program}: ${error.message}`)));
@@ -34,5 +41,8 @@ export function run([program, ...args], { env = process.env, onOutput } = {}) {
       if (stoppedBy) process.exit(code === 0 ? 0 : 128 + constants.signals[stoppedBy]);
       resolve(code ?? 1);
     });
-  }).finally(() => signals.forEach((signal) => process.off(signal, forward)));
+  }).finally(() => {
+    clearInterval(watch);
+    for (const signal of signals) process.off(signal, forward);
+  });
 }
