@@ -7,7 +7,7 @@ import type { Calls, FromRuntime, Handlers, News, Params, Requests, Result } fro
 import type { Setup, Shared, StreamName, ToRuntime } from "./messages";
 import { signalTree, type Spawned } from "./spawn";
 
-const BELL_REPEAT_MS = 100;
+const INTERRUPT_REPEAT_MS = 100;
 /** How long a process that left the runtime's group may hold its pipes open after its death. */
 const DRAIN_MS = 250;
 const STDERR_TAIL = 16_384;
@@ -42,7 +42,7 @@ export class RuntimeProcess {
   #requests = 0;
   #sent = 0;
   #interrupts = 0;
-  #bellTimer: NodeJS.Timeout | undefined;
+  #repeater: NodeJS.Timeout | undefined;
   #stderrTail = "";
 
   constructor({ child, fence, failed }: Spawned, setup: Setup, shared: Shared, listener: Listener) {
@@ -96,10 +96,12 @@ export class RuntimeProcess {
 
   interrupt(): void {
     if (this.#end) return;
-    this.#send({ kind: "interrupt", count: ++this.#interrupts });
+    const ask = (): void => this.#send({ kind: "interrupt", count: this.#interrupts });
+    this.#interrupts++;
+    ask();
     this.#pipe(WATCHDOG_FD)?.write("!");
-    // The watchdog may terminate the very callback that answers the bell.
-    this.#bellTimer ??= setInterval(() => this.#ring(), BELL_REPEAT_MS);
+    // The watchdog may terminate the very callback that acts on it.
+    this.#repeater ??= setInterval(ask, INTERRUPT_REPEAT_MS);
   }
 
   /** Ends the process and its children at once. */
@@ -118,10 +120,6 @@ export class RuntimeProcess {
 
   #send(message: ToRuntime): void {
     this.#write(message);
-    this.#ring();
-  }
-
-  #ring(): void {
     const count = Buffer.allocUnsafe(4);
     count.writeUInt32LE(this.#sent);
     this.#pipe(BELL_FD)?.write(count);
@@ -144,7 +142,7 @@ export class RuntimeProcess {
         return;
       case "interrupted":
         if (message.count !== this.#interrupts) return;
-        this.#stopRinging();
+        this.#stopRepeating();
         this.onInterrupted?.();
         return;
       case "call":
@@ -170,9 +168,9 @@ export class RuntimeProcess {
     }
   }
 
-  #stopRinging(): void {
-    clearInterval(this.#bellTimer);
-    this.#bellTimer = undefined;
+  #stopRepeating(): void {
+    clearInterval(this.#repeater);
+    this.#repeater = undefined;
   }
 
   /** Resolves with a function that words the cause, to be called when stderr has been read. */
@@ -206,7 +204,7 @@ export class RuntimeProcess {
 
   #close(end: ProcessEnded): ProcessEnded {
     this.#end = end;
-    this.#stopRinging();
+    this.#stopRepeating();
     for (const pipe of this.#child.stdio ?? []) pipe?.destroy();
     for (const waiting of this.#waiting.values()) waiting.reject(end);
     this.#waiting.clear();

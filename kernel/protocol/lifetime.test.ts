@@ -31,7 +31,10 @@ test.each([
 });
 
 test("no process outlives Jupyter", async () => {
-  const jupyter = spawn(process.execPath, ["-e", "process.stdin.resume()"]);
+  const jupyter = spawn(process.execPath, ["-e", "setTimeout(() => {}, 120_000)"], {
+    stdio: "ignore",
+  });
+  jupyter.unref();
   const kernel = await startKernel({ env: { JPY_PARENT_PID: String(jupyter.pid) } });
   const pids = await occupy(kernel);
   jupyter.kill("SIGKILL");

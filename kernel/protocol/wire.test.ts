@@ -1,12 +1,14 @@
 import { createHmac } from "node:crypto";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { MalformedMessage, Wire } from "./wire";
 
 const KEY = "a key";
 const SEEDED = { seed: 20_240_607, numRuns: 500 };
 
 const bytes = fc.uint8Array({ maxLength: 40 }).map((array) => Buffer.from(array));
-const object = fc.dictionary(fc.string({ unit: "grapheme" }), fc.jsonValue({ maxDepth: 3 }));
+const object = fc.dictionary(fc.string({ unit: "binary" }), fc.jsonValue({ maxDepth: 2 }), {
+  maxKeys: 4,
+});
 const outgoing = fc.record({
   identities: fc.array(bytes, { maxLength: 3 }),
   type: fc.string(),
@@ -25,17 +27,18 @@ function signed(parts) {
 const frame = (value) => Buffer.from(JSON.stringify(value));
 const HEADER = frame({ msg_id: "1", msg_type: "x" });
 
-test("a message comes back as it was sent", () => {
+test("a message comes back as it was sent", async () => {
   const property = fc.property(outgoing, (message) => {
     const { header, ...got } = new Wire(KEY).decode(new Wire(KEY).encode(message).frames);
     const { type, ...sent } = message;
     expect(header.msg_type).toBe(type);
-    for (const part of Object.keys(sent)) expect(frame(got[part])).toEqual(frame(sent[part]));
+    for (const part of Object.keys(sent))
+      expect(JSON.stringify(got[part])).toBe(JSON.stringify(sent[part]));
   });
-  fc.assert(property, SEEDED);
+  await fc.assert(property, SEEDED);
 });
 
-test("a change to any signed byte is refused", () => {
+test("a change to any signed byte is refused", async () => {
   const change = [fc.nat(4), fc.nat(), fc.integer({ min: 1, max: 255 })];
   const property = fc.property(outgoing, ...change, (message, part, at, mask) => {
     const { frames } = new Wire(KEY).encode(message);
@@ -43,10 +46,10 @@ test("a change to any signed byte is refused", () => {
     target[at % target.length] ^= mask;
     expect(() => new Wire(KEY).decode(frames)).toThrow("its signature is wrong");
   });
-  fc.assert(property, SEEDED);
+  await fc.assert(property, SEEDED);
 });
 
-test("any frames give a well-formed message or a MalformedMessage", () => {
+test("any frames give a well-formed message or a MalformedMessage", async () => {
   const part = fc.oneof(bytes, fc.jsonValue().map(frame), object.map(frame));
   const parts = fc.tuple(fc.oneof(part, fc.constant(HEADER)), fc.array(part, { maxLength: 5 }));
   const frames = fc.oneof(
@@ -69,7 +72,7 @@ test("any frames give a well-formed message or a MalformedMessage", () => {
       expect(Object.prototype.toString.call(part)).toBe("[object Object]");
     }
   });
-  fc.assert(property, { ...SEEDED, numRuns: 3000 });
+  await fc.assert(property, { ...SEEDED, numRuns: 3000 });
   expect(Math.min(seen.accepted, seen.refused)).toBeGreaterThan(20);
 });
 

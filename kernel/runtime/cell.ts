@@ -4,7 +4,7 @@ import { call, send } from "./channel";
 import { interruptChildren } from "./children";
 import { describeError } from "./errors";
 import { Interrupted, shield, takeInterrupt } from "./interrupts";
-import { Job } from "./jobs";
+import { isJob } from "./jobs";
 import { flushProgress } from "./progress";
 import { runSource } from "./special";
 import { reportStray } from "./stray";
@@ -83,7 +83,7 @@ export class CellRun {
       // Leaves the caller's shield.
       await undefined;
       const result = await work();
-      shield(() => {
+      whenSettled(() => {
         if (this.#abandonStep !== end) return;
         if (takeInterrupt()) this.interrupt();
         else end(result);
@@ -108,13 +108,13 @@ export class CellRun {
       goOn();
       if (!silent) await hooks.run("postExecute");
       // A job's card stands for it.
-      const isOwnJob = context.startedJob && value instanceof Job && value.cell === context.cell;
+      const isOwnJob = context.startedJob && isJob(value) && value.cell === context.cell;
       const shown = !silent && value !== undefined && !isOwnJob;
       const rendered = shown ? await this.#workspace.render(value) : undefined;
       goOn();
       return { status: "ok", value, rendered, expressions: await this.#evaluateExpressions() };
     } catch (thrown) {
-      if (thrown instanceof Interrupted) return interruptedOutcome();
+      if (Interrupted.is(thrown)) return interruptedOutcome();
       return { status: "error", error: describeError(thrown), thrown };
     }
   }
@@ -178,7 +178,7 @@ export class CellRun {
     if (performance.now() - this.#started > LONG_CELL_MS) call("catchUp", null);
     const info = { cell: cause.cell, code, cellId, request };
     // A handle means nothing in another run, and the job's own checkpoint holds its result.
-    const value = ok?.value instanceof Job ? undefined : ok?.value;
+    const value = isJob(ok?.value) ? undefined : ok?.value;
     const saved = { status: outcome.status, value, display: ok?.rendered?.data ?? null };
     host.machine.afterCell(numbered ? { info, outcome: saved } : undefined);
     running.stops.clear();
@@ -189,6 +189,18 @@ export class CellRun {
       payload: running.payload,
     });
   }
+}
+
+/**
+ * Calls `next`, under a shield, once all ticks and microtasks have run and unhandled rejections
+ * are reported: they belong to the cell. `setImmediate` would also let the event loop turn, after
+ * which the time machine has to assume that any variable changed.
+ */
+function whenSettled(next: () => void): void {
+  process.nextTick(() => {
+    (process as { _tickCallback?(): void })._tickCallback?.();
+    shield(next);
+  });
 }
 
 function interruptedOutcome(): Outcome {

@@ -19,6 +19,9 @@ export const CLOSED = 1;
 /** A termination is on its way. */
 export const FIRING = 2;
 
+/** The global function that readies the main thread for a termination. No variable can have this name. */
+export const UNWIND = "timemachine:unwind";
+
 export function isPending(slots: Int32Array): boolean {
   return Atomics.load(slots, REQUESTED) > Atomics.load(slots, HANDLED);
 }

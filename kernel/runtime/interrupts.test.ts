@@ -52,6 +52,24 @@ test.each([
   expect(cell.stderr).toBe("");
 });
 
+test.each([0, 1])(
+  "immediates behind a spinning one still run, with %d ahead of it",
+  async (ahead) => {
+    await interrupted(`await sleep(1); var ran = [];
+    for (let i = 0; i < ${ahead}; i++) setImmediate(() => {});
+    setImmediate(() => { for (;;); });
+    for (const i of [1, 2]) setImmediate(() => ran.push(i));
+    await sleep(1e6)`);
+    expect(await kernel.value("(await sleep(10), ran)")).toEqual([1, 2]);
+  },
+);
+
+test("a loop in a timer stops while an async hook is on", async () => {
+  await interrupted(`var hook = require("node:async_hooks").createHook({ init() {} }).enable();
+    await new Promise(() => setTimeout(() => { for (;;); }))`);
+  expect(await kernel.value("(await sleep(1), hook.disable(), 1)")).toBe(1);
+});
+
 test("SIGINT interrupts too", async () => {
   const id = await kernel.begin("for (;;);");
   kernel.process.kill("SIGINT");

@@ -1,16 +1,24 @@
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import { CLOSED, FIRED, GATE, HANDLED, OPEN, OVERDUE, REQUESTED, SLOTS, isPending } from "./gate";
+import { clearAsyncIds, exposeUnwind } from "./unwind";
 
 const WAIT_MS = 10;
 const slots = new Int32Array(new SharedArrayBuffer(SLOTS * Int32Array.BYTES_PER_ELEMENT));
 // The process starts under a shield, which `allowInterrupts` lifts.
 let depth = 1;
 slots[GATE] = CLOSED;
+let cleared = 0;
 
 /** Ends a wait, or the code after an `await`, in a cell that was interrupted. */
 export class Interrupted extends Error {
   override readonly name = "Interrupted";
+  readonly #brand = true;
+
+  /** Unlike `instanceof`, it runs no trap of a proxy. */
+  static is(value: unknown): boolean {
+    return Object(value) === value && #brand in (value as object);
+  }
 
   constructor() {
     super("The cell was interrupted.");
@@ -20,6 +28,7 @@ export class Interrupted extends Error {
 export function startWatchdog(): void {
   // SIGINT is sent to the whole process group, and is meant for the children.
   process.on("SIGINT", () => undefined);
+  exposeUnwind();
   // With streams of its own it leaves `process.stdout` unopened, and so the descriptor blocking.
   const options = { workerData: slots, execArgv: [], stdout: true, stderr: true };
   new Worker(join(__dirname, "watchdog.cjs"), options).unref();
@@ -38,6 +47,9 @@ export function shield<T>(work: () => T): T {
   }
   depth = 1;
   try {
+    // More callbacks may have begun between the watchdog's clearing these and its termination.
+    if (cleared !== terminations()) clearAsyncIds();
+    cleared = terminations();
     return work();
   } finally {
     allowInterrupts();

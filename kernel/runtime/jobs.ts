@@ -1,5 +1,5 @@
 /** Jobs as the notebook's code sees them. The kernel process keeps the registry. */
-import { inspect } from "node:util";
+import { inspect, types } from "node:util";
 import type { JobStatus } from "../api";
 import type { JobReport } from "../channel/messages";
 import { currentContext } from "./causes";
@@ -52,6 +52,14 @@ export class Job {
     const { status, error } = call("job", this.cell);
     return `Job ${inspect({ cell: this.cell, status, ...(error !== null && { error }) })}`;
   }
+}
+
+export function isJob(value: unknown): value is Job {
+  return (
+    Object(value) === value &&
+    !types.isProxy(value) &&
+    Object.getPrototypeOf(value) === Job.prototype
+  );
 }
 
 function failure({ cell, status, error }: JobReport): Error {

@@ -2,6 +2,7 @@
 import { flushCompileCache, getCompileCacheDir } from "node:module";
 import { connect, listen, send } from "./channel";
 import { watchChildren } from "./children";
+import { trimStacks } from "./errors";
 import { allowInterrupts, startWatchdog } from "./interrupts";
 import { failJob, warmUp } from "./job-run";
 import { createDispatcher } from "./requests";
@@ -15,6 +16,7 @@ async function main(): Promise<void> {
   if (getCompileCacheDir()) delete process.env.NODE_COMPILE_CACHE;
   // A cell's own frame must survive under a deep stack of a library's.
   Error.stackTraceLimit = 50;
+  trimStacks();
   startWatchdog();
   const setup = connect();
   captureStreams();

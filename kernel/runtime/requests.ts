@@ -44,6 +44,7 @@ export function createDispatcher(workspace: Workspace): (message: Incoming) => v
   /** Requests other than cells that have no reply yet, each with the terminations before it. */
   const unanswered = new Map<number, number>();
   let cell: CellRun | undefined;
+  let terminationsSeen = 0;
 
   function reply(id: number, answer: Answer): void {
     try {
@@ -69,6 +70,7 @@ export function createDispatcher(workspace: Workspace): (message: Incoming) => v
   }
 
   function interrupt(count: number): void {
+    terminationsSeen = terminations();
     const wanted = claimInterrupt(count);
     send({ kind: "interrupted", count }, false);
     for (const [id, before] of unanswered) {
@@ -80,7 +82,12 @@ export function createDispatcher(workspace: Workspace): (message: Incoming) => v
   }
 
   return (message) => {
-    if (message.kind === "interrupt") return interrupt(message.count);
+    if (message.kind === "interrupt") {
+      // Ticks and immediates may be about to spin, so the interrupt stays pending until the loop turns.
+      if (!cell && terminations() === terminationsSeen) interrupt(message.count);
+      else setImmediate(shield, () => interrupt(message.count));
+      return;
+    }
     const { id, method, params } = message;
     if (method !== "execute") return void serve(id, method, params);
     cell = new CellRun(workspace, params as Execution, (result) => {

@@ -12,7 +12,7 @@ export function reportStray(error: unknown): void {
 export function catchStrays(handle: (error: unknown) => void): void {
   const caught = (error: unknown): void => {
     // What is left of an interrupted cell unwinds with this, and the cell has said so already.
-    if (!(error instanceof Interrupted)) handle(error);
+    if (!Interrupted.is(error)) handle(error);
   };
   process.on("uncaughtException", caught);
   process.on("unhandledRejection", caught);

@@ -31,7 +31,7 @@ class OutputStream extends Writable {
   readonly #decoder = new StringDecoder("utf8");
 
   constructor(name: StreamName, fd: number) {
-    super();
+    super({ autoDestroy: false, emitClose: false });
     this.#name = name;
     this.fd = fd;
   }

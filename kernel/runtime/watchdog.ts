@@ -8,7 +8,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { workerData } from "node:worker_threads";
 import { WATCHDOG_FD } from "../channel/messages";
 import { signalTree } from "../channel/spawn";
-import { FIRED, FIRING, GATE, HANDLED, OPEN, OVERDUE, REQUESTED, isPending } from "./gate";
+import { FIRED, FIRING, GATE, HANDLED, OPEN, OVERDUE, REQUESTED, UNWIND, isPending } from "./gate";
 
 /** How long the main thread has to act on an interrupt by itself. */
 const GRACE_MS = 100;
@@ -25,6 +25,7 @@ async function terminate(): Promise<void> {
   const blocked = setInterval(() => signalTree(process.pid, "SIGINT"), BLOCKED_MS);
   try {
     session.connectToMainThread();
+    await session.post("Runtime.evaluate", { expression: `this["${UNWIND}"]()`, silent: true });
     await session.post("Runtime.terminateExecution");
   } finally {
     clearInterval(blocked);
