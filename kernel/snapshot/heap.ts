@@ -30,6 +30,8 @@ export class Heap {
   roots = new Map<Key, Root>();
   retired = new Retired();
   reachability = new Reachability();
+  /** The milliseconds that the last scan spent on each page. */
+  costs = new WeakMap<Page, number>();
 
   private identities = new Identities();
   private nextId = 0;
@@ -214,6 +216,7 @@ export class Heap {
       for (const user of this.reachability.usersOf(page)) stale.add(user);
     }
     const fresh = scan?.fresh ?? [];
+    this.costs = new WeakMap(scan?.costs ?? []);
     for (const page of fresh) this.table.append(page);
     this.nextId = scan?.nextId ?? this.nextId;
 

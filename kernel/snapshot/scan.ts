@@ -2,6 +2,7 @@ import { RecordsBuilder } from "./format/builder";
 import { Page, type PageTable } from "./format/page";
 import { PAGE_RECORDS, type Records } from "./format/records";
 import type { Identities } from "./identities";
+import { workClock } from "./live/clock";
 import { Encoder, isOrdinaryShape } from "./live/encoder";
 import type { LayoutOptions } from "./live/layout";
 
@@ -21,6 +22,8 @@ export class Scan {
   /** The new records of the pages that changed. */
   readonly changed = new Map<Page, Records>();
   readonly fresh: Page[] = [];
+  /** The milliseconds that each page took. */
+  readonly costs = new Map<Page, number>();
 
   private readonly builder = new RecordsBuilder();
   private readonly encoder: Encoder;
@@ -64,7 +67,7 @@ export class Scan {
 
   /** With `thorough`, nothing is taken from the old records that can be read from the objects. */
   revisit(page: Page, thorough: boolean): void {
-    const started = performance.now();
+    const started = workClock();
     const { builder, encoder } = this;
     const { objects, records } = page;
     this.expected = records.references;
@@ -81,7 +84,7 @@ export class Scan {
     this.expected = new Uint32Array(0);
     if (!thorough && builder.matches(records)) builder.drop();
     else this.changed.set(page, builder.take());
-    page.cost = performance.now() - started;
+    this.costs.set(page, workClock() - started);
     this.options.pulse();
   }
 
@@ -91,13 +94,16 @@ export class Scan {
    */
   drain(): void {
     const { builder, encoder, found } = this;
-    let started = performance.now();
+    let started = workClock();
     const cut = (count: number): void => {
       const page = new Page(this.origin, this.firstId + this.paged, count);
       page.objects = found.slice(this.paged, (this.paged += count));
       page.records = builder.take(count);
-      page.cost = performance.now() - started;
-      started += page.cost;
+      // What the builder still holds is a large record, which is where the time went.
+      if (builder.count === 0) {
+        this.costs.set(page, workClock() - started);
+        started = workClock();
+      }
       this.fresh.push(page);
       this.options.pulse();
     };
@@ -105,10 +111,7 @@ export class Scan {
       encoder.encode(found[this.paged + builder.count], false);
       const { count } = builder;
       if (builder.lastSize() > LARGE_RECORD) {
-        const spent = performance.now() - started;
-        started += spent;
         if (count > 1) cut(count - 1);
-        started -= spent;
         cut(1);
       } else if (count === PAGE_RECORDS || builder.data.length > PAGE_BYTES) cut(count);
       else if (count >= FEWEST_RECORDS && builder.lastFingerprint() % BOUNDARY_ODDS === 0)

@@ -9,7 +9,6 @@ const HALF_WAY_MS = 8000;
 export interface Pace {
   /** Throws `Stopped` on an interrupt, and shows a bar once the work has taken a while. */
   pulse(fraction?: number): void;
-  elapsed(): number;
 }
 
 /** Runs a save or a restore where an interrupt can stop it only at a pulse. */
@@ -30,7 +29,7 @@ export function paced<T>(host: MachineHost, text: string, work: (pace: Pace) => 
       host.progress({ fraction: shown, text });
     };
     try {
-      return work({ pulse, elapsed: () => performance.now() - started });
+      return work({ pulse });
     } finally {
       if (shown > 0) host.progress(null);
     }

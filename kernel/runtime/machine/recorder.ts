@@ -1,5 +1,5 @@
 import type { Diff } from "../../api";
-import { type Key, State, Stopped } from "../../snapshot";
+import { type Key, State, Stopped, workClock } from "../../snapshot";
 import { DamagedError, leafChunk, type NewCheckpoint, type StoredCheckpoint } from "../../store";
 import type { AsyncModules } from "./async-modules";
 import { type Pace, paced } from "./pace";
@@ -57,11 +57,11 @@ export class Recorder {
     }
     try {
       paced(host, "Saving", (pace) => {
-        const before = this.settled;
+        const [before, started] = [this.settled, workClock()];
         const details = { ...info, status: outcome.status, display: displayChunk(outcome) };
         const { parent, changes } = this.save(details, pace, resultExtras(outcome));
         if (hasChanges(this.settled.changesFrom(before))) this.undoStack.push(parent);
-        if (pace.elapsed() > SLOW_MS) this.hint(changes, pace.elapsed());
+        if (workClock() - started > SLOW_MS) this.hint(changes, workClock() - started);
       });
       this.saved.add(info.cell);
       this.failure = undefined;
@@ -177,7 +177,10 @@ export class Recorder {
   private hint(changes: Diff, elapsed: number): void {
     const written = new Set(this.changedKeys(changes));
     const costs = Array.from(this.tracker.heap.roots, ([key, { pages }]) => {
-      const encoding = pages.reduce((sum, page) => sum + page.cost, 0);
+      const encoding = pages.reduce(
+        (sum, page) => sum + (this.tracker.heap.costs.get(page) ?? 0),
+        0,
+      );
       return { key, cost: encoding + (written.has(key) ? this.bytesOf(key) * MS_PER_BYTE : 0) };
     });
     const [{ key, cost } = { key: RESULT, cost: 0 }] = costs.sort((a, b) => b.cost - a.cost);
@@ -185,7 +188,7 @@ export class Recorder {
     this.hinted.add(key);
     const seconds = (elapsed / 1000).toFixed(1);
     this.host.warn(
-      `Saving took ${seconds} s, most of it for ${key}. TM.dontSave(${JSON.stringify(key)}) leaves it out of history.`,
+      `Saving took ${seconds} s, and ${key} cost the most. TM.dontSave(${JSON.stringify(key)}) leaves it out of history.`,
     );
   }
 }

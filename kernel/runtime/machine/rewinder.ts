@@ -156,7 +156,7 @@ export class Rewinder {
   /** The variables are back, so nothing from here on may be interrupted or fail the restore. */
   private arrive(values: ReadonlyMap<Key, unknown>, isMixed: boolean): void {
     const { host, tracker, recorder } = this;
-    const steady: Pace = { pulse: () => undefined, elapsed: () => 0 };
+    const steady: Pace = { pulse: () => undefined };
     const extras = new Map(
       values.has(RESULT) && tracker.inCell ? [[RESULT, values.get(RESULT)]] : [],
     );

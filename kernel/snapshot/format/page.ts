@@ -14,8 +14,6 @@ export class Page {
   objects: unknown[];
   /** Something that is no variable (a library, a timer, `Out`) may hold one of the objects. */
   exposed = false;
-  /** Milliseconds that its last encoding took. */
-  cost = 0;
   /** For `trace`: the order in which the walk with this stamp met each record, from 1. */
   stamp = 0;
   order: Uint32Array | undefined;

@@ -2,6 +2,7 @@
 import { types } from "node:util";
 import { claimSighted } from "./addresses";
 import { builtinOf } from "./builtins";
+import { oneOff } from "./clock";
 import { sourceOf } from "./closures";
 import { isNative, ownValue } from "./engine";
 import { scriptOf } from "./inspector";
@@ -51,7 +52,7 @@ export function lineageOf(object: object): Lineage {
     lineage.name ||= nameOf(prototype);
     lineage.codec ??= codecs.get(prototype);
     let found = facts.get(prototype);
-    if (!found) facts.set(prototype, (found = study(prototype)));
+    if (!found) facts.set(prototype, (found = oneOff(study.bind(undefined, prototype))));
     lineage.mayBeWeakRef ||= prototype === WeakRef.prototype;
     lineage.builtin ??= found.builtin;
     lineage.isLive ||= found.isLive;

@@ -1,6 +1,7 @@
 /** Tells what a function that no cell compiled is, and so how it can be saved. */
 import { ForeignScript, type Header, type Portable } from "../../compile";
 import { claimSighted, isClassLike, type Place, sightedAs } from "./addresses";
+import { oneOff } from "./clock";
 import { isNative, natives, ownValue, rawText } from "./engine";
 import { internalSlots, scopesOf, scriptOf } from "./inspector";
 import { locateFunction, placeOf } from "./library";
@@ -34,7 +35,7 @@ export function originOf(fn: object): Origin {
   const place = placeOf(fn);
   if (place) return { type: "library", place };
   let origin = origins.get(fn);
-  if (!origin) origins.set(fn, (origin = investigate(fn)));
+  if (!origin) origins.set(fn, (origin = oneOff(() => investigate(fn))));
   return origin;
 }
 
