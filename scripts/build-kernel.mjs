@@ -37,8 +37,7 @@ async function bundle([name, entry]) {
     platform: "node",
     format: "cjs",
     target: "node24",
-    // linkedom tries to load the native package canvas, and does without it.
-    external: [...Object.keys(VENDORED), "canvas"],
+    external: Object.keys(VENDORED),
     banner: { js: `"use strict";const{${OWN_GLOBALS.join()}}=globalThis;{` },
     footer: { js: "}" },
     metafile: true,

@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import sys
 
 import pytest
 from support import CHECKOUT
@@ -66,6 +67,26 @@ def test_a_wrong_chromium_setting_is_named(tmp_path):
     )
     assert done.returncode == 1
     assert f"TIMEMACHINE_CHROMIUM is {tmp_path / 'absent'}" in done.stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="browsers outside PATH would be found")
+@pytest.mark.parametrize("installs", [True, False])
+def test_a_missing_chromium_is_installed_or_explained(installs, tmp_path):
+    """PATH is an empty folder, and a stand-in for Playwright's installer puts a browser there."""
+    browser = tmp_path / "chromium"
+    install = 'fs.writeFileSync(process.argv[1], "#!/bin/sh", { mode: 0o755 })'
+    installer = [find_node(), "-e", install if installs else "process.exit(1)", str(browser)]
+    done = script(
+        'const { findOrInstallChromium } = await import("./scripts/lib/chromium.mjs");'
+        f'const tools = {{ node: () => ["absent"], npx: () => {json.dumps(installer)} }};'
+        "console.log(await findOrInstallChromium(tools))",
+        env={"PATH": str(tmp_path)},
+    )
+    if installs:
+        assert done.stdout.splitlines()[-1] == str(browser)
+    else:
+        assert done.returncode == 1
+        assert "set TIMEMACHINE_CHROMIUM" in done.stderr
 
 
 def test_an_unknown_check_is_refused():
