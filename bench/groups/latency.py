@@ -26,7 +26,7 @@ def _contest(
     bench: Bench, work: str, contestants: Mapping[str, Callable[[int], float]], turns: Iterable[int]
 ) -> Samples:
     """A peer that fails part-way drops out, and keeps the times that it has so far."""
-    failed = set()
+    failed: set[str] = set()
 
     def guarded(name: str, turn: int) -> float:
         if name not in failed:
