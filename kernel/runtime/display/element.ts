@@ -1,3 +1,4 @@
+import { types } from "node:util";
 import { escapeXml } from "./html";
 import { standaloneSvg, SVG, type Rendered } from "./mime";
 
@@ -15,9 +16,15 @@ const ELEMENT = 1;
 const TEXT = 3;
 const CDATA = 4;
 
+export function isElement(value: unknown): boolean {
+  if (typeof value !== "object" || value === null || types.isProxy(value)) return false;
+  const prototype = Reflect.getPrototypeOf(value);
+  return !types.isProxy(prototype) && "outerHTML" in value && "localName" in value;
+}
+
 /** Shows a DOM element, which is what Observable Plot and D3 make. */
 export function renderElement(value: object): Rendered | undefined {
-  if (!("outerHTML" in value && "localName" in value)) return undefined;
+  if (!isElement(value)) return undefined;
   const element = value as DomNode;
   const text = { "text/plain": `[<${element.localName}> element]` };
   if (element.localName !== "svg") {

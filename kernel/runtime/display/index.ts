@@ -8,9 +8,11 @@ import { plainText } from "./plain";
 import { fromRows } from "./table";
 import { html, image, json, latex, md, svg, table } from "./wrappers";
 
+export { isElement } from "./element";
 export type { Rendered } from "./mime";
 export { plainText } from "./plain";
 export { progressBundle } from "./progress";
+export { contentOf } from "./wrappers";
 
 export interface DisplayOptions {
   /** Names the output, so that it can be updated. */

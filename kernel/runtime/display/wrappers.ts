@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
+import type { MimeBundle } from "../../api";
 import { escapeHtml, plural } from "./html";
 import { bytesOf, imageType, standaloneSvg, SVG, toJson, type Rendered } from "./mime";
 import { shorten } from "./plain";
@@ -24,6 +25,15 @@ type Markup = string | TemplateStringsArray;
 
 function wrap(type: string, data: string, rest?: Partial<Content>): Content {
   return { type, data, ...rest, [CONTENT]: true };
+}
+
+/** Something that shows as this bundle did, in its first form that is text. */
+export function contentOf(bundle: MimeBundle): Content {
+  const text = String(bundle["text/plain"] ?? "");
+  const rich = Object.entries(bundle).find(
+    ([type, data]) => type !== "text/plain" && !type.endsWith("json") && typeof data === "string",
+  );
+  return rich ? wrap(rich[0], rich[1] as string, { text }) : wrap("text/plain", text);
 }
 
 export function isContent(value: unknown): value is Content {

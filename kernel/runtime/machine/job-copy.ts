@@ -141,8 +141,7 @@ export class JobCopy {
     const state = captured.next(captured.entries, { ...captured.omissions, excluded });
     const result = tracker.heap.roots.get(RESULT)?.value;
     const flaw = result?.summary.reason ?? result?.summary.doubt;
-    if (flaw && !outcome.display?.["image/svg+xml"])
-      host.warn(`The job's result cannot be copied exactly: ${flaw}.`);
+    if (flaw) host.warn(`The job's result cannot be copied exactly: ${flaw}.`);
     const display = displayChunk(outcome);
     const roots = [state.chunk, result?.chunk, display].filter((chunk): chunk is Chunk =>
       Boolean(chunk),

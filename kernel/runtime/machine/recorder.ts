@@ -1,6 +1,7 @@
 import type { Diff } from "../../api";
 import { type Key, State, Stopped, workClock } from "../../snapshot";
 import { DamagedError, leafChunk, type NewCheckpoint, type StoredCheckpoint } from "../../store";
+import { contentOf, isElement } from "../display";
 import type { AsyncModules } from "./async-modules";
 import { type Pace, paced } from "./pace";
 import { RESULT, type Tracker } from "./tracker";
@@ -20,8 +21,10 @@ export function displayChunk({ display }: CellOutcome): NewCheckpoint["display"]
   return display && leafChunk(Buffer.from(JSON.stringify(display)));
 }
 
-export function resultExtras({ value }: CellOutcome): Map<symbol, unknown> {
-  return new Map(value === undefined ? [] : [[RESULT, value]]);
+/** A chart is saved as its picture. Its element leads to all the data behind it, and could not be rebuilt. */
+export function resultExtras({ value, display }: CellOutcome): Map<symbol, unknown> {
+  const saved = display && isElement(value) ? contentOf(display) : value;
+  return new Map(saved === undefined ? [] : [[RESULT, saved]]);
 }
 
 /** Writes checkpoints. */

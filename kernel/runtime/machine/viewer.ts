@@ -2,6 +2,7 @@ import { inspect } from "node:util";
 import type { MimeBundle } from "../../api";
 import { Copies, type Copy, isObject, readValue, State } from "../../snapshot";
 import type { ChunkSource, Hash, StoredCheckpoint } from "../../store";
+import { contentOf } from "../display";
 import { restoring } from "./pace";
 import { explain, findRestorable, inexactWarning, type Shelf } from "./refs";
 import type { Tracker } from "./tracker";
@@ -66,10 +67,8 @@ export class Viewer {
       new Copies(this.tracker.heap, sourceOf(shelf)),
       checkpoint.result,
     );
-    const result = this.present(shelf, checkpoint, value, flaw !== undefined);
-    const isPicture = Object.keys(this.shown?.display ?? {}).some((type) => type !== "text/plain");
-    if (flaw && !isPicture) this.host.warn(`The result of ${inspect(ref)} is not exact: ${flaw}.`);
-    return result;
+    if (flaw) this.host.warn(`The result of ${inspect(ref)} is not exact: ${flaw}.`);
+    return this.present(shelf, checkpoint, value, flaw !== undefined);
   }
 
   result(source: ChunkSource, hash: Hash): unknown {
@@ -88,7 +87,7 @@ export class Viewer {
     const bundle = JSON.parse(
       this.host.protect(() => shelf.reader().read(display)).toString(),
     ) as MimeBundle;
-    const value = result === undefined ? { ...bundle } : result;
+    const value = result === undefined ? contentOf(bundle) : result;
     this.shown = { value, display: bundle };
     return value;
   }

@@ -80,15 +80,23 @@ export function internalSlots(object: object, ...names: string[]): unknown[] {
   );
 }
 
-/** The variables of each scope around a function, innermost first, without the global ones. */
-export function scopesOf(fn: object): Record<string, unknown>[] {
+function localScopes(fn: object): { description: string; object: Record<string, unknown> }[] {
   const [list = []] = internalSlots(fn, "Scopes") as ArrayLike<{
     description: string;
     object: Record<string, unknown>;
   }>[];
-  return Array.from(list)
-    .filter(({ description }) => description !== "Global" && description !== "Script")
-    .map(({ object }) => object);
+  return Array.from(list).filter(
+    ({ description }) => description !== "Global" && description !== "Script",
+  );
+}
+
+/** The variables of each scope around a function, innermost first, without the global ones. */
+export function scopesOf(fn: object): Record<string, unknown>[] {
+  return localScopes(fn).map(({ object }) => object);
+}
+
+export function isNestedInModule(fn: object): boolean {
+  return localScopes(fn).findIndex(({ description }) => description.startsWith("Module")) > 0;
 }
 
 /** The string keys that are no indices, without listing the indices first. */

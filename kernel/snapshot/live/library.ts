@@ -17,7 +17,7 @@ import {
   survey,
 } from "./addresses";
 import { ownValue, rawText } from "./engine";
-import { scopesOf, scriptOf } from "./inspector";
+import { isNestedInModule, scopesOf, scriptOf } from "./inspector";
 import { INTRINSICS } from "./intrinsics";
 import { isObject } from "./notable";
 
@@ -88,15 +88,20 @@ export function placeOf(value: WeakKey): Place | undefined {
   return place;
 }
 
-/** Searches the module that defines a function, through its exports and then its functions' scopes. */
 export function locateFunction(fn: object): Place | undefined {
-  const known = placeOf(fn) ?? locateGlobal(fn, ownValue(fn, "name"));
-  if (known) return known;
-  for (const root of rootsFor(scriptOf(fn) ?? "")) {
-    while (!placeOf(fn) && probeNext(root));
-    if (placeOf(fn)) break;
-  }
+  if (placeOf(fn) ?? locateGlobal(fn, ownValue(fn, "name"))) return placeOf(fn);
+  // In an ES module, a function inside another is a closure, which no module-level variable names.
+  const isClosure = !isClassLike(fn) && isNestedInModule(fn);
+  searchModuleOf(fn, () => placeOf(fn) !== undefined, !isClosure);
   return placeOf(fn);
+}
+
+/** Surveys the module that defines a function, through its exports and then its functions' scopes, until `isFound`. */
+export function searchModuleOf(fn: object, isFound: () => boolean, scopesToo = true): void {
+  for (const root of rootsFor(scriptOf(fn) ?? "")) {
+    while (scopesToo && !isFound() && probeNext(root));
+    if (isFound()) return;
+  }
 }
 
 /** A library may hold a global that no cell has named. `name` is a guess at which. */

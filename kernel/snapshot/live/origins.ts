@@ -4,7 +4,7 @@ import { claimSighted, isClassLike, type Place, sightedAs } from "./addresses";
 import { oneOff } from "./clock";
 import { isNative, natives, ownValue, rawText } from "./engine";
 import { internalSlots, scopesOf, scriptOf } from "./inspector";
-import { locateFunction, placeOf } from "./library";
+import { locateFunction, placeOf, searchModuleOf } from "./library";
 
 export type Origin =
   | { type: "library"; place: Place }
@@ -24,12 +24,13 @@ interface Site {
 
 const CLOSURES_PER_SITE = 5000;
 const LARGEST_SCRIPT = 2_000_000;
-const SCRIPTS_KEPT = 4;
 const CLOSURE: Origin = { type: "closure" };
 
 const origins = new WeakMap<object, Origin>();
 const sites = new Map<string, Site>();
 const scripts = new Map<number, ForeignScript | undefined>();
+
+let parsedLength = 0;
 
 export function originOf(fn: object): Origin {
   const place = placeOf(fn);
@@ -71,8 +72,12 @@ function investigate(fn: object): Origin {
 
 function scriptFor(fn: object, id: number): ForeignScript | undefined {
   if (scripts.has(id)) return scripts.get(id);
-  if (scripts.size === SCRIPTS_KEPT) scripts.delete(scripts.keys().next().value!);
   const source = natives().scriptSourceOf(fn);
+  // A syntax tree is some fifty times the size of its text.
+  if ((parsedLength += source.length) > LARGEST_SCRIPT) {
+    scripts.clear();
+    parsedLength = source.length;
+  }
   try {
     scripts.set(id, source.length <= LARGEST_SCRIPT ? new ForeignScript(source) : undefined);
   } catch {
@@ -94,8 +99,9 @@ function readConstants(fn: object, { kind, strict, uses }: Portable): Origin {
     const value = scopes[depth][name];
     if (typeof value === "object" && value !== null) {
       // What the whole module shares must stay the module's own, and is never copied.
-      if (level !== "function" || sightedAs(value, name, scopes.length - depth))
-        claimSighted(value);
+      const isFound = (): boolean => (claimSighted(value), placeOf(value) !== undefined);
+      if (level !== "function") searchModuleOf(fn, isFound);
+      else if (sightedAs(value, name, scopes.length - depth)) claimSighted(value);
       if (level !== "function" && !placeOf(value)) return CLOSURE;
     }
     fixed.push(name);
