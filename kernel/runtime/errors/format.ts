@@ -9,7 +9,8 @@ const MAX_LIBRARY_FRAMES = 4;
 const paint = (code: number) => (text: string) => `\x1b[${code}m${text}\x1b[39m`;
 export const red = paint(31);
 const cyan = paint(36);
-const grey = paint(90);
+/** Faint, since JupyterLab's colour for "bright black" cannot be read in its dark theme. */
+const grey = (text: string) => `\x1b[2m${text}\x1b[22m`;
 
 /** The lines that show a call stack, with recursion, the depths of packages and a long middle folded. */
 export function formatPlaces(places: Place[]): string[] {
