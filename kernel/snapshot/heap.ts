@@ -211,9 +211,12 @@ export class Heap {
   ): Root[] {
     const stale = new Set<Root>();
     const replaced = new Set<Root>();
-    for (const [page, records] of scan?.changed ?? []) {
+    for (const [page, { records, restructured }] of scan?.changed ?? []) {
       page.records = records;
-      for (const user of this.reachability.usersOf(page)) stale.add(user);
+      for (const user of this.reachability.usersOf(page)) {
+        stale.add(user);
+        if (restructured) user.outline = undefined;
+      }
     }
     const fresh = scan?.fresh ?? [];
     this.costs = new WeakMap(scan?.costs ?? []);

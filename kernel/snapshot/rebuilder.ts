@@ -1,6 +1,6 @@
 import { types } from "node:util";
 import { type ChunkSource, DamagedError } from "../store";
-import { MalformedError } from "./format/bytes";
+import { MalformedError } from "./format/reader";
 import { Page, PageTable } from "./format/page";
 import { Link } from "./format/preview";
 import { Cursor, type Decoded } from "./format/record";
@@ -16,7 +16,7 @@ import { type Reference, resolveReference } from "./live/library";
 import { type Codec, codecs } from "./live/lineage";
 import { literalFor } from "./live/literals";
 import { isObject } from "./live/notable";
-import { writeObject } from "./live/writer";
+import { writeObject } from "./live/rewrite";
 
 export interface RebuildOptions {
   source: ChunkSource;

@@ -8,7 +8,7 @@ import { stageBuffer } from "./live/kinds/binary";
 import { resolveReference } from "./live/library";
 import { isPlainShape, literalFor } from "./live/literals";
 import { isObject } from "./live/notable";
-import { canWrite, PrototypeCycle } from "./live/writer";
+import { canWrite, PrototypeCycle } from "./live/rewrite";
 import type { Rebuilder } from "./rebuilder";
 
 /** What lives in this process of a page that is being restored. */

@@ -1,9 +1,10 @@
 import { hashChunk } from "../store";
 import { RecordsBuilder } from "./format/builder";
-import { Writer } from "./format/bytes";
+import { Writer } from "./format/writer";
 import type { Page, PageTable } from "./format/page";
 import { describe, Link } from "./format/preview";
-import { digest, trace } from "./format/trace";
+import { digest, type Outline, outlineOf } from "./format/digest";
+import { type Reach, trace } from "./format/trace";
 import { makeValue, type Summary, type Value } from "./format/value";
 import { writePrimitive } from "./live/encoder";
 
@@ -15,6 +16,8 @@ export interface Root {
   live: unknown;
   value: Value;
   pages: readonly Page[];
+  /** From its last walk, if that still holds. */
+  outline?: Outline;
 }
 
 export const UNLOADED = Symbol("unloaded");
@@ -62,11 +65,13 @@ export class Reachability {
   ): void {
     const { stale, dropped, fresh } = change;
     const suspects = new Map<Page, Uint8Array>();
-    const doubted = [...stale, ...dropped].flatMap((root) => root.pages);
+    const doubted = [...stale.values().filter(({ outline }) => !outline), ...dropped].flatMap(
+      (root) => root.pages,
+    );
     for (const page of [...doubted, ...fresh])
       if (!suspects.has(page)) suspects.set(page, new Uint8Array(page.count));
     const visited = new Set<Root>();
-    const visit = (root: Root): ReturnType<typeof trace> => {
+    const visit = (root: Root): Reach => {
       const reach = trace(table, [root.id!]);
       visited.add(root);
       for (const page of reach.pages) {
@@ -80,11 +85,13 @@ export class Reachability {
     for (const root of dropped) this.unlink(root);
     const summaries = new Map<Root, Summary>();
     for (const root of stale) {
-      this.unlink(root);
-      const reach = visit(root);
-      root.pages = reach.pages;
-      this.link(root);
-      summaries.set(root, summarize(table, root.id!, digest(table, reach)));
+      if (!root.outline) {
+        this.unlink(root);
+        const reach = visit(root);
+        [root.pages, root.outline] = [reach.pages, outlineOf(table, reach)];
+        this.link(root);
+      }
+      summaries.set(root, summarize(table, root.id!, root.outline));
     }
 
     const emptied = new Set<Page>();
@@ -130,11 +137,9 @@ function erase(page: Page, marks: Uint8Array): void {
   page.records = builder.take();
 }
 
-function summarize(
-  table: PageTable,
-  id: number,
-  { hash, bytes, shapes }: ReturnType<typeof digest>,
-): Summary {
+function summarize(table: PageTable, id: number, outline: Outline): Summary {
+  const { hash, bytes } = digest(table, outline);
+  const { shapes } = outline;
   return {
     hash,
     ...describe(table, new Link(id)),

@@ -20,7 +20,7 @@ export interface ScanOptions extends LayoutOptions {
 /** Encodes pages again, and what is new, without changing what the heap holds. */
 export class Scan {
   /** The new records of the pages that changed. */
-  readonly changed = new Map<Page, Records>();
+  readonly changed = new Map<Page, { records: Records; restructured: boolean }>();
   readonly fresh: Page[] = [];
   /** The milliseconds that each page took. */
   readonly costs = new Map<Page, number>();
@@ -82,8 +82,10 @@ export class Scan {
       }
     }
     this.expected = new Uint32Array(0);
-    if (!thorough && builder.matches(records)) builder.drop();
-    else this.changed.set(page, builder.take());
+    const difference = thorough ? "structure" : builder.difference(records);
+    if (difference === "none") builder.drop();
+    else
+      this.changed.set(page, { records: builder.take(), restructured: difference === "structure" });
     this.costs.set(page, workClock() - started);
     this.options.pulse();
   }

@@ -1,5 +1,6 @@
 import { type Chunk, type ChunkSource, hashChunk, leafChunk, type ValueSummary } from "../../store";
-import type { Reader, Writer } from "./bytes";
+import type { Reader } from "./reader";
+import type { Writer } from "./writer";
 
 const INLINE = 1024;
 const SMALLEST = 32 * 1024;

@@ -1,20 +1,19 @@
-import { Writer } from "./bytes";
-import { type Attachment, Records } from "./records";
+import { Writer } from "./writer";
+import { type Attachment, PAGE_RECORDS, Records } from "./records";
 import { sameShape, type Shape } from "./shape";
 
 /** Collects records, one at a time, and hands them out as pages. */
 export class RecordsBuilder {
   readonly data = new Writer();
+  /** At most a page's worth. */
+  count = 0;
+
   private references = new Uint32Array(64);
   private referenceCount = 0;
-  private shapes: (Shape | undefined)[] = [];
-  private dataAt = [0];
-  private referencesAt = [0];
+  private readonly shapes: (Shape | undefined)[] = [];
+  private readonly dataAt = new Uint32Array(PAGE_RECORDS + 1);
+  private readonly referencesAt = new Uint32Array(PAGE_RECORDS + 1);
   private attachments = new Map<number, Attachment>();
-
-  get count(): number {
-    return this.shapes.length;
-  }
 
   reference(id: number): void {
     if (this.referenceCount === this.references.length) {
@@ -31,9 +30,9 @@ export class RecordsBuilder {
 
   /** Ends the record being written. With no shape, it stands for an object that is gone. */
   close(shape: Shape | undefined): void {
-    this.shapes.push(shape);
-    this.dataAt.push(this.data.length);
-    this.referencesAt.push(this.referenceCount);
+    this.shapes[this.count++] = shape;
+    this.dataAt[this.count] = this.data.length;
+    this.referencesAt[this.count] = this.referenceCount;
   }
 
   /** Forgets what was written of the record that is open. */
@@ -65,19 +64,23 @@ export class RecordsBuilder {
     return this.data.fingerprint(this.dataAt[this.count - 1]);
   }
 
-  /** Whether the records collected are those of `other`. */
-  matches(other: Records): boolean {
-    const { shapes, references, dataAt } = this;
-    if (this.referenceCount !== other.references.length) return false;
-    if (!this.data.bytes().equals(other.data)) return false;
+  /** How the records collected differ from `other`: not at all, in their bytes alone, or in shapes or references too. */
+  difference(other: Records): "none" | "bytes" | "structure" {
+    const { shapes, references, referencesAt, dataAt } = this;
+    if (this.referenceCount !== other.references.length) return "structure";
     for (let at = 0; at < this.referenceCount; at++) {
-      if (references[at] !== other.references[at]) return false;
+      if (references[at] !== other.references[at]) return "structure";
     }
-    for (let index = 0; index < shapes.length; index++) {
-      if (!sameShape(shapes[index], other.shapes[index])) return false;
-      if (dataAt[index] !== other.dataAt[index]) return false;
+    let isAligned = true;
+    for (let index = 0; index < this.count; index++) {
+      if (
+        !sameShape(shapes[index], other.shapes[index]) ||
+        referencesAt[index] !== other.referencesAt[index]
+      )
+        return "structure";
+      isAligned &&= dataAt[index] === other.dataAt[index];
     }
-    return true;
+    return isAligned && this.data.bytes().equals(other.data) ? "none" : "bytes";
   }
 
   /** Hands out the first `count` records and keeps the rest. */
@@ -88,9 +91,9 @@ export class RecordsBuilder {
     const records = new Records(
       this.shapes.slice(0, count),
       data,
-      new Uint32Array(this.dataAt.slice(0, count + 1)),
+      this.dataAt.slice(0, count + 1),
       this.references.slice(0, this.referencesAt[count]),
-      new Uint32Array(this.referencesAt.slice(0, count + 1)),
+      this.referencesAt.slice(0, count + 1),
       attachments.size > 0 ? attachments : undefined,
     );
     this.drop(count);
@@ -102,9 +105,13 @@ export class RecordsBuilder {
     this.data.shift(bytes);
     this.references.copyWithin(0, references, this.referenceCount);
     this.referenceCount -= references;
-    this.shapes = this.shapes.slice(count);
-    this.dataAt = this.dataAt.slice(count).map((at) => at - bytes);
-    this.referencesAt = this.referencesAt.slice(count).map((at) => at - references);
+    this.count -= count;
+    for (let index = 0; index < this.count; index++) {
+      this.shapes[index] = this.shapes[count + index];
+      this.dataAt[index + 1] = this.dataAt[count + index + 1] - bytes;
+      this.referencesAt[index + 1] = this.referencesAt[count + index + 1] - references;
+    }
+    if (this.attachments.size === 0) return;
     const left = [...this.attachments].filter(([index]) => index >= count);
     this.attachments = new Map(left.map(([index, attachment]) => [index - count, attachment]));
   }

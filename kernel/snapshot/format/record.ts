@@ -1,4 +1,5 @@
-import { MalformedError, Reader, Tag } from "./bytes";
+import { MalformedError, Reader } from "./reader";
+import { Tag } from "./tags";
 import type { Records } from "./records";
 import { ACCESSOR, ORDINARY, type Shape } from "./shape";
 

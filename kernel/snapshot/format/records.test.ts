@@ -1,7 +1,8 @@
 import * as fc from "fast-check";
 import { initHashing } from "../../store";
 import { RecordsBuilder } from "./builder";
-import { MalformedError, Tag } from "./bytes";
+import { MalformedError } from "./reader";
+import { Tag } from "./tags";
 import { Cursor } from "./record";
 import { Records } from "./records";
 import { makeShape } from "./shape";

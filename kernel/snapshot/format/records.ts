@@ -1,6 +1,7 @@
 import { type Chunk, type ChunkSource, type Hash, storedChunk } from "../../store";
 import { branchChunk, readBlob, readHashes, writeBlob, writeHashes } from "./blob";
-import { MalformedError, Reader, Writer } from "./bytes";
+import { MalformedError, Reader } from "./reader";
+import { Writer } from "./writer";
 import { parseShape, sameShape, type Shape } from "./shape";
 
 /** The most records on a page. */
@@ -17,7 +18,7 @@ export class Records {
   constructor(
     /** Undefined where the object is gone. */
     readonly shapes: readonly (Shape | undefined)[],
-    readonly data: Buffer,
+    public data: Buffer,
     /** Record `i` has the bytes from `dataAt[i]` to `dataAt[i + 1]`, and its references likewise. */
     readonly dataAt: Uint32Array,
     readonly references: Uint32Array,
@@ -116,7 +117,10 @@ export class Records {
     const head = new Writer();
     head.varint(table.size);
     for (const text of table.keys()) head.block(Buffer.from(text));
-    return Buffer.concat([head.bytes(), runs.bytes(), this.data]);
+    const content = Buffer.concat([head.bytes(), runs.bytes(), this.data]);
+    // The chunk keeps these bytes, so the records need no copy of their own.
+    this.data = content.subarray(head.length + runs.length);
+    return content;
   }
 
   /** Each id as a step from the one before, with a count where the step repeats. */

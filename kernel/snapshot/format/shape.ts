@@ -1,4 +1,4 @@
-import { MalformedError } from "./bytes";
+import { MalformedError } from "./reader";
 
 /** Kinds whose records hold no prototype and no properties. */
 const BARE = ["text", "symbol", "box", "proxy", "library", "custom", "external", "opaque"] as const;

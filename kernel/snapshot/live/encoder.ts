@@ -1,20 +1,21 @@
 import { types } from "node:util";
 import type { RecordsBuilder } from "../format/builder";
-import { Tag, type Writer } from "../format/bytes";
+import { Tag } from "../format/tags";
+import { SHORT, type Writer } from "../format/writer";
 import type { Attachment } from "../format/records";
 import { ACCESSOR, ENUMERABLE, type Shape } from "../format/shape";
 import { natives } from "./engine";
 import type { Sink } from "./kinds/kind";
 import { type Layout, type LayoutOptions, Layouts, opaque } from "./layout";
+import { type FieldCode, fieldCodeFor } from "./literals";
 import { notable } from "./notable";
 import { isIndex } from "./properties";
 
 /** Thrown by a pulse to stop a scan or a restore. Nothing on the way catches it. */
 export class Stopped extends Error {}
 
-/** A string this long is a record of its own, so that many uses of it are stored once. */
-const LONG_STRING = 128;
 const MOST_WITNESSES = 12;
+const WORTH_COMPILING = 500;
 const WITNESSED = new Set(["object", "array", "date", "map", "set", "view", "buffer"]);
 
 /**
@@ -28,10 +29,14 @@ interface Witness {
   keys: string[];
   /** Indices do not show in the hidden class. Undefined for a kind that reads them itself. */
   enumerable: number | undefined;
+  /** How many objects it has stood for. */
+  uses: number;
+  code: FieldCode | undefined;
 }
 
+/** A long string is a record of its own, so that many uses of it are stored once. */
 export function isRecord(value: unknown): boolean {
-  if (typeof value === "string") return value.length >= LONG_STRING;
+  if (typeof value === "string") return value.length >= SHORT;
   return (
     typeof value === "function" ||
     typeof value === "symbol" ||
@@ -138,19 +143,23 @@ export class Encoder implements Sink {
     this.writeTail(value, layout);
   }
 
-  private writeLike(
-    object: Record<string, unknown>,
-    { layout, keys, enumerable }: Witness,
-  ): boolean {
-    if (enumerable === keys.length) {
-      const values = Object.values(object);
-      if (values.length !== enumerable) return false;
-      this.writeHead(object, layout);
-      for (let at = 0; at < values.length; at++) this.value(values[at]);
+  private writeLike(object: Record<string, unknown>, witness: Witness): boolean {
+    const { layout, keys, enumerable, code } = witness;
+    if (code) {
+      if (code.count(object) !== enumerable) return false;
+      if (layout.shape.proto) this.value(layout.proto);
+      code.write(object, this.data, this);
     } else {
       if (enumerable !== undefined && Object.keys(object).length !== enumerable) return false;
       this.writeHead(object, layout);
       for (const key of keys) this.value(object[key]);
+      if (
+        ++witness.uses === WORTH_COMPILING &&
+        layout.shape.kind === "object" &&
+        inheritsNoKeys(object)
+      ) {
+        witness.code = fieldCodeFor(layout.shape);
+      }
     }
     this.writeTail(object, layout);
     return true;
@@ -193,8 +202,17 @@ export class Encoder implements Sink {
         ? undefined
         : layout.properties!.filter(({ attributes }) => attributes & ENUMERABLE).length;
     if (this.witnesses.length === MOST_WITNESSES) this.witnesses.shift();
-    this.recent = this.witnesses.push({ object, layout, keys, enumerable }) - 1;
+    this.recent =
+      this.witnesses.push({ object, layout, keys, enumerable, uses: 0, code: undefined }) - 1;
   }
+}
+
+/** Whether `for … in` lists the object's own keys alone, and runs no trap. */
+function inheritsNoKeys(object: object): boolean {
+  for (let at = Reflect.getPrototypeOf(object); at; at = Reflect.getPrototypeOf(at)) {
+    if (types.isProxy(at) || Object.keys(at).length > 0) return false;
+  }
+  return true;
 }
 
 /** Whether an object with this shape needs none of the checks that only a rare event could change. */

@@ -1,6 +1,8 @@
-/** The quick way to make and rewrite ordinary objects, of which a table has millions. */
+/** Code made for one shape: the quick way to read, make and rewrite ordinary objects, of which a table has millions. */
 import { runInThisContext } from "node:vm";
 import type { Shape } from "../format/shape";
+import { Tag } from "../format/tags";
+import { MOST_PUT, putNumber, putShort, SHORT, type Writer } from "../format/writer";
 
 interface Values {
   value(): unknown;
@@ -42,4 +44,39 @@ function compile({ keys, proto }: Shape): Literal {
   const make = `(v,p)=>({${proto ? "__proto__:p," : ""}${fields.join()}})`;
   const assign = `(o,v)=>{${quoted.map((key) => `o[${key}]=v.value()`).join(";")}}`;
   return runInThisContext(`({make:${make},assign:${assign}})`) as Literal;
+}
+
+/** Writes the values of an object that has these keys, and hands any but the commonest to `rest`. */
+export type FieldWriter = (
+  object: object,
+  out: Writer,
+  rest: { value(value: unknown): void },
+) => void;
+
+export interface FieldCode {
+  /** What `for … in` lists, which V8 has ready unless the object has indices. */
+  count(object: object): number;
+  write: FieldWriter;
+}
+
+const fieldCode = new WeakMap<Shape, FieldCode>();
+
+/** In code of its own, each load sees one hidden class, and a number is never boxed. */
+export function fieldCodeFor(shape: Shape): FieldCode {
+  let code = fieldCode.get(shape);
+  if (code) return code;
+  const room = `w.reserve(${shape.keys!.length * MOST_PUT});b=w.buffer;at=w.length;`;
+  const fields = shape.keys!.map(
+    (key) => `v=o[${JSON.stringify(key)}];
+      if(typeof v==="number")at=number(b,w.view,at,v);
+      else if(typeof v==="boolean")b[at++]=v?${Tag.true}:${Tag.false};
+      else if(typeof v==="string"&&v.length<${SHORT}&&(end=short(b,at,v))>=0)at=end;
+      else{w.length=at;rest.value(v);${room}}`,
+  );
+  const source = `(number,short)=>({
+    count(o){let n=0;for(const _ in o)n++;return n},
+    write(o,w,rest){let v,b,at,end;${room}${fields.join("")}w.length=at}})`;
+  code = (runInThisContext(source) as (...puts: unknown[]) => FieldCode)(putNumber, putShort);
+  fieldCode.set(shape, code);
+  return code;
 }

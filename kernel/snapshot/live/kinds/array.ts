@@ -1,4 +1,4 @@
-import { Gap } from "../../format/bytes";
+import { Gap } from "../../format/tags";
 import type { Property } from "../../format/record";
 import { CONFIGURABLE, ENUMERABLE, ORDINARY, WRITABLE } from "../../format/shape";
 import { natives } from "../engine";

@@ -1,7 +1,7 @@
 import { types } from "node:util";
 import { type Chunk, hashChunk, leafChunk } from "../../../store";
 import { cutPoints } from "../../format/blob";
-import { isLatin1 } from "../../format/bytes";
+import { isLatin1 } from "../../format/writer";
 import { VIEWS } from "../../format/views";
 import { keysBesideElements } from "./array";
 import { type Blueprint, type Kind, original, type Sink } from "./kind";
