@@ -32,6 +32,7 @@ export function spawnRuntime(role: Setup["role"]): Spawned {
       // Terminating a callback leaves Node's stack of async ids unbalanced, which it would abort on.
       "--no-force-async-hooks-checks",
       "--disable-warning=ExperimentalWarning",
+      ...(role === "job" ? ["--no-lazy"] : []),
       ...heapFlags(role),
       join(__dirname, "runtime.cjs"),
     ],

@@ -131,6 +131,25 @@ test.each([
   await kernel.until(() => kernel.terminal.includes(`Cell ${job.n} had an error.`));
 });
 
+test("special lines run in the background too", async () => {
+  const kernel = await start();
+  const job = await kernel.run("%%thread\n%%time\n!echo afar\n3");
+  await kernel.until(() => job.result);
+  expect([job.result, job.stdout]).toEqual(["3", expect.stringMatching(/^afar\s+Wall time/)]);
+});
+
+test("a handle in a variable is saved exactly, and never stands for another run's job", async () => {
+  let kernel = await start();
+  const { n } = await kernel.run("const job = TM.thread(() => 1); await job.done");
+  expect(await kernel.value("await TM.thread(() => job.status).done")).toBe("done");
+  kernel = await kernel.restart();
+  expect((await kernel.rpc("history.resume")).inexact).toEqual([]);
+  await kernel.run("0");
+  expect((await kernel.run("TM.thread(() => 2)")).n).toBe(n);
+  expect((await kernel.attempt("job.status")).error).toMatch("an earlier run");
+  expect((await kernel.run("job")).result).toMatch("earlier run");
+});
+
 test("a syntax error fails the cell, and starts no job", async () => {
   const kernel = await start();
   expect((await kernel.attempt("%%thread\nlet = = 1")).error).toMatch(/SyntaxError[^]*let = = 1/);

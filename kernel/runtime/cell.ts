@@ -4,7 +4,7 @@ import { call, send } from "./channel";
 import { interruptChildren } from "./children";
 import { describeError } from "./errors";
 import { Interrupted, shield, takeInterrupt } from "./interrupts";
-import { isJob } from "./jobs";
+import { isJob } from "./job-handle";
 import { flushProgress } from "./progress";
 import { runSource } from "./special";
 import { reportStray } from "./stray";
@@ -177,9 +177,7 @@ export class CellRun {
     const ok = outcome.status === "ok" ? outcome : undefined;
     if (performance.now() - this.#started > LONG_CELL_MS) call("catchUp", null);
     const info = { cell: cause.cell, code, cellId, request };
-    // A handle means nothing in another run, and the job's own checkpoint holds its result.
-    const value = isJob(ok?.value) ? undefined : ok?.value;
-    const saved = { status: outcome.status, value, display: ok?.rendered?.data ?? null };
+    const saved = { status: outcome.status, value: ok?.value, display: ok?.rendered?.data ?? null };
     host.machine.afterCell(numbered ? { info, outcome: saved } : undefined);
     running.stops.clear();
     this.#reply({

@@ -1,9 +1,11 @@
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import { CLOSED, FIRED, GATE, HANDLED, OPEN, OVERDUE, REQUESTED, SLOTS, isPending } from "./gate";
-import { clearAsyncIds, exposeUnwind } from "./unwind";
+import { clearAsyncIds } from "./unwind";
 
 const WAIT_MS = 10;
+/** As arguments these take 64 KiB of stack, which is more than V8 wants free to compile a function. */
+const STACK_PROBE = new Array<number>(8192).fill(0);
 const slots = new Int32Array(new SharedArrayBuffer(SLOTS * Int32Array.BYTES_PER_ELEMENT));
 // The process starts under a shield, which `allowInterrupts` lifts.
 let depth = 1;
@@ -28,8 +30,7 @@ export class Interrupted extends Error {
 export function startWatchdog(): void {
   // SIGINT is sent to the whole process group, and is meant for the children.
   process.on("SIGINT", () => undefined);
-  exposeUnwind();
-  // With streams of its own it leaves `process.stdout` unopened, and so the descriptor blocking.
+  // With streams of its own it adds no listeners to `process.stdout`.
   const options = { workerData: slots, execArgv: [], stdout: true, stderr: true };
   new Worker(join(__dirname, "watchdog.cjs"), options).unref();
 }
@@ -61,6 +62,8 @@ export function shield<T>(work: () => T): T {
  * a loop that does little but print would otherwise be out of its reach.
  */
 export function protect<T>(work: (interrupted: () => boolean) => T): T {
+  // A runaway recursion must overflow here, and not half-way through `work`.
+  if (depth === 0) Reflect.apply(terminations, undefined, STACK_PROBE);
   try {
     return shield(() => work(takeInterrupt));
   } finally {

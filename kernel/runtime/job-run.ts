@@ -4,6 +4,7 @@ import { compileCell } from "../compile";
 import { createContext, runIn, setLatest } from "./causes";
 import { describeError } from "./errors";
 import { flushProgress } from "./progress";
+import { runSource } from "./special";
 import type { Workspace } from "./workspace";
 
 let fail: ((error: unknown) => void) | undefined;
@@ -14,8 +15,16 @@ export function failJob(error: unknown): void {
 }
 
 /** Loads what a job will need while the process is still a spare. */
-export function warmUp(): void {
+export async function warmUp({ host, history, render }: Workspace): Promise<void> {
   compileCell("const warm: number[] = [await 0].map((x) => x); warm", "warm-up");
+  const sample = { list: [1, "a"], map: new Map() };
+  await render(sample);
+  try {
+    host.machine.calls.hash(sample);
+    history().bytes();
+  } catch {
+    // The job will meet the same fault, and report it.
+  }
 }
 
 async function evaluate(workspace: Workspace, spec: JobSpec): Promise<{ value: unknown }> {
@@ -27,7 +36,7 @@ async function evaluate(workspace: Workspace, spec: JobSpec): Promise<{ value: u
   const fn = await machine.enterJob(input);
   if (fn) return { value: await fn() };
   await machine.beforeCell(code ?? "");
-  const { value } = await workspace.evaluate(code ?? "");
+  const { value } = await runSource(workspace, code ?? "");
   // A promise cannot be stored, so what the job gives back is what it resolves to.
   return { value: await value };
 }

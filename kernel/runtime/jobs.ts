@@ -1,9 +1,8 @@
 /** Jobs as the notebook's code sees them. The kernel process keeps the registry. */
-import { inspect, types } from "node:util";
-import type { JobStatus } from "../api";
-import type { JobReport } from "../channel/messages";
+import type { JobReport, Setup } from "../channel/messages";
 import { currentContext } from "./causes";
 import { call } from "./channel";
+import { Job, setJobSource } from "./job-handle";
 import type { Machine } from "./machine/types";
 import type { Transcript } from "./transcript";
 
@@ -11,55 +10,6 @@ interface Outcome {
   promise: Promise<unknown>;
   resolve(value: unknown): void;
   reject(error: Error): void;
-}
-
-let waitFor: (cell: number) => Promise<unknown>;
-
-/** A handle, which holds nothing but the cell's number. It is not thenable, so a cell can return it. */
-export class Job {
-  readonly cell: number;
-
-  constructor(cell: number) {
-    this.cell = cell;
-    Object.freeze(this);
-  }
-
-  get status(): JobStatus {
-    return call("job", this.cell).status;
-  }
-
-  get log(): string {
-    return call("jobLog", this.cell);
-  }
-
-  get error(): string | null {
-    return call("job", this.cell).error;
-  }
-
-  get done(): Promise<unknown> {
-    return waitFor(this.cell);
-  }
-
-  cancel(): void {
-    call("cancelJob", this.cell);
-  }
-
-  toJSON(): JobReport & { log: string } {
-    return { ...call("job", this.cell), log: this.log };
-  }
-
-  [inspect.custom](): string {
-    const { status, error } = call("job", this.cell);
-    return `Job ${inspect({ cell: this.cell, status, ...(error !== null && { error }) })}`;
-  }
-}
-
-export function isJob(value: unknown): value is Job {
-  return (
-    Object(value) === value &&
-    !types.isProxy(value) &&
-    Object.getPrototypeOf(value) === Job.prototype
-  );
 }
 
 function failure({ cell, status, error }: JobReport): Error {
@@ -74,11 +24,11 @@ export class Jobs {
   readonly #outcomes = new Map<number, Outcome>();
   readonly #loading = new Set<Promise<void>>();
 
-  constructor(machine: () => Machine, transcript: Transcript, insideJob: boolean) {
+  constructor(machine: () => Machine, transcript: Transcript, { run, role }: Setup) {
     this.#machine = machine;
     this.#transcript = transcript;
-    this.#insideJob = insideJob;
-    waitFor = (cell) => this.#done(cell);
+    this.#insideJob = role === "job";
+    setJobSource({ run, done: (cell) => this.#done(cell) });
   }
 
   start(work: { fn: () => unknown } | { code: string }): Job {

@@ -1,4 +1,5 @@
 /** The process that runs user code: a notebook's cells, or one job. */
+import "./eager";
 import { flushCompileCache, getCompileCacheDir } from "node:module";
 import { connect, listen, send } from "./channel";
 import { watchChildren } from "./children";
@@ -8,6 +9,7 @@ import { failJob, warmUp } from "./job-run";
 import { createDispatcher } from "./requests";
 import { catchStrays, reportStray } from "./stray";
 import { captureStreams } from "./streams";
+import { exposeUnwind } from "./unwind";
 import { createWorkspace } from "./workspace";
 
 async function main(): Promise<void> {
@@ -17,13 +19,15 @@ async function main(): Promise<void> {
   // A cell's own frame must survive under a deep stack of a library's.
   Error.stackTraceLimit = 50;
   trimStacks();
-  startWatchdog();
+  exposeUnwind();
   const setup = connect();
   captureStreams();
   watchChildren();
   const workspace = await createWorkspace(setup);
   catchStrays(setup.role === "job" ? failJob : reportStray);
-  if (setup.role === "job") warmUp();
+  if (setup.role === "job") await warmUp(workspace);
+  // Its thread takes a core for a while, so it starts when the rest is done.
+  startWatchdog();
   // Node writes the cache at a clean exit, which this process never makes.
   flushCompileCache();
   listen(createDispatcher(workspace));

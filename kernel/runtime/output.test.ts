@@ -93,6 +93,13 @@ test("a rejection that a cell leaves behind shows before the cell is over", asyn
   expect(messages.at(-2).content.text).toMatch("left");
 });
 
+test("a runaway recursion that prints fails with its own error, and output stays in order", async () => {
+  const cell = await kernel.attempt("(function dive() { process.stdout.write('.'); dive() })()");
+  expect(cell.reply.ename).toBe("RangeError");
+  const after = await kernel.run(`execFileSync(node, ["-p", "1"], inherit); console.log(2)`);
+  expect(after.stdout).toBe("1\n2\n");
+});
+
 test("a stream piped to stdout finishes, and stdout stays open", async () => {
   const cell = await kernel.run(`
     const { Readable, promises: { pipeline } } = require("node:stream");

@@ -1,5 +1,5 @@
 import { createEditing } from "./editing";
-import { runSpecial } from "./magics";
+import { parseSpecial, runSpecial } from "./magics";
 import { defaultFilename, type Workspace } from "./workspace";
 
 const THREAD = /^(\uFEFF?\s*)%%thread(?=\s|$)(.*)/;
@@ -17,7 +17,7 @@ export async function runSource(workspace: Workspace, source: string): Promise<{
     if (thread[2].trim()) throw new SyntaxError("%%thread takes nothing else on its line.");
     // The line stays, empty, so that tracebacks count lines as the cell does.
     const code = source.replace(THREAD, "$1");
-    workspace.compile(code, defaultFilename());
+    workspace.compile(parseSpecial(code)?.code ?? code, defaultFilename());
     return { value: workspace.jobs.start({ code }) };
   }
   const evaluate = (code: string): Promise<{ value: unknown }> => workspace.evaluate(code);

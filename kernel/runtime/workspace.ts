@@ -1,5 +1,6 @@
 import type { Rendered, Setup } from "../channel/messages";
 import { compileCell, type CompiledCell } from "../compile";
+import type { History } from "../store";
 import { currentContext } from "./causes";
 import { Comms } from "./comms";
 import { createDisplay } from "./display";
@@ -24,6 +25,7 @@ export interface Workspace {
   readonly jobs: Jobs;
   /** What the running cell has added to its reply, and what it wants called if it is interrupted. */
   readonly running: { payload: Payload[]; stops: Set<() => void> };
+  history(): History;
   /** Throws if the code has a syntax error. */
   compile(code: string, filename: string): CompiledCell;
   /** Runs code as part of the current request, under the name of its cell unless another is given. */
@@ -31,7 +33,8 @@ export interface Workspace {
   render(value: unknown): Promise<Rendered>;
 }
 
-export async function createWorkspace({ run, folder, role }: Setup): Promise<Workspace> {
+export async function createWorkspace(setup: Setup): Promise<Workspace> {
+  const { run, folder } = setup;
   const reachedHidden = (): void => machine.reachedHidden();
   const transcript = new Transcript(() => machine);
   const running: Workspace["running"] = { payload: [], stops: new Set() };
@@ -52,7 +55,7 @@ export async function createWorkspace({ run, folder, role }: Setup): Promise<Wor
   const display = createDisplay(host);
   const hooks = new Hooks(reachedHidden);
   const comms = new Comms(reachedHidden);
-  const jobs = new Jobs(() => machine, transcript, role === "job");
+  const jobs = new Jobs(() => machine, transcript, setup);
   const TM = createTM(jobs);
   const modules = createModules(folder, () => TM);
   const Jupyter = createJupyter(display, hooks, comms);
@@ -60,7 +63,8 @@ export async function createWorkspace({ run, folder, role }: Setup): Promise<Wor
     { TM, Jupyter, display: display.display, prompt, confirm, require: modules.require },
     transcript,
   );
-  const machine = await createMachine(createMachineHost(run), modules);
+  const machineHost = createMachineHost(run);
+  const machine = await createMachine(machineHost, modules);
   addHistoryCalls(TM, machine.calls, display);
 
   function compile(code: string, filename: string): CompiledCell {
@@ -81,6 +85,7 @@ export async function createWorkspace({ run, folder, role }: Setup): Promise<Wor
     comms,
     jobs,
     running,
+    history: machineHost.history,
     compile,
     async evaluate(code, filename = defaultFilename()) {
       return machine.evaluate(compile(code, filename), filename);
