@@ -69,6 +69,22 @@ test("a cell's menu lists its own earlier runs", async ({ lab }) => {
   expect(await lab.value("rate")).toBe(0.1);
 });
 
+test("beside a long first line, Rewind stays and the rest are in the context menu", async ({
+  lab,
+}) => {
+  await lab.start([`let x = "${"long ".repeat(40)}"`, "x = 'short'"]);
+  await lab.run(0, 1);
+  await lab.select(0);
+  await expect(lab.cell(0)).toHaveClass(/jp-toolbar-overlap/);
+  await expect(lab.cell(0).locator(".jp-cell-toolbar [data-command]:visible")).toHaveCount(1);
+  await lab.rewindTo(0, "Rewound to [1]");
+
+  await lab.cell(1).locator(".jp-InputPrompt").click({ button: "right" });
+  await expect(lab.menu.locator('[data-command^="timemachine:"]')).toHaveCount(3);
+  await lab.menu.getByText("Rewind to This Cell").click();
+  await expect(lab.toast("Rewound to [2]")).toBeVisible();
+});
+
 test("a table and a plot render under their cells and in the sidebar", async ({ lab, server }) => {
   server.addDataset("cars.json");
   await lab.start([

@@ -58,6 +58,18 @@ test("a checkpoint shows its code, result, variables and differences", async ({ 
   });
 });
 
+test("a difference far into a value is brought into sight", async ({ lab }) => {
+  await lab.start([
+    "const row = { name: 'a name that is long', city: 'Oslo', age: 30 }",
+    "row.age++",
+  ]);
+  await lab.run(0, 1);
+  const previews = lab.sidebar.group("Changes").locator(".jp-TimeMachine-preview");
+  await expect(previews).toHaveText([/^… .*age: 30/, /^… .*age: 31/]);
+  await previews.first().click();
+  await expect(previews.first()).toHaveText(/^\{name: .*age: 30/);
+});
+
 test("a checkpoint is labelled, found, recovered and forgotten", async ({ lab }) => {
   const { sidebar } = lab;
   await lab.start(["const a = 'the first version'", "const b = 2"]);

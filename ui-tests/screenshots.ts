@@ -3,11 +3,11 @@ import { expect, test } from "./support";
 import { REPOSITORY } from "./support/server";
 
 const CELLS = [
-  "# How late do flights leave?",
-  `// 200,000 flights\nimport * as Plot from "@observablehq/plot";\nconst flights: { time: number; delay: number }[] = require("./flights-200k.json");`,
-  `// Late flights\nconst late = flights.filter((f) => f.delay > 15);`,
-  `for (const f of flights) f.delay = 0; // Oops\nflights.length = 100;`,
-  `const byHour = Plot.binX({ y: "mean" }, { x: "time", y: "delay", interval: 1, fill: "steelblue" });\nPlot.rectY(flights, byHour).plot({ height: 170, y: { label: "Mean delay (min)", grid: true } })`,
+  "# When do flights leave late?",
+  `import * as Plot from "@observablehq/plot";\n\nconst flights = require("./flights-20k.json");\nfor (const f of flights) f.hour = new Date(f.date).getHours();`,
+  `const late = flights.filter((f) => f.delay > 15);`,
+  `// Late flights by hour\nPlot.barY(late, Plot.groupX({ y: "count" }, { x: "hour", fill: "steelblue" }))\n  .plot({ height: 210, y: { label: "Late flights", grid: true } })`,
+  `// Oops: this ruins the data in place.\nfor (const f of flights.splice(100)) f.delay = 0;`,
 ];
 
 /** The same widths on every system. */
@@ -24,23 +24,22 @@ test("the pictures in the docs", async ({ lab, page, server }) => {
   server.setSettings("@jupyterlab/apputils-extension:themes", {
     overrides: { "ui-font-family": SANS, "content-font-family": SANS },
   });
-  server.addDataset("flights-200k.json");
+  server.addDataset("flights-20k.json");
   server.writeNotebook("flights.ipynb", CELLS);
   await lab.visit("lab");
   await lab.open("flights.ipynb");
   await sidebar.open();
-  await lab.run(1, 2, 4, 3);
+  await lab.run(1, 2, 3, 4);
   await lab.value(`TM.label(1, "raw")`);
-  await lab.rewindTo(2, "Rewound to [2]");
+  await lab.rewindTo(3, "Rewound to [3]");
   await sidebar.choose("[4] ");
   await expect(sidebar.group("Changes").getByRole("listitem")).not.toHaveCount(0);
-  await (await lab.button(2, "rewind-cell")).hover();
-  await page.screenshot({ ...image("rewind.png"), animations: "disabled" });
+  await lab.toast("Rewound").getByText("Rewound").hover();
+  await page.screenshot(image("rewind.png"));
 
-  await lab.run(4);
   await lab.edit(2, "const late = flights.filter((f) => f.delay > 60);");
-  await lab.run(2);
-  await page.setViewportSize({ width: 1200, height: 960 });
+  await lab.run(2, 3);
+  await page.setViewportSize({ width: 1200, height: 990 });
   await sidebar.choose("[2] ");
   await expect(sidebar.group("Changes").getByRole("listitem")).not.toHaveCount(0);
   await page.mouse.move(0, 0);

@@ -40,6 +40,23 @@ test("a restart, a crash and a reopened notebook each offer to resume", async ({
   expect(await lab.value("x")).toBe(3);
 });
 
+test("the sidebar waits for a kernel that is starting", async ({ lab, server, page }) => {
+  let release = (): void => undefined;
+  const released = new Promise<void>((resolve) => (release = resolve));
+  await page.route(/api\/sessions/, async (route) => {
+    if (route.request().method() === "POST") await released;
+    await route.continue();
+  });
+  server.writeNotebook("work.ipynb", ["1"]);
+  await lab.visit("lab");
+  await lab.sidebar.open();
+  await expect(lab.sidebar.history).toContainText("No notebook");
+  await lab.command("docmanager:open", { path: "work.ipynb" });
+  await expect(lab.sidebar.history).toContainText("Waiting for the kernel");
+  release();
+  await expect(lab.sidebar.history).toContainText("No checkpoints yet");
+});
+
 test("a history follows a rename, and the old name starts clean", async ({ lab, server }) => {
   const { sidebar } = lab;
   await lab.start(["const x = 'before'", "const y = 'after'"]);

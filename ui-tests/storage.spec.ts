@@ -15,7 +15,7 @@ test("storage shows its use and the largest variables, and the switches work", a
     /^small/,
   ]);
 
-  await storage.getByRole("switch", { name: "Save a checkpoint" }).click();
+  await storage.getByRole("switch", { name: "Save checkpoints" }).click();
   await expect(sidebar.history).toContainText("Saving is off");
   await lab.run(1);
   expect(await lab.value("TM.history().length")).toBe(1);
@@ -23,7 +23,7 @@ test("storage shows its use and the largest variables, and the switches work", a
   await expect(lab.dialog).toContainText("Rewind while saving is off?");
   await lab.dialog.getByRole("button", { name: "Cancel" }).click();
   await sidebar.button("Turn On").click();
-  await expect(storage.getByRole("switch", { name: "Save a checkpoint" })).toBeChecked();
+  await expect(storage.getByRole("switch", { name: "Save checkpoints" })).toBeChecked();
 
   const terminal = storage.getByRole("switch", { name: "terminal" });
   await terminal.click();

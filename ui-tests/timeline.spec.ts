@@ -1,4 +1,5 @@
 import { expect, test } from "./support";
+import { seedRun } from "./support/seed";
 
 test("rows say what each cell did, and branches are drawn", async ({ lab }) => {
   const { sidebar } = lab;
@@ -105,42 +106,35 @@ test("the keyboard reaches the history, and every command is in the palette", as
   expect(ours(listed)).toEqual(ours(registered));
 });
 
-test("10,000 checkpoints stay a handful of elements", async ({ lab, page }) => {
+test("10,000 checkpoints stay a handful of elements", async ({ lab, page, server }) => {
   const { sidebar } = lab;
-  await lab.start(["n = -1"]);
-  // Another client's cells, which this page hears of as they come.
-  await lab.withPanel(async ({ sessionContext }) => {
-    const kernel = sessionContext.session!.kernel!.clone();
-    await kernel.info;
-    for (let first = 1; first <= 10_000; first += 50) {
-      const batch = Array.from({ length: 50 }, (_, i) =>
-        kernel.requestExecute({ code: `var n = ${first + i};` }),
-      );
-      await Promise.all(batch.map((future) => future.done));
-    }
-    kernel.dispose();
-  });
-  await expect(sidebar.current).toContainText("[10000]");
-  await lab.reload();
-  await expect(sidebar.current).toHaveAttribute("aria-setsize", "10000");
+  await lab.start(["let n = 1", "n++"]);
+  await lab.run(0, 1);
+  await seedRun(server, "work.ipynb", 10_000);
+  await lab.restart();
+  await lab.run(0);
+  await expect(sidebar.current).toHaveAttribute("aria-setsize", "10003");
   expect(await sidebar.rows.count()).toBeLessThan(30);
 
-  await sidebar.timeline.evaluate((list) => (list.scrollTop = list.scrollHeight / 2));
-  await expect(sidebar.row("[4998] ")).toBeInViewport();
-  await sidebar.choose("[4998] ");
-  await lab.run(0);
-  await expect(sidebar.row("[4998] ")).toHaveAttribute("aria-setsize", "10001");
-  await expect(sidebar.row("[4998] ")).toBeInViewport();
+  await test.step("a new checkpoint does not move the rows being read", async () => {
+    const middle = sidebar.row("[5000] ");
+    await sidebar.timeline.evaluate((list) => (list.scrollTop = list.scrollHeight / 2));
+    await expect(middle).toBeInViewport();
+    const place = await middle.boundingBox();
+    await lab.run(1);
+    await expect(middle).toHaveAttribute("aria-setsize", "10004");
+    expect(await middle.boundingBox()).toEqual(place);
+  });
 
   await sidebar.timeline.focus();
   await page.keyboard.press("End");
-  await expect(sidebar.row("[1] ")).toBeInViewport();
+  await expect(sidebar.row("[1] of run 1")).toBeInViewport();
   expect(await sidebar.rows.count()).toBeLessThan(30);
 
-  await sidebar.search.fill("= 7777;");
+  await sidebar.search.fill("(7777)");
   await expect(sidebar.rows).toHaveCount(1);
   await sidebar.choose("[7777] ");
   await sidebar.button("Rewind Here").click();
   await expect(sidebar.current).toContainText("[7777]");
-  expect(await lab.value("n")).toBe(7777);
+  expect(await lab.value("n")).toBe(1);
 });

@@ -23,6 +23,7 @@ export class History {
   private readonly byId = new Map<string, Checkpoint>();
   private readonly byCell = new Map<string, Checkpoint[]>();
   private readonly runs = new Map<string, number>();
+  private readonly jobStarters = new Set<string | null>();
   private ancestors: Set<string> | null = null;
   /** The changes that came during the load in progress. Its identity tells which load is the latest. */
   private missed: Change[] | null = null;
@@ -42,6 +43,11 @@ export class History {
   /** The checkpoints that this notebook cell made, oldest first. */
   ofCell(cellId: string): readonly Checkpoint[] {
     return this.byCell.get(cellId) ?? [];
+  }
+
+  /** Whether a job that started from this checkpoint has left one of its own. */
+  hasJobResult({ id }: Checkpoint): boolean {
+    return this.jobStarters.has(id);
   }
 
   /** The ids of the head and its ancestors. */
@@ -112,7 +118,7 @@ export class History {
   }
 
   private replace(checkpoints: Checkpoint[], head: string | null): void {
-    for (const index of [this.byId, this.byCell, this.runs]) index.clear();
+    for (const index of [this.byId, this.byCell, this.runs, this.jobStarters]) index.clear();
     this.checkpoints = [];
     this.apply({ head, added: checkpoints });
   }
@@ -129,6 +135,7 @@ export class History {
     const { id, run, cellId } = checkpoint;
     this.byId.set(id, checkpoint);
     if (!this.runs.has(run)) this.runs.set(run, this.runs.size + 1);
+    if (checkpoint.job) this.jobStarters.add(checkpoint.parent);
     if (cellId === null) return;
     if (!this.byCell.has(cellId)) this.byCell.set(cellId, []);
     this.byCell.get(cellId)?.push(checkpoint);

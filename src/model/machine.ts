@@ -59,6 +59,12 @@ export class Machine {
     return job.status === "cancelled" ? undefined : this.history.get(job.checkpoint);
   }
 
+  startedJob(checkpoint: Checkpoint): boolean {
+    const { job, run, cell } = checkpoint;
+    const isListed = !job && run === this.client.run && this.jobs.some((row) => row.cell === cell);
+    return isListed || this.history.hasJobResult(checkpoint);
+  }
+
   private dispose(): void {
     this.client.dispose();
     for (const part of [this.history, this.executions, this]) Signal.clearData(part);

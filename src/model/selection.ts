@@ -21,6 +21,8 @@ const NO_CHOICES: Choices = { query: "", id: null, baseline: "now", picking: nul
 export class Selection {
   /** Emits after a change to the choices, and to anything that they are about. */
   readonly changed = new Signal<this, void>(this);
+  /** Counts those changes. */
+  revision = 0;
 
   private readonly choices = new WeakMap<Machine, Choices>();
 
@@ -85,6 +87,7 @@ export class Selection {
 
   private choose(change: Partial<Choices>): void {
     if (this.machine) this.choices.set(this.machine, { ...this.current, ...change });
+    this.revision++;
     this.changed.emit();
   }
 

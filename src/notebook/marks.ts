@@ -6,6 +6,7 @@ import type { Machine } from "../model/machine";
 
 /** The shortcuts and the context menu apply inside this class alone. */
 const NOTEBOOK_CLASS = "jp-TimeMachine-notebook";
+const HAS_HEAD_CLASS = "jp-TimeMachine-hasHead";
 const OFF_BRANCH_CLASS = "jp-TimeMachine-offBranch";
 
 /** Marks a notebook that has our kernel, and its cells that are not on the current branch. */
@@ -19,6 +20,7 @@ export function markNotebook(
     const ours = machine.client.state === "ready";
     if (panel.isDisposed || !(ours || panel.hasClass(NOTEBOOK_CLASS))) return;
     panel.toggleClass(NOTEBOOK_CLASS, ours);
+    panel.toggleClass(HAS_HEAD_CLASS, machine.history.head !== null);
     for (const cell of panel.content.widgets) {
       mark(cell, machine.links.isOffBranch(cell.model) ? note : null);
     }

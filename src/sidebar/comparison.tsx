@@ -7,6 +7,9 @@ import { useAnswer, useWorkbench } from "./hooks";
 import { Answered, Change, CHANGE_KINDS, Group, Hint, List, type ChangeKind } from "./parts";
 import { Preview, RestoreAction } from "./variables";
 
+/** About how many characters of a preview show at the default width. */
+const IN_SIGHT = 32;
+
 interface Props {
   machine: Machine;
   checkpoint: Checkpoint;
@@ -87,6 +90,11 @@ function Differences(props: Props & { from: Side; to: Side }): React.ReactElemen
   const { trans } = useWorkbench();
   const { checkpoint, variables, from, to } = props;
   const answer = useAnswer(() => compare(props, from.checkpoint, to.checkpoint), []);
+  const words = {
+    added: trans.__("added"),
+    changed: trans.__("changed"),
+    removed: trans.__("removed"),
+  };
   const canRestore = (name: string): boolean =>
     checkpoint.id !== props.machine.history.head && variables.some((one) => one.name === name);
   return (
@@ -99,20 +107,12 @@ function Differences(props: Props & { from: Side; to: Side }): React.ReactElemen
               <li key={name} className="jp-TimeMachine-difference">
                 <div className="jp-TimeMachine-line">
                   <Change kind={kind} name={name} />
-                  <span className="jp-TimeMachine-fill jp-mod-minor">
-                    {
-                      {
-                        added: trans.__("added"),
-                        changed: trans.__("changed"),
-                        removed: trans.__("removed"),
-                      }[kind]
-                    }
-                  </span>
+                  <span className="jp-TimeMachine-fill jp-mod-minor">{words[kind]}</span>
                   {canRestore(name) && <RestoreAction checkpoint={checkpoint} name={name} />}
                 </div>
                 <dl>
-                  <Value side={from} variable={before} />
-                  <Value side={to} variable={after} />
+                  <Value side={from} variable={before} other={after} />
+                  <Value side={to} variable={after} other={before} />
                 </dl>
                 {before?.preview === after?.preview && (
                   <Hint>{trans.__("They differ beyond the preview.")}</Hint>
@@ -126,16 +126,32 @@ function Differences(props: Props & { from: Side; to: Side }): React.ReactElemen
   );
 }
 
-function Value({ side, variable }: { side: Side; variable?: Variable }): React.ReactElement | null {
+function Value(props: {
+  side: Side;
+  variable?: Variable;
+  other?: Variable;
+}): React.ReactElement | null {
+  const { side, variable, other } = props;
   if (!variable) return null;
   return (
     <>
       <dt title={side.name}>{side.name}</dt>
       <dd>
-        <Preview text={variable.preview} />
+        <Preview
+          text={variable.preview}
+          start={startOfInterest(variable.preview, other?.preview)}
+        />
       </dd>
     </>
   );
+}
+
+/** Where to start a preview so that its first difference from the other one is in sight. */
+function startOfInterest(text: string, other = text): number {
+  if (text === other) return 0;
+  let same = 0;
+  while (text[same] === other[same]) same++;
+  return same < IN_SIGHT ? 0 : text.lastIndexOf(" ", same - IN_SIGHT / 2) + 1;
 }
 
 async function compare(

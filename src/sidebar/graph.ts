@@ -30,14 +30,18 @@ export function drawGraph(rows: readonly Node[], branch: ReadonlySet<string>): D
   const lanes: (Line | undefined)[] = [];
   const laneTo = new Map<string, number>();
   const clamp = (lane: number): number => Math.min(lane, MAX_LANES - 1);
-  const straight = (): Edge[] =>
-    lanes
-      .slice(0, MAX_LANES)
-      .flatMap((line, lane) => (line ? [{ from: lane, to: lane, current: line.current }] : []));
+  const straight = (): Edge[] => {
+    const edges: Edge[] = [];
+    for (let lane = 0; lane < Math.min(lanes.length, MAX_LANES); lane++) {
+      const line = lanes[lane];
+      if (line) edges.push({ from: lane, to: lane, current: line.current });
+    }
+    return edges;
+  };
   const freeLane = (): number => {
     while (lanes.length > 0 && !lanes.at(-1)) lanes.pop();
-    const gap = lanes.slice(0, MAX_LANES).findIndex((line) => !line);
-    return gap < 0 ? lanes.length : gap;
+    for (let lane = 0; lane < MAX_LANES; lane++) if (!lanes[lane]) return lane;
+    return lanes.length;
   };
 
   return rows.map(({ id, parent }) => {

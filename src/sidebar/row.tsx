@@ -46,8 +46,9 @@ export function RunHeading({ machine, row, lanes }: RowProps): React.ReactElemen
   );
 }
 
-export function CheckpointRow(
-  props: RowProps & { position: number; count: number; onChoose(event: React.MouseEvent): void },
+/** Scrolling leaves a row as it is. `revision` renders it again when the machine or the selection changes. */
+export const CheckpointRow = React.memo(function CheckpointRow(
+  props: RowProps & { position: number; count: number; revision: number },
 ): React.ReactElement {
   const { trans, selection } = useWorkbench();
   const { machine, row, lanes } = props;
@@ -57,6 +58,11 @@ export function CheckpointRow(
   // The kernel describes a checkpoint that no cell made in a comment.
   const line = cell === null ? checkpoint.code.replace(/^\/\/ /, "") : headline(checkpoint.code);
   const summary = describe(machine, checkpoint, line, trans);
+  const choose = (event: React.MouseEvent): void => {
+    const isSecond = selection.picking !== null || event.shiftKey || event.ctrlKey || event.metaKey;
+    if (isSecond) selection.compareWith(checkpoint);
+    else selection.select(checkpoint);
+  };
   return (
     <div
       id={rowElementId(checkpoint)}
@@ -73,7 +79,7 @@ export function CheckpointRow(
       aria-label={summary.join(", ")}
       title={summary.join("\n")}
       data-status={status}
-      onClick={props.onChoose}
+      onClick={choose}
       onContextMenu={() => selection.select(checkpoint)}
     >
       <Graph lanes={lanes} height={ROW_HEIGHT}>
@@ -102,6 +108,9 @@ export function CheckpointRow(
             {status !== "ok" && (
               <span className="jp-TimeMachine-status">{statusName(status, trans)}</span>
             )}
+            {machine.startedJob(checkpoint) && (
+              <span className="jp-TimeMachine-note">{trans.__("Started a job")}</span>
+            )}
             {CHANGE_KINDS.flatMap((kind) =>
               changes[kind]
                 .slice(0, NAMES_SHOWN)
@@ -115,7 +124,7 @@ export function CheckpointRow(
       </div>
     </div>
   );
-}
+});
 
 /** All that a row shows, in words: for its tooltip, and for a screen reader. */
 function describe(

@@ -21,10 +21,7 @@ export function StorageView(): React.ReactElement {
       <Usage machine={machine} settings={machine.settings} />
       <Largest machine={machine} />
       <Group title={trans.__("Until the kernel restarts")}>
-        <Switch
-          command={CommandIDs.toggleSaving}
-          label={trans.__("Save a checkpoint after each cell")}
-        />
+        <Switch command={CommandIDs.toggleSaving} label={trans.__("Save checkpoints")} />
         <Switch
           command={CommandIDs.toggleJupyterNotices}
           label={trans.__("Job notices in Jupyter")}

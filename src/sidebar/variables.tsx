@@ -64,10 +64,17 @@ export function RestoreAction({
   );
 }
 
-export function Preview({ text }: { text: string }): React.ReactElement {
+/** Two lines of a value's preview, from `start` on. A click shows all of it. */
+export function Preview({ text, start = 0 }: { text: string; start?: number }): React.ReactElement {
+  const [whole, setWhole] = React.useState(false);
   return (
-    <div className="jp-TimeMachine-preview" title={text}>
-      {text}
+    <div
+      className="jp-TimeMachine-preview"
+      data-whole={whole}
+      title={text}
+      onClick={() => setWhole(true)}
+    >
+      {whole || start === 0 ? text : `… ${text.slice(start)}`}
     </div>
   );
 }

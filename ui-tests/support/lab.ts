@@ -11,6 +11,9 @@ declare global {
   }
 }
 
+/** The two ways in which JupyterLab hides a tab that is not in front. */
+const HIDDEN_TAB = '.lm-mod-hidden, [style*="content-visibility: hidden"]';
+
 type CellButton = "rewind-cell" | "list-runs" | "run-job";
 
 /** One browser tab of JupyterLab or Jupyter Notebook. Cells are counted from 0. */
@@ -25,7 +28,7 @@ export class Lab {
     private readonly server: Server,
   ) {
     this.sidebar = new Sidebar(page);
-    this.notebook = page.locator(".jp-NotebookPanel:visible");
+    this.notebook = page.locator(`.jp-NotebookPanel:not(${HIDDEN_TAB})`);
     this.dialog = page.locator(".jp-Dialog");
     this.menu = page.locator(".lm-Menu");
   }

@@ -16,6 +16,7 @@ export class Server {
   readonly token = randomUUID();
   readonly scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "jupyter-ui-")));
   readonly root = join(this.scratch, "root");
+  readonly histories = join(this.scratch, "histories");
   url = "";
   log = "";
   private process?: ChildProcess;
@@ -49,7 +50,7 @@ export class Server {
       JUPYTERLAB_SETTINGS_DIR: at("settings"),
       JUPYTERLAB_WORKSPACES_DIR: at("workspaces"),
       IPYTHONDIR: at("ipython"),
-      TIMEMACHINE_DIR: at("histories"),
+      TIMEMACHINE_DIR: this.histories,
     };
     const child = spawn(join(VENV_BIN, "python"), ["-m", "jupyterlab", ...options], { env });
     this.process = child;
