@@ -2,6 +2,7 @@ import type { Rewound } from "../../api";
 import type { CompiledCell } from "../../compile";
 import { installHooks, noteModule, setSurroundings, surveyIntrinsics } from "../../snapshot";
 import { initHashing } from "../../store";
+import { Job } from "../job-handle";
 import type { Modules } from "../modules";
 import { AsyncModules } from "./async-modules";
 import { createCalls } from "./calls";
@@ -40,7 +41,7 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
   let cellWords = new Set<string>();
 
   installHooks({ ...runtimeHooks(host, modules, variables), locals: job.noteLocals });
-  surveyIntrinsics();
+  surveyIntrinsics({ "%Job%": Job });
   setSurroundings({
     folder: (modules.meta as { dirname: string }).dirname,
     loadSync: modules.loadSync,

@@ -36,8 +36,12 @@ export const TRANSPARENT = new Set<object>([
 
 const holders: object[] = [];
 
-/** Call before any cell runs. */
-export function surveyIntrinsics(): void {
+/** Call before any cell runs. `own` are the kernel's classes whose instances are plain data, by the names that records use. */
+export function surveyIntrinsics(own: Record<string, { prototype: object }>): void {
+  for (const [name, type] of Object.entries(own)) {
+    INTRINSICS.set(name, type);
+    TRANSPARENT.add(type.prototype);
+  }
   // Each is claimed under its own name before another's properties can lead to it.
   const all = Array.from(
     INTRINSICS,
