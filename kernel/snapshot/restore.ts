@@ -113,24 +113,26 @@ export class Restore {
     const { heap, reconciliation, rebuilder, roots } = this;
     reconciliation.commit();
     const restored = { values: this.values(), flaws: this.flaws };
-    const affected = [...reconciliation.affected];
+    const { affected } = reconciliation;
+    const involved = [...roots.values()].filter(({ pages }) =>
+      pages.some((page) => affected.has(page)),
+    );
     const leaks =
       reconciliation.anchored ||
-      affected.some((page) => page.exposed || heap.retired.find(page)?.exposed) ||
-      [...roots.values()].some(
-        ({ value, pages }) =>
-          value.summary.foreign && pages.some((page) => reconciliation.affected.has(page)),
-      );
+      affected.values().some((page) => page.exposed || heap.retired.find(page)?.exposed) ||
+      involved.some(({ value }) => value.summary.foreign);
     const flawed = [...roots].filter(
       ([key]) => rebuilder.flaws.size > 0 && restored.flaws.has(key),
     );
 
     if (this.options.partial) {
       for (const key of roots.keys()) heap.touch(key);
+      heap.touchPages(this.table.all.flatMap((page) => heap.counterpart(page) ?? []));
       if (leaks) heap.assumeOpen();
       return restored;
     }
-    for (const page of affected) page.exposed ||= leaks;
+    // An object that a library holds may lead again to ones that it never had.
+    for (const { pages } of leaks ? involved : []) for (const page of pages) page.exposed = true;
     for (const [key, root] of roots)
       root.live = restored.values.has(key) ? restored.values.get(key) : UNLOADED;
     heap.adopt(this.table, roots, this.options.keepsOthers ?? false);

@@ -178,6 +178,21 @@ describe("changes that no cell names", () => {
     expect(await kernel.value(`TM.vars(${n}).a`)).toEqual([1]);
   });
 
+  test("a library's object that a rewind has linked to another", async () => {
+    kernel.write(
+      "keeper.mjs",
+      "let held; export const keep = (x) => { held = x }, poke = () => held.list.push(1)",
+    );
+    await run('import { keep, poke } from "./keeper.mjs"');
+    await run("const a = []");
+    const linked = await run("const holder = { list: a }");
+    await run("delete holder.list");
+    await run("keep(holder)");
+    await kernel.rpc("history.rewind", { ref: linked });
+    const n = await run("poke()");
+    expect(await kernel.value(`TM.vars(${n}).a`)).toEqual([1]);
+  });
+
   test("a variable that a cell cannot reach is not looked at", async () => {
     await run(
       "let looks = 0; class Probe {}; TM.register(Probe, { save: () => void looks++, load: () => new Probe() })",

@@ -31,14 +31,19 @@ export class HostGlobals {
   >();
   private readonly verdicts = new Map<string, boolean>();
 
-  has(name: string): boolean {
-    return this.names.has(name);
-  }
-
-  /** For a global that a library has made for itself. */
-  add(name: string): void {
-    this.names.add(name);
-    this.original(name);
+  /**
+   * Call it before a module loads, and what it returns afterwards. The globals that came meanwhile
+   * are the module's, and a rewind must leave them, unless the user's code names them.
+   */
+  watchLoad(cellWords: ReadonlySet<string>): () => void {
+    const before = new Set(Object.getOwnPropertyNames(globalThis));
+    return () => {
+      for (const name of Object.getOwnPropertyNames(globalThis)) {
+        if (before.has(name) || cellWords.has(name) || this.wordsInFunctions.has(name)) continue;
+        this.names.add(name);
+        this.original(name);
+      }
+    };
   }
 
   /** Whether the global is known to be as it was at the start. */

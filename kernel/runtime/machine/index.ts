@@ -49,13 +49,11 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
     hostGlobal: (name) => hostGlobals.original(name)?.value,
     reachesHost: (text) => hostGlobals.reachedByFunction(text),
   });
-  modules.onLoad(({ url, how, exports }) =>
-    host.protect(() => {
-      activity.note();
-      noteModule(url, how, exports);
-      tracker.cedeNewGlobals(cellWords);
-    }),
-  );
+  modules.aroundLoad(() => hostGlobals.watchLoad(cellWords));
+  modules.onLoad(({ url, how, exports }) => {
+    activity.note();
+    host.protect(() => noteModule(url, how, exports));
+  });
 
   async function travel(go: () => Arrival): Promise<Rewound> {
     await asyncModules.preload(shelf.reader);

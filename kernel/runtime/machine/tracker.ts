@@ -49,8 +49,9 @@ export class Tracker {
     let open = this.activity.hasRun || accessors.length > 0;
     let busy = open || (extras?.size ?? 0) > 0;
 
-    for (const key of heap.roots.keys())
-      if (typeof key === "string" && !variables.isUntouched(key)) heap.touch(key);
+    for (const [key, { live }] of heap.roots) {
+      if (typeof key === "string" && isObject(live) && !variables.isUntouched(key)) heap.touch(key);
+    }
     for (const [name, read] of values) {
       const value = read === UNLOADED ? heap.roots.get(name)?.live : read;
       const isLoose = isObject(value) && !variables.isUntouched(name);
@@ -62,7 +63,11 @@ export class Tracker {
         open ||= isLoose;
       }
     }
-    for (const [key, value] of extras ?? []) held.set(key, value);
+    for (const [key, value] of extras ?? []) {
+      // Showing a variable that is left out must not bring it in as the result.
+      if (key !== RESULT || !omitted.some(([name]) => values.get(name) === value))
+        held.set(key, value);
+    }
     // Code with no object of a variable in hand cannot have hung one on a built-in.
     const wasTampered = this.tampered;
     if (busy) this.tampered = areIntrinsicsTampered();
@@ -94,21 +99,6 @@ export class Tracker {
       this.heap.reconsider([target]);
     }
     this.activity.note();
-  }
-
-  /** After a module has loaded: new globals that no code of the user's names are the module's, and a rewind must leave them. */
-  cedeNewGlobals(cellWords: ReadonlySet<string>): void {
-    const { values, accessors } = this.variables.read();
-    for (const name of [...values.keys(), ...accessors]) {
-      if (
-        this.state.entries.has(name) ||
-        this.hostGlobals.has(name) ||
-        this.variables.isKnown(name)
-      )
-        continue;
-      if (!cellWords.has(name) && !this.hostGlobals.wordsInFunctions.has(name))
-        this.hostGlobals.add(name);
-    }
   }
 
   /** Gives back all the memory, and takes the tripwires away. */

@@ -27,7 +27,6 @@ export interface Reading {
  */
 export class Variables {
   private readonly wires = new Map<string, Wire>();
-  private readonly known = new Set<string>();
   private declaring: string[] = [];
 
   constructor(private readonly host: HostGlobals) {}
@@ -55,11 +54,6 @@ export class Variables {
     return reading;
   }
 
-  /** Whether a cell has declared the name, or the time machine has set it. */
-  isKnown(name: string): boolean {
-    return this.known.has(name);
-  }
-
   /** Call it after `read`. */
   isUntouched(name: string): boolean {
     return this.wires.has(name);
@@ -80,13 +74,13 @@ export class Variables {
 
   /** A variable whose value `load` gives, or refuses by throwing, at its first use. */
   defer(name: string, load: () => unknown): void {
-    this.claim(name);
+    this.host.original(name);
     this.wire(name, { value: UNLOADED }, () => this.settle(name, load()));
   }
 
   /** Returns false if the property cannot be redefined. */
   set(name: string, value: unknown): boolean {
-    this.claim(name);
+    this.host.original(name);
     this.wires.delete(name);
     const descriptor = { value, writable: true, enumerable: true, configurable: true };
     return (
@@ -104,7 +98,7 @@ export class Variables {
   /** Runs `work` with these variables set, and then puts back what was there. */
   borrow(values: Iterable<[string, unknown]>, work: () => void): void {
     const before = Array.from(values, ([name, value]) => {
-      this.claim(name);
+      this.host.original(name);
       const saved = [
         name,
         Reflect.getOwnPropertyDescriptor(global, name),
@@ -139,7 +133,7 @@ export class Variables {
    */
   declare({ declared, isStrict }: CompiledCell): void {
     for (const { name, kind } of declared) {
-      this.claim(name);
+      this.host.original(name);
       const before = Reflect.getOwnPropertyDescriptor(global, name);
       if (before && !before.configurable && !before.writable)
         throw new SyntaxError(`${name} cannot be declared again.`);
@@ -162,11 +156,6 @@ export class Variables {
     }
   }
 
-  private claim(name: string): void {
-    this.host.original(name);
-    this.known.add(name);
-  }
-
   private awaitDeclaration(name: string, before: PropertyDescriptor | undefined): void {
     this.declaring.push(name);
     this.wire(name, { value: undefined, declaring: { before } }, () =>
@@ -181,8 +170,9 @@ export class Variables {
   }
 
   private settle(name: string, value: unknown, enumerable = true): unknown {
-    this.wires.delete(name);
+    // An interrupt may end this at any point, and `read` drops a wire that is no longer in place.
     Reflect.defineProperty(global, name, { value, writable: true, enumerable, configurable: true });
+    this.wires.delete(name);
     return value;
   }
 

@@ -20,6 +20,8 @@ export interface Modules {
   meta: object;
   /** Calls `listener` after each import or require by a cell, before the cell sees the exports. */
   onLoad(listener: (loaded: Loaded) => void): void;
+  /** Calls `watcher` before a file's code may run, and what it returns afterwards. */
+  aroundLoad(watcher: () => () => void): void;
   /**
    * The very object that importing or requiring `url` gives. A version that this process does not
    * know means the current file. Throws `ERR_REQUIRE_ASYNC_MODULE` for a module with a top-level
@@ -39,6 +41,7 @@ export function createModules(folder: string, timemachineModule: () => object): 
   const nodeRequire = createRequire(anchor);
   const listeners: ((loaded: Loaded) => void)[] = [];
   const known = { import: new Map<string, unknown>(), require: new Map<string, unknown>() };
+  let watch = (): (() => void) => () => undefined;
   let started: Loader | undefined;
   let timemachine: Namespace | undefined;
 
@@ -65,12 +68,14 @@ export function createModules(folder: string, timemachineModule: () => object): 
     if (specifier === TIMEMACHINE) return announce(TIMEMACHINE, timemachineExports(), "import");
     loader().refresh();
     const url = loader().resolve(current(specifier));
-    const failed = loader().beginLoad(url);
+    const [failed, done] = [loader().beginLoad(url), watch()];
     try {
       return announce(url, await loader().import(url, options), "import");
     } catch (error) {
       failed(error);
       throw error;
+    } finally {
+      done();
     }
   }
 
@@ -82,12 +87,14 @@ export function createModules(folder: string, timemachineModule: () => object): 
     }
     loader().refresh();
     const url = loader().resolveRequired(specifier);
-    const failed = loader().beginLoad(url);
+    const [failed, done] = [loader().beginLoad(url), watch()];
     try {
       return announce(url, nodeRequire(fileURLToPath(url)), "require");
     } catch (error) {
       failed(error);
       throw error;
+    } finally {
+      done();
     }
   }
 
@@ -96,8 +103,15 @@ export function createModules(folder: string, timemachineModule: () => object): 
     if (how === "require" && isBuiltin(saved)) return nodeRequire(saved);
     const url = current(saved);
     if (!known[how].has(url)) {
-      const exports = how === "import" ? loader().importSync(url) : nodeRequire(fileURLToPath(url));
-      known[how].set(url, exports);
+      const done = watch();
+      try {
+        known[how].set(
+          url,
+          how === "import" ? loader().importSync(url) : nodeRequire(fileURLToPath(url)),
+        );
+      } finally {
+        done();
+      }
     }
     return known[how].get(url);
   }
@@ -128,6 +142,7 @@ export function createModules(folder: string, timemachineModule: () => object): 
       },
     },
     onLoad: (listener) => void listeners.push(listener),
+    aroundLoad: (watcher) => void (watch = watcher),
     loadSync,
     isAsyncModule,
     wasEdited,
