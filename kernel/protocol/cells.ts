@@ -124,7 +124,8 @@ export class Cells {
       this.running = undefined;
       stdin.withdraw();
       if (numbered) {
-        if (!settings.values.saving && this.#kernel.lastSaved !== cell) this.#unsaved.add(cell);
+        if (!settings.values.saving && this.#kernel.lastSaved?.cell !== cell)
+          this.#unsaved.add(cell);
         jobs.cellEnded();
         this.#kernel.afterSave(origin);
       }

@@ -35,8 +35,8 @@ export class Kernel {
   readonly storage: Storage;
   readonly supervisor: Supervisor;
   readonly jobs: Registry;
-  /** The last cell that got a checkpoint. */
-  lastSaved: number | null = null;
+  /** The last checkpoint of a cell. */
+  lastSaved: StoredCheckpoint | undefined;
 
   readonly #runner: LocalRunner;
   /** The number of the last cell when the runtime was last replaced unasked. */
@@ -85,7 +85,8 @@ export class Kernel {
 
   /** Tells the comm's clients. Pass `added` if nothing else changed but the head. */
   historyChanged(added?: StoredCheckpoint | null): void {
-    if (added && !added.job) this.lastSaved = added.cell;
+    if (added && !added.job) this.lastSaved = added;
+    if (added) this.storage.grew(added);
     this.comms.notify("history.changed", () => ({
       head: this.storage.head(),
       ...(added !== undefined && { added: added ? [toCheckpoint(added)] : [] }),

@@ -1,11 +1,13 @@
 import { messageOf } from "../channel/messages";
-import { startRun, type History, type Run } from "../store";
+import { startRun, type History, type Run, type StoredCheckpoint } from "../store";
 import { notebookResolver } from "./notebook-path";
 import type { LiveSettings } from "./settings";
 
 const WARNING_SHARE = 0.8;
 /** Clean-up leaves some room, so that the next cell does not set it off again. */
 const CLEANED_SHARE = 0.9;
+/** A history that is far from its limit is measured this seldom, which keeps quick cells quick. */
+const MEASURE_MS = 1000;
 
 export interface StorageEvents {
   /** Whether a cell or a job is using the history, which must then stay where it is. */
@@ -29,6 +31,9 @@ export class Storage {
   readonly #resolve = notebookResolver(process.env, process.cwd());
   #wantedNotebook: string | undefined;
   #persist = true;
+  /** The history's size as last measured, plus what this run has saved since. */
+  #bytes = Infinity;
+  #measured = 0;
   #moveWarning: string | undefined;
   #fullness: "roomy" | "nearly" | "over" = "roomy";
 
@@ -89,10 +94,18 @@ export class Storage {
     if (this.directory !== before) this.#events.changed();
   }
 
+  grew({ bytes, parent }: StoredCheckpoint): void {
+    // With no parent it may be in a history that had to be made anew.
+    this.#bytes += parent === null ? Infinity : bytes;
+  }
+
   /** Holds the history to `maxStoreBytes`. Call it after each save. Returns what the user should hear. */
   enforceLimit(): string[] {
+    const limit = this.#settings.values.maxStoreBytes;
+    const fresh = performance.now() - this.#measured < MEASURE_MS;
+    if (fresh && this.#bytes < (limit * WARNING_SHARE) / 2) return [];
     try {
-      return this.#enforceLimit(this.history, this.#settings.values.maxStoreBytes);
+      return this.#enforceLimit(this.history, limit);
     } catch {
       // The save that meets the same fault reports it.
       return [];
@@ -123,6 +136,7 @@ export class Storage {
       );
       this.#events.changed();
     }
+    [this.#bytes, this.#measured] = [bytes, performance.now()];
     const before = this.#fullness;
     this.#fullness = bytes > limit ? "over" : bytes >= limit * WARNING_SHARE ? "nearly" : "roomy";
     const usage = `The history holds ${size(bytes)}`;

@@ -1,6 +1,6 @@
 import type { ErrorContent, Executed, Execution, Json, Rendered } from "../channel/messages";
 import { createContext, currentContext, runIn, setLatest, type Context } from "./causes";
-import { call, send } from "./channel";
+import { batched, call, send } from "./channel";
 import { interruptChildren } from "./children";
 import { describeError } from "./errors";
 import { Interrupted, shield, takeInterrupt } from "./interrupts";
@@ -10,7 +10,7 @@ import { runSource } from "./special";
 import { reportStray } from "./stray";
 import { defaultFilename, type Workspace } from "./workspace";
 
-/** A cell that takes this long can afford to ask whether the settings changed meanwhile. */
+/** A cell that takes this long can afford a few more messages. */
 const LONG_CELL_MS = 20;
 
 const INTERRUPTED: ErrorContent = {
@@ -51,7 +51,11 @@ export class CellRun {
     this.#workspace.running.payload = [];
     this.#step(
       () => this.#run(),
-      (outcome) => this.#ran(outcome ?? interruptedOutcome()),
+      (outcome = interruptedOutcome()) => {
+        // A long cell's result should not wait for its checkpoint.
+        if (this.#isLong) this.#ran(outcome);
+        else batched(() => this.#ran(outcome));
+      },
     );
   }
 
@@ -70,6 +74,10 @@ export class CellRun {
     context.interrupted = true;
     if (!this.#execution.silent) setLatest(this.#context);
     abandon();
+  }
+
+  get #isLong(): boolean {
+    return performance.now() - this.#started > LONG_CELL_MS;
   }
 
   /** Calls `next` once, under a shield: with the result of `work`, or with nothing on an interrupt. */
@@ -175,7 +183,8 @@ export class CellRun {
     const { host, running } = this.#workspace;
     const { cause, code, cellId, request, numbered } = this.#execution;
     const ok = outcome.status === "ok" ? outcome : undefined;
-    if (performance.now() - this.#started > LONG_CELL_MS) call("catchUp", null);
+    // The settings may have changed while it ran.
+    if (this.#isLong) call("catchUp", null);
     const info = { cell: cause.cell, code, cellId, request };
     const saved = { status: outcome.status, value: ok?.value, display: ok?.rendered?.data ?? null };
     host.machine.afterCell(numbered ? { info, outcome: saved } : undefined);

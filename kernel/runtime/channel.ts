@@ -18,6 +18,7 @@ const { parse, stringify } = JSON;
 const write = writeSync;
 
 const fence = Buffer.from(process.env[FENCE_VARIABLE] ?? "");
+const HOLD_MS = 10;
 const STREAMS = { stdout: 1, stderr: 2 };
 const splitter = new LineSplitter();
 const buffer = Buffer.allocUnsafeSlow(65_536);
@@ -28,6 +29,9 @@ const unread: string[] = [];
 let received = 0;
 const inbox: Incoming[] = [];
 let current: Shared;
+const outbox: string[] = [];
+let needsFence = false;
+let holdUntil = -1;
 
 function kernelDied(): never {
   signalTree(process.pid, "SIGKILL");
@@ -99,14 +103,38 @@ export function send(message: FromRuntime, ordered = true): void {
     throw new RangeError(`The message is over the limit of ${MAX_MESSAGE_BYTES / 2 ** 20} MiB.`);
   }
   protect(() => {
-    if (ordered) fenced = fenced.filter(writeFence);
-    const line = ordered ? `{"fenced":${stringify(fenced)},${body.slice(1)}\n` : `${body}\n`;
-    try {
-      writeAll(MESSAGES_FD, Buffer.from(line));
-    } catch {
-      kernelDied();
-    }
+    outbox.push(body);
+    needsFence ||= ordered;
+    if (message.kind === "call" || performance.now() > holdUntil) flush();
   });
+}
+
+function flush(): void {
+  if (outbox.length === 0) return;
+  if (needsFence) {
+    fenced = fenced.filter(writeFence);
+    outbox[0] = `{"fenced":${stringify(fenced)},${outbox[0].slice(1)}`;
+  }
+  needsFence = false;
+  try {
+    writeAll(MESSAGES_FD, Buffer.from(`${outbox.splice(0).join("\n")}\n`));
+  } catch {
+    kernelDied();
+  }
+}
+
+/**
+ * Sends in one write what `work` sends, so that the kernel wakes once. Call it under a shield.
+ * Work that turns out slow, and so may report progress, is not held back any longer.
+ */
+export function batched(work: () => void): void {
+  holdUntil = performance.now() + HOLD_MS;
+  try {
+    work();
+  } finally {
+    holdUntil = -1;
+    flush();
+  }
 }
 
 export function call<M extends keyof Calls>(method: M, params: Params<Calls[M]>): Result<Calls[M]> {
