@@ -1,9 +1,10 @@
 import { types } from "node:util";
 import { type ChunkSource, DamagedError } from "../store";
+import { loadCustom } from "./custom";
 import { MalformedError } from "./format/reader";
 import { Page, PageTable } from "./format/page";
 import { Link } from "./format/preview";
-import { Cursor, type Decoded } from "./format/record";
+import { Cursor, type Decoded, type Resolve } from "./format/record";
 import type { Shape } from "./format/shape";
 import { trace } from "./format/trace";
 import { readValue } from "./format/value";
@@ -13,10 +14,9 @@ import { Stopped } from "./live/encoder";
 import { type ContentKind, KINDS } from "./live/kinds";
 import type { Blueprint } from "./live/kinds/kind";
 import { type Reference, resolveReference } from "./live/library";
-import { type Codec, codecs } from "./live/lineage";
 import { literalFor } from "./live/literals";
-import { isObject } from "./live/notable";
 import { writeObject } from "./live/rewrite";
+import { link, Plan, type Workshop } from "./plan";
 
 export interface RebuildOptions {
   source: ChunkSource;
@@ -28,13 +28,14 @@ export interface RebuildOptions {
 }
 
 const BLANK = { value: () => undefined };
+const BASIC = new Set(["array", "date", "map", "set", "view", "buffer"]);
 const PULSE_EVERY = 4096;
 
 /** A codec's `load` runs user code, so it waits until all else is whole. */
 class Postponed extends Error {}
 
 /** Makes objects for records that have none, on pages that no live variable depends on yet. */
-export class Rebuilder {
+export class Rebuilder implements Workshop {
   private unfilled: number[] = [];
   /** Made by a literal, so their keys are in place. */
   private unassigned: number[] = [];
@@ -54,6 +55,14 @@ export class Rebuilder {
     return page.objects[id - page.base];
   };
 
+  get source(): ChunkSource {
+    return this.options.source;
+  }
+
+  pulse(): void {
+    this.options.pulse();
+  }
+
   shapeAt(id: number): Shape {
     const page = this.table.get(id);
     return page.records.shapes[id - page.base]!;
@@ -67,7 +76,8 @@ export class Rebuilder {
     return this.cursor!.seek(id - page.base);
   }
 
-  decode(id: number, resolve = this.objectAt): Decoded {
+  decode(id: number, resolve?: Resolve): Decoded {
+    if (!resolve) return this.cursorAt(id).record(this.shapeAt(id));
     const { records, base } = this.table.get(id);
     return new Cursor(records, resolve).seek(id - base).record(records.shapes[id - base]!);
   }
@@ -77,7 +87,7 @@ export class Rebuilder {
     const postponed: number[] = [];
     try {
       for (let at = 0; at < ids.length; at++) {
-        if (at % PULSE_EVERY === 0) this.options.pulse();
+        if (at % PULSE_EVERY === 0) this.pulse();
         try {
           this.make(ids[at]);
         } catch (error) {
@@ -121,19 +131,7 @@ export class Rebuilder {
 
   blueprint(id: number): Blueprint {
     const { records, base } = this.table.get(id);
-    const shape = records.shapes[id - base]!;
-    let raw: unknown[] | undefined;
-    const slots = (): unknown[] => (raw ??= new Cursor(records, link).seek(id - base).slots(shape));
-    return {
-      shape,
-      attachment: records.attachments?.get(id - base),
-      source: this.options.source,
-      pulse: this.options.pulse,
-      slot: (index) => this.follow(slots()[index]),
-      get slotCount() {
-        return slots().length;
-      },
-    };
+    return new Plan(records, id - base, this);
   }
 
   /** The object of a record, made now, as a shell, if there is none. */
@@ -196,30 +194,15 @@ export class Rebuilder {
 
   private createCustom(id: number, plan: Blueprint): unknown {
     if (!this.mayLoad) throw new Postponed();
-    const [primitive, hash, type, save, load, ...externals] = Array.from(
-      { length: plan.slotCount },
-      (_, at) => plan.slot(at),
-    );
-    const codec = { type, save, load } as Codec;
-    const prototype = isObject(type) ? (type as { prototype: object }).prototype : undefined;
-    if (prototype && typeof save === "function" && !codecs.has(prototype))
-      codecs.set(prototype, codec);
-    let saved = primitive;
-    if (typeof hash === "string") {
-      const { source, pulse } = this.options;
+    return loadCustom(plan, (source, hash, externals) => {
       const value = readValue(source, hash);
+      const root = value.root as number;
       const table = new PageTable(value.entries().map((entry) => Page.stored(entry, source)));
-      const nested = new Rebuilder(table, { source, pulse, externals });
-      nested.build(trace(table, [value.root as number]).ids.slice());
+      const nested = new Rebuilder(table, { ...this.options, aroundLoads: undefined, externals });
+      nested.build(trace(table, [root]).ids.slice());
       for (const flaw of nested.flaws.values()) this.flaws.set(id, flaw);
-      saved = nested.objectAt(value.root as number);
-    }
-    stopBranding();
-    const made = (load as Codec["load"])(saved);
-    this.options.pulse();
-    if (!isObject(made))
-      throw new Error(`it holds a ${plan.shape.name} for which load() returned no object`);
-    return made;
+      return nested.objectAt(root);
+    });
   }
 
   private load(postponed: number[]): void {
@@ -240,14 +223,25 @@ export class Rebuilder {
   private fill(waiting?: ReadonlySet<number>): void {
     const drain = (ids: number[], write: (id: number) => void): number[] =>
       ids.filter((id, at) => {
-        if (at % PULSE_EVERY === 0) this.options.pulse();
+        if (at % PULSE_EVERY === 0) this.pulse();
         const { records, base } = this.table.get(id);
         if (waiting && records.referencesOf(id - base).some((to) => waiting.has(to))) return true;
         write(id);
         return false;
       });
     this.unassigned = drain(this.unassigned, (id) => this.assign(id));
-    this.unfilled = drain(this.unfilled, (id) => this.attempt(id, () => this.write(id)));
+    this.unfilled = drain(this.unfilled, (id) => this.attempt(id, () => this.fillShell(id)));
+  }
+
+  /** A new array, date, map or set usually needs only its slots, and there may be millions. */
+  private fillShell(id: number): void {
+    const shape = this.shapeAt(id);
+    const { kind, keys, proto, closed, vaults, info } = shape;
+    const isBasic =
+      keys?.length === 0 && !(proto ?? closed ?? vaults) && (info === undefined || kind === "view");
+    if (isBasic && BASIC.has(kind))
+      KINDS[kind as ContentKind].write?.(this.objectAt(id), this.cursorAt(id).list(), shape);
+    else this.write(id);
   }
 
   /** For an object that has its record's keys and prototype already, and whose shape has a literal. */
@@ -261,8 +255,4 @@ export class Rebuilder {
   write(id: number): void {
     writeObject(this.objectAt(id), this.shapeAt(id), this.decode(id));
   }
-}
-
-function link(id: number): Link {
-  return new Link(id);
 }

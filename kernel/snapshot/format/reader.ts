@@ -7,15 +7,11 @@ export class MalformedError extends Error {
 }
 
 export class Reader {
-  private readonly view: DataView;
-
   constructor(
     protected readonly buffer: Buffer,
     public at = 0,
     protected end = buffer.length,
-  ) {
-    this.view = new DataView(buffer.buffer, buffer.byteOffset, buffer.length);
-  }
+  ) {}
 
   get done(): boolean {
     return this.at >= this.end;
@@ -66,7 +62,7 @@ export class Reader {
       case Tag.integer:
         return this.signed() | 0;
       case Tag.double:
-        return this.view.getFloat64(this.take(8), true);
+        return this.buffer.readDoubleLE(this.take(8));
       case Tag.nan:
         return NaN;
       case Tag.latin1:

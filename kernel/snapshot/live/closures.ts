@@ -31,7 +31,10 @@ const [next, asyncNext] = [nextOf(function* () {}), nextOf(async function* () {}
 
 /** Undefined unless a cell compiled the function. */
 export function sourceOf(fn: object): Source | undefined {
-  const raw = rawText(fn);
+  return sourceIn(rawText(fn));
+}
+
+export function sourceIn(raw: string): Source | undefined {
   if (!raw.includes("/*@tm")) return undefined;
   if (!sources.has(raw)) {
     if (sources.size >= MOST_CACHED) sources.clear();

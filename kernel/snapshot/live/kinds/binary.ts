@@ -195,10 +195,11 @@ export const text: Kind<string> = {
     out.value(encoding);
     attach(out, chunks, bytes.length);
   },
-  create({ attachment, source, slot }) {
-    if (!attachment) return slot(0);
+  create(plan) {
+    const { attachment, source } = plan;
+    if (!attachment) return plan.slot(0);
     const bytes = Buffer.concat(attachment.chunks.map(({ hash }) => source.read(hash)));
-    return bytes.toString(slot(1) === "latin1" ? "latin1" : "utf16le");
+    return bytes.toString(plan.slot(1) === "latin1" ? "latin1" : "utf16le");
   },
 };
 

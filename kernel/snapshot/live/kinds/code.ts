@@ -1,16 +1,23 @@
 /** Functions and classes. */
-import { type Header, readHeader } from "../../../compile";
+import type { Header } from "../../../compile";
 import { privateMethods } from "../brands";
-import { capturesOf, finishFunction, rebuildFunction, type Source, sourceOf } from "../closures";
+import {
+  capturesOf,
+  finishFunction,
+  rebuildFunction,
+  type Source,
+  sourceIn,
+  sourceOf,
+} from "../closures";
 import { rawText } from "../engine";
 import { cellClasses, cellMembers, homes } from "../hooks";
 import { noteCopy, originOf } from "../origins";
 import { type Blueprint, type Kind, original } from "./kind";
 
 /** For a function that no cell compiled, the shape holds the header. */
-function sourceIn({ shape, slot }: Blueprint): Source {
-  const text = slot(0) as string;
-  return { text, header: (shape.info as Header | undefined) ?? readHeader(text)! };
+function plannedSource(plan: Blueprint): Source {
+  const text = plan.slot(0) as string;
+  return { text, header: (plan.shape.info as Header | undefined) ?? sourceIn(text)!.header };
 }
 
 /** V8 gives a sloppy function its own `arguments` and `caller`, which describe the call stack. */
@@ -33,7 +40,7 @@ export const closure: Kind<object> = {
     const captured = origin?.type === "source" ? origin.captured : capturesOf(fn, header);
     for (const value of [text, homes.get(fn), ...captured]) out.value(value);
   },
-  create: (plan) => rebuildFunction(sourceIn(plan), (k) => plan.slot(2 + k)),
+  create: (plan) => rebuildFunction(plannedSource(plan), (k) => plan.slot(2 + k)),
   write(fn, [, home, ...captured], { info }) {
     finishFunction(fn, captured, home);
     if (info) noteCopy(fn, info as Header, captured);
@@ -54,7 +61,7 @@ export const classKind: Kind<object> = {
       { length: plan.slot(1) as number },
       (_, at) => plan.slot(2 + at) as PropertyKey,
     );
-    return rebuildFunction(sourceIn(plan), (k) => plan.slot(2 + keys.length + k), { keys });
+    return rebuildFunction(plannedSource(plan), (k) => plan.slot(2 + keys.length + k), { keys });
   },
   write: (type, slots) => finishFunction(type, slots.slice(2 + (slots[1] as number)), undefined),
 };
@@ -67,10 +74,10 @@ export const member: Kind<object> = {
     out.value(owner.type);
     out.value(index);
   },
-  create({ slot }) {
-    const owner = cellClasses.get(slot(0) as object);
+  create(plan) {
+    const owner = cellClasses.get(plan.slot(0) as object);
     if (!owner) throw new Error("it needs a class that is lost");
-    const index = slot(1) as number;
+    const index = plan.slot(1) as number;
     return index < 0 ? privateMethods(owner)[~index] : owner.members[index];
   },
 };

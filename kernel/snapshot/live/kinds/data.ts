@@ -48,7 +48,7 @@ export const regexp: Kind<RegExp> = {
     out.value(source(value));
     out.value(FLAGS.map(([flag, has]) => (has(value) ? flag : "")).join(""));
   },
-  create: ({ slot }) => new RegExp(slot(0) as string, slot(1) as string),
+  create: (plan) => new RegExp(plan.slot(0) as string, plan.slot(1) as string),
 };
 
 /** Slots: the size, then each entry's key and, in a map, its value. */
@@ -119,9 +119,9 @@ export function isWeakRef(value: object): boolean {
 export const weakref: Kind<WeakRef<object>> = {
   prototype: () => WeakRef.prototype,
   read: (value, out) => out.value(deref(value)),
-  create({ slot }) {
-    if (slot(0) === undefined) throw new Error("it holds a WeakRef whose target is gone");
-    return new WeakRef(slot(0) as object);
+  create(plan) {
+    if (plan.slot(0) === undefined) throw new Error("it holds a WeakRef whose target is gone");
+    return new WeakRef(plan.slot(0) as object);
   },
 };
 
@@ -146,7 +146,7 @@ export const boxed: Kind<object> = {
     );
   },
   read: (value, out, info) => out.value(WRAPPERS.find(({ name }) => name === info)!.valueOf(value)),
-  create: ({ slot }) => Object(slot(0)),
+  create: (plan) => Object(plan.slot(0)),
 };
 
 /** Slots: the description, and whether it is in the registry. */
@@ -155,9 +155,9 @@ export const symbol: Kind<symbol> = {
     out.value(value.description);
     out.value(Symbol.keyFor(value) !== undefined);
   },
-  create({ slot }) {
-    if (slot(1)) return Symbol.for(slot(0) as string);
-    const made = Symbol(slot(0) as string | undefined);
+  create(plan) {
+    if (plan.slot(1)) return Symbol.for(plan.slot(0) as string);
+    const made = Symbol(plan.slot(0) as string | undefined);
     cellSymbols.add(made);
     return made;
   },
@@ -167,8 +167,8 @@ export const symbol: Kind<symbol> = {
 export const proxy: Kind<object> = {
   read: (value, out) =>
     internalSlots(value, "Target", "Handler").forEach((part) => out.value(part ?? null)),
-  create({ slot }) {
-    const [target, handler] = [slot(0), slot(1)];
+  create(plan) {
+    const [target, handler] = [plan.slot(0), plan.slot(1)];
     if (target !== null) return new Proxy(target as object, handler as object);
     const revocable = Proxy.revocable({}, {});
     revocable.revoke();
@@ -190,7 +190,7 @@ export const builtin: Kind<never> = {
   // Node keeps its own state under symbols.
   keys: (value) => Object.getOwnPropertyNames(value),
   read: (value, out, info) => out.value(codecOf(info).save(value)),
-  create: ({ shape, slot }) => codecOf(shape.info).load(slot(0) as string),
+  create: (plan) => codecOf(plan.shape.info).load(plan.slot(0) as string),
   fits: (value, [saved], { info }) =>
     codecOf(info).write !== undefined || codecOf(info).save(value) === saved,
   write(value, [saved], { info }) {

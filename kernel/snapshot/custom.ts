@@ -1,0 +1,25 @@
+import type { ChunkSource } from "../store";
+import { stopBranding } from "./live/brands";
+import type { Blueprint } from "./live/kinds/kind";
+import { type Codec, codecs } from "./live/lineage";
+import { isObject } from "./live/notable";
+
+/** Rebuilds the value that a codec saved, given the code that it refers to. */
+export type Unnest = (source: ChunkSource, hash: string, externals: unknown[]) => unknown;
+
+/** Makes an instance of a class given to `TM.register`, and registers its codec in this process too. */
+export function loadCustom(plan: Blueprint, unnest: Unnest): object {
+  const slots = Array.from({ length: plan.slotCount }, (_, at) => plan.slot(at));
+  const [primitive, hash, type, save, load, ...externals] = slots;
+  const prototype = isObject(type) ? (type as { prototype: object }).prototype : undefined;
+  if (prototype && typeof save === "function" && !codecs.has(prototype)) {
+    codecs.set(prototype, { type, save, load } as Codec);
+  }
+  const saved = typeof hash === "string" ? unnest(plan.source, hash, externals) : primitive;
+  stopBranding();
+  const made = (load as Codec["load"])(saved);
+  plan.pulse();
+  if (!isObject(made))
+    throw new Error(`it holds a ${plan.shape.name} for which load() returned no object`);
+  return made;
+}
