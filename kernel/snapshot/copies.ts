@@ -1,10 +1,10 @@
-import type { ChunkSource, Hash } from "../store";
+import type { Hash } from "../store";
 import { Page, PageTable } from "./format/page";
 import type { Shape } from "./format/shape";
 import { trace } from "./format/trace";
 import { primitiveOf, readValue, type Summary } from "./format/value";
 import type { Heap } from "./heap";
-import { Rebuilder } from "./rebuilder";
+import { Rebuilder, type RebuildOptions } from "./rebuilder";
 
 export interface Copy {
   value: unknown;
@@ -12,74 +12,61 @@ export interface Copy {
   flaw: string | undefined;
 }
 
-/** What cannot be copied, or must stay itself for `instanceof` and symbol keys to work. */
-function isShared({ kind, info, keys, attributes }: Shape): boolean {
-  if (kind === "member") return info === "prototype";
+/** A class, or the prototype of a class or of a constructor function. */
+function isClassPart({ kind, info, keys, attributes }: Shape): boolean {
   if (kind === "object") return keys?.includes("constructor") === true && attributes !== undefined;
-  return kind === "class" || kind === "symbol" || kind === "library" || kind === "opaque";
+  return kind === "class" || (kind === "member" && info === "prototype");
 }
 
-/** Copies of the values of one checkpoint. They share among themselves what the originals shared. */
+/**
+ * Copies of the values of one checkpoint. They share among themselves what the originals shared.
+ * With the notebook they share what cannot be copied, and what `instanceof` and symbol keys need.
+ */
 export class Copies {
   private readonly pages = new Map<number, Page>();
-  private readonly rebuilder: Rebuilder;
-  private pulse = (): void => undefined;
+  private readonly flaws = new Map<number, string>();
 
   constructor(
     private readonly heap: Heap,
-    private readonly source: ChunkSource,
-  ) {
-    this.rebuilder = new Rebuilder(new PageTable(), { source, pulse: () => this.pulse() });
-  }
+    private readonly options: Omit<RebuildOptions, "pulse">,
+  ) {}
 
   get(hash: Hash, pulse: () => void): Copy {
-    const stored = readValue(this.source, hash);
-    const { root, summary } = stored;
+    const { source } = this.options;
+    const { root, summary, entries } = readValue(source, hash);
     if (typeof root === "string") return { value: primitiveOf(root), summary, flaw: undefined };
-    for (const entry of stored.entries()) {
-      if (!this.pages.has(entry[1])) this.pages.set(entry[1], Page.stored(entry, this.source));
+    for (const entry of entries()) {
+      if (!this.pages.has(entry[1])) this.pages.set(entry[1], Page.stored(entry, source));
     }
-    const table = new PageTable(this.pages.values());
-    if (
-      table.get(root).records.shapes[root - table.get(root).base]?.kind === "class" &&
-      !this.isLive(root, summary)
-    ) {
-      return this.apart(
-        stored.entries().map((entry) => Page.stored(entry, this.source)),
-        root,
-        summary,
-        pulse,
-      );
-    }
-    [this.rebuilder.table, this.pulse] = [table, pulse];
+    let table = new PageTable(this.pages.values());
+    const isApart = this.isClassThatHasChanged(table.get(root), root, summary);
+    if (isApart) table = new PageTable(entries().map((entry) => Page.stored(entry, source)));
+
+    // A codec's `load` may ask for another value, so each call has a rebuilder of its own.
+    const rebuilder = new Rebuilder(table, { ...this.options, pulse }, this.flaws);
     const lent: unknown[] = [];
-    const { ids } = trace(table, [root], (page, index) => this.reuse(page, index, lent));
-    const missing = ids.filter((id) => this.rebuilder.objectAt(id) === undefined);
+    const { ids } = trace(
+      table,
+      [root],
+      (page, index) => !isApart && this.reuse(page, index, lent),
+    );
+    const missing = ids.filter((id) => rebuilder.objectAt(id) === undefined);
     for (const object of lent) this.heap.lend(object);
     try {
-      this.rebuilder.build(missing);
+      rebuilder.build(missing);
     } catch (error) {
       for (const id of missing) table.get(id).objects[id - table.get(id).base] = undefined;
       throw error;
     }
-    return { value: this.rebuilder.objectAt(root), summary, flaw: this.rebuilder.flawOf(root) };
-  }
-
-  /** Whether no live class stands for this one with other static members or captures. */
-  private isLive(id: number, { hash }: Summary): boolean {
-    const page = [...this.pages.values()].find((candidate) => candidate.has(id))!;
-    const live = this.liveObject(page, id - page.base);
-    if (live === undefined) return true;
-    return [...this.heap.roots.values()].some(
-      (root) => root.live === live && root.value.summary.hash === hash,
-    );
-  }
-
-  /** A class as it was then, beside the live one that instances keep. */
-  private apart(pages: Page[], root: number, summary: Summary, pulse: () => void): Copy {
-    const rebuilder = new Rebuilder(new PageTable(pages), { source: this.source, pulse });
-    rebuilder.build(trace(rebuilder.table, [root]).ids.slice());
     return { value: rebuilder.objectAt(root), summary, flaw: rebuilder.flawOf(root) };
+  }
+
+  /** The live class would show today's static members, so the caller gets one of its own. */
+  private isClassThatHasChanged(page: Page, id: number, { hash }: Summary): boolean {
+    if (page.records.shapes[id - page.base]?.kind !== "class") return false;
+    const live = this.liveObject(page, id - page.base);
+    const root = this.heap.roots.values().find((candidate) => candidate.live === live);
+    return live !== undefined && root !== undefined && root.value.summary.hash !== hash;
   }
 
   private liveObject(page: Page, index: number): unknown {
@@ -89,11 +76,11 @@ export class Copies {
   /** Whether the record has its object, from an earlier copy or from the notebook. */
   private reuse(page: Page, index: number, lent: unknown[]): boolean {
     if (page.objects[index] !== undefined) return true;
-    if (!isShared(page.records.shapes[index]!)) return false;
+    const shape = page.records.shapes[index]!;
+    if (!isClassPart(shape) && !/^(symbol|library|opaque)$/.test(shape.kind)) return false;
     page.objects[index] = this.liveObject(page, index);
     if (page.objects[index] === undefined) return false;
-    if (/^(class|member|object)$/.test(page.records.shapes[index]!.kind))
-      lent.push(page.objects[index]);
+    if (isClassPart(shape)) lent.push(page.objects[index]);
     return true;
   }
 }

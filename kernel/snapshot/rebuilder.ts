@@ -44,7 +44,7 @@ export class Rebuilder implements Workshop {
   private cursor: Cursor | undefined;
 
   constructor(
-    public table: PageTable,
+    readonly table: PageTable,
     private readonly options: RebuildOptions,
     /** Why each of these records could not be made, or not exactly. One that could not reads as `undefined`. */
     readonly flaws = new Map<number, string>(),

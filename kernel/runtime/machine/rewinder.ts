@@ -184,10 +184,8 @@ export class Rewinder {
       source: this.host.history(),
       pulse,
       withVariables(values, work) {
-        const named = [...values].filter(
-          (pair): pair is [string, unknown] => typeof pair[0] === "string",
-        );
-        variables.borrow(named, work);
+        const names = [...values.keys()].filter((key) => typeof key === "string");
+        variables.borrow(names, (name) => values.get(name), work);
       },
     });
   }

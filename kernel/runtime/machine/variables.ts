@@ -95,16 +95,16 @@ export class Variables {
     this.putBack(name, this.host.original(name)?.descriptor);
   }
 
-  /** Runs `work` with these variables set, and then puts back what was there. */
-  borrow(values: Iterable<[string, unknown]>, work: () => void): void {
-    const before = Array.from(values, ([name, value]) => {
+  /** Runs `work` with these variables in place, each loaded if it is used, and then puts back what was there. */
+  borrow(names: readonly string[], load: (name: string) => unknown, work: () => void): void {
+    const before = names.map((name) => {
       this.host.original(name);
       const saved = [
         name,
         Reflect.getOwnPropertyDescriptor(global, name),
         this.wires.get(name),
       ] as const;
-      this.set(name, value);
+      this.defer(name, () => load(name));
       return saved;
     });
     try {
@@ -113,6 +113,7 @@ export class Variables {
       for (const [name, descriptor, wire] of before) {
         this.putBack(name, descriptor);
         if (wire) this.wires.set(name, wire);
+        else this.wires.delete(name);
       }
     }
   }

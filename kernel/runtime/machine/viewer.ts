@@ -31,7 +31,7 @@ export class Viewer {
     return this.host.protect(() => {
       const checkpoint = findRestorable(shelf, ref);
       const source = sourceOf(shelf);
-      const copies = new Copies(this.tracker.heap, source);
+      const copies = this.copiesOf(source, checkpoint.state);
       const { entries, names } = State.read(source, checkpoint.state);
       const object: Record<string, unknown> = {};
       const pending = new Map<string, number>();
@@ -64,7 +64,7 @@ export class Viewer {
     const checkpoint = this.host.protect(() => findRestorable(shelf, ref));
     if (!checkpoint.result) return undefined;
     const { value, flaw } = this.copy(
-      new Copies(this.tracker.heap, sourceOf(shelf)),
+      this.copiesOf(sourceOf(shelf), checkpoint.state),
       checkpoint.result,
     );
     if (flaw) this.host.warn(`The result of ${inspect(ref)} is not exact: ${flaw}.`);
@@ -72,7 +72,9 @@ export class Viewer {
   }
 
   result(source: ChunkSource, hash: Hash): unknown {
-    return this.copy(new Copies(this.tracker.heap, source), hash).value;
+    const { value, flaw } = this.copy(new Copies(this.tracker.heap, { source }), hash);
+    if (flaw && value === undefined) throw new Error(`The job's result cannot be copied: ${flaw}.`);
+    return value;
   }
 
   /** Ties a restored result to the way that it was shown. One that is lost gets a stand-in, which still shows so. */
@@ -123,6 +125,20 @@ export class Viewer {
         // The getter stays, and throws again when the user asks.
       }
     }
+  }
+
+  /** A codec's `load` sees the variables of the checkpoint, such as its own class. */
+  private copiesOf(source: ChunkSource, state: Hash): Copies {
+    const copies: Copies = new Copies(this.tracker.heap, {
+      source,
+      aroundLoads: (work) => {
+        const { entries, names } = State.read(source, state);
+        const load = (name: string): unknown =>
+          this.copy(copies, entries.get(name)!.chunk.hash).value;
+        this.tracker.variables.borrow(names, load, work);
+      },
+    });
+    return copies;
   }
 
   private copy(

@@ -39,3 +39,9 @@ export const FINGERPRINT = String.raw`(function fingerprint(root, tagOf = () => 
   }
   return lines;
 })`;
+
+/** The value of an expression, which may await, through JSON. */
+export async function look(kernel, expression) {
+  const { stdout } = await kernel.run(`console.log("%s", JSON.stringify(${expression}))`);
+  return JSON.parse(stdout);
+}
