@@ -5,7 +5,6 @@ import { call, shared } from "./channel";
 import type { Comms } from "./comms";
 import type { Display } from "./display";
 import type { Hooks } from "./hooks";
-import { Job } from "./job-handle";
 import type { Jobs } from "./jobs";
 import type { HistoryCalls } from "./machine/types";
 import { reportProgress } from "./progress";
@@ -30,7 +29,7 @@ function settingSwitch(name: keyof Settings & `notify${string}`): (on?: boolean)
 
 /** `TM` without the history calls, which only exist once the machine does. */
 export function createTM(jobs: Jobs): object {
-  const TM = {
+  return {
     get n() {
       return currentContext().cell;
     },
@@ -49,8 +48,6 @@ export function createTM(jobs: Jobs): object {
     notifyJupyter: settingSwitch("notifyJupyter"),
     notifyTerminal: settingSwitch("notifyTerminal"),
   };
-  // A saved handle refers to its class by this path, which is thus part of the storage format.
-  return Object.defineProperty(TM, "Job", { value: Job });
 }
 
 export function addHistoryCalls(TM: object, calls: HistoryCalls, { asTable }: Display): void {

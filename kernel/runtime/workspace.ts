@@ -4,7 +4,7 @@ import type { History } from "../store";
 import { currentContext } from "./causes";
 import { Comms } from "./comms";
 import { createDisplay } from "./display";
-import { cellFilename, registerCell } from "./errors";
+import { cellFilename, rebuiltSource, registerCell, setSourceFinder } from "./errors";
 import { addHistoryCalls, createJupyter, createTM, installGlobals } from "./globals";
 import { Hooks } from "./hooks";
 import type { Host, Payload } from "./host";
@@ -66,6 +66,7 @@ export async function createWorkspace(setup: Setup): Promise<Workspace> {
   const machineHost = createMachineHost(run);
   const machine = await createMachine(machineHost, modules);
   addHistoryCalls(TM, machine.calls, display);
+  setSourceFinder((filename) => protect(() => rebuiltSource(filename, host.inputs)));
 
   function compile(code: string, filename: string): CompiledCell {
     // The compiler is partly WebAssembly, whose memory a termination would leave in pieces.

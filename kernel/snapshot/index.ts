@@ -4,7 +4,7 @@ export { readValue, type Summary, type Value } from "./format/value";
 export { captureAlone, Heap, type Key } from "./heap";
 export { LazyValues } from "./lazy";
 export { workClock } from "./live/clock";
-export { exposingLocals } from "./live/closures";
+export { exposingLocals, rebuiltScript } from "./live/closures";
 export { Stopped } from "./live/encoder";
 export { installHooks } from "./live/hooks";
 export {

@@ -98,3 +98,14 @@ test.each([
 ])("throwing %s is reported", async (value, text) => {
   expect(await traceback(`throw ${value}`)).toContain(text);
 });
+
+test("a job's traceback leads to the cells that its functions were typed in", async () => {
+  const { n } = await kernel.run(
+    "const risky = ((left: number) => () => {\n  left--; return (null as any)[left].x;\n})(1)",
+  );
+  const job = await kernel.run("TM.thread(() => {\n  const got = risky();\n})");
+  await kernel.until(() => job.shown.includes("TypeError") && job.shown.includes("^"));
+  expect(job.shown).toContain(`In[${n}]:2:31`);
+  expect(job.shown).toContain("2 | left--; return (null as any)[left].x;");
+  expect(job.shown).toContain(`In[${job.n}]:2:15`);
+});

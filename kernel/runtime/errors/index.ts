@@ -4,7 +4,15 @@ import { locate, parseQuotedPlace, parseStack, quote, userFrames, type Place } f
 import { latestCellFilename } from "./sources";
 
 export { isKernelFile, trimStacks } from "./frames";
-export { cellFilename, readText, registerCell, registerFile, type Locator } from "./sources";
+export { rebuiltSource } from "./rebuilt";
+export {
+  cellFilename,
+  readText,
+  registerCell,
+  registerFile,
+  setSourceFinder,
+  type Locator,
+} from "./sources";
 
 /** The content of a Jupyter `error` message. */
 export interface ErrorDescription {

@@ -19,6 +19,7 @@ export interface Source {
 }
 
 const sources = new Map<string, Source>();
+let findOther: ((filename: string) => Source | undefined) | undefined;
 let latestCell: string | undefined;
 
 /** The name under which cell `n` runs, and so its name in stack traces. */
@@ -42,8 +43,15 @@ export function registerFile(filename: string, source: Source): void {
   sources.set(filename, source);
 }
 
+/** `find` is asked about each filename that was not registered. */
+export function setSourceFinder(find: (filename: string) => Source | undefined): void {
+  findOther = find;
+}
+
 export function findSource(filename: string): Source | undefined {
-  return sources.get(filename);
+  const source = sources.get(filename) ?? findOther?.(filename);
+  if (source) sources.set(filename, source);
+  return source;
 }
 
 /** The cell that was compiled last: the one that a compiler's error is about. */

@@ -21,6 +21,7 @@ type Factory = (
 const MOST_CACHED = 10_000;
 const sources = new Map<string, Source | undefined>();
 const factories = new Map<string, Factory>();
+const scripts: { script: string; text: string }[] = [];
 const classFactories = new WeakMap<CellClass, Map<string, Factory>>();
 const captures = new WeakMap<object, { access?: Access; boxes: Box[] }>();
 const unfinished = new WeakMap<object, (fixed: unknown[], home: unknown) => void>();
@@ -101,6 +102,11 @@ export function rebuildFunction(
   return fn;
 }
 
+/** The script that runs under this name in stack traces, and the stored text in it. */
+export function rebuiltScript(filename: string): { script: string; text: string } | undefined {
+  return scripts[Number(/^restored-(\d+)$/.exec(filename)?.[1])];
+}
+
 /** Does nothing to a function that was not just rebuilt. */
 export function finishFunction(fn: object, captured: unknown[], home: unknown): void {
   unfinished.get(fn)?.(captured, home);
@@ -114,9 +120,13 @@ function factoryFor(
   exposeLocals = false,
 ): Factory {
   // Private names exist only inside their class, so that is where the code is evaluated.
-  const evaluate =
-    owner?.evaluate ?? ((code: string) => runInThisContext(code, { filename: "restored" }));
-  const compile = (): Factory => evaluate(factoryScript(text, header, exposeLocals)) as Factory;
+  const evaluate = owner?.evaluate ?? runInThisContext;
+  const compile = (): Factory => {
+    const script = factoryScript(text, header, exposeLocals);
+    return evaluate(
+      `${script}\n//# sourceURL=restored-${scripts.push({ script, text }) - 1}`,
+    ) as Factory;
+  };
   if (exposeLocals) return compile();
   if (owner && !classFactories.has(owner)) classFactories.set(owner, new Map());
   const cache = owner ? classFactories.get(owner)! : factories;

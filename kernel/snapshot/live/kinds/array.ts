@@ -15,6 +15,7 @@ export interface ArrayInfo {
 
 /** Above this, listing every index to find the other keys costs more than asking the inspector. */
 const LISTABLE = 500;
+const PULSE_EVERY = 65_536;
 
 /** The keys of an array or a typed array that are not its elements. */
 export function keysBesideElements(list: object, length: number): (string | symbol)[] {
@@ -64,6 +65,7 @@ export const array: Kind<unknown[]> = {
       : undefined;
     for (let at = 0, next = 0, end = indices?.length ?? length; at < end; at++) {
       const index = indices ? indices[at] : at;
+      if (at % PULSE_EVERY === PULSE_EVERY - 1) out.pulse();
       const element = elementAt(value, index);
       if (element === undefined && !Object.hasOwn(value, index)) continue;
       if (index > next) out.gap(index - next);
