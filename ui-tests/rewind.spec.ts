@@ -57,6 +57,8 @@ test("a rewind marks the cells that it left behind, and can be undone", async ({
 
   await test.step("Undo is withdrawn once another cell runs", async () => {
     await lab.rewindTo(0, "Rewound to [1]");
+    // Under the pointer, a notification does not close by itself.
+    await lab.toast("Rewound to [1]").hover();
     await lab.run(2);
     await expect(lab.toast("Rewound")).toHaveCount(0);
     await expect(marked).toHaveText(["[2]:", "[4]:"]);

@@ -6,7 +6,7 @@ const CELLS = [
   "# When do flights leave late?",
   `import * as Plot from "@observablehq/plot";\n\nconst flights = require("./flights-20k.json");\nfor (const f of flights) f.hour = new Date(f.date).getHours();`,
   `const late = flights.filter((f) => f.delay > 15);`,
-  `// Late flights by hour\nPlot.barY(late, Plot.groupX({ y: "count" }, { x: "hour", fill: "steelblue" }))\n  .plot({ height: 210, y: { label: "Late flights", grid: true } })`,
+  `// Late flights by hour\nPlot.barY(late, Plot.groupX({ y: "count" }, { x: "hour" }))\n  .plot({ height: 210, style: { color: "steelblue" }, y: { grid: true } })`,
   `// Oops: this ruins the data in place.\nfor (const f of flights.splice(100)) f.delay = 0;`,
 ];
 

@@ -57,6 +57,15 @@ test("the sidebar waits for a kernel that is starting", async ({ lab, server, pa
   await expect(lab.sidebar.history).toContainText("No checkpoints yet");
 });
 
+test("the sidebar says when the kernel is dead", async ({ lab, server }) => {
+  server.addBrokenKernel("broken-timemachine");
+  server.writeNotebook("work.ipynb", ["1"], { kernel: "broken-timemachine" });
+  await lab.visit("lab");
+  await lab.sidebar.open();
+  await lab.command("docmanager:open", { path: "work.ipynb" });
+  await expect(lab.sidebar.history).toContainText("The kernel is not running");
+});
+
 test("a history follows a rename, and the old name starts clean", async ({ lab, server }) => {
   const { sidebar } = lab;
   await lab.start(["const x = 'before'", "const y = 'after'"]);

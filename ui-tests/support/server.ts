@@ -38,6 +38,7 @@ export class Server {
       "--LabApp.extension_manager=readonly",
       "--LabApp.news_url=None",
       "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+      "--KernelRestarter.restart_limit=1",
       "--FileContentsManager.delete_to_trash=False",
     ];
     const env = {
@@ -107,6 +108,12 @@ export class Server {
     }));
     const metadata = { kernelspec: { name: kernel, display_name: kernel } };
     writeJson(join(this.root, path), { nbformat: 4, nbformat_minor: ids ? 5 : 4, metadata, cells });
+  }
+
+  /** Installs a kernel that exits as soon as it starts. */
+  addBrokenKernel(name: string): void {
+    const spec = { argv: [process.execPath, "-e", ""], display_name: name, language: "typescript" };
+    writeJson(join(this.scratch, "data", "kernels", name, "kernel.json"), spec);
   }
 
   touch(name: string): void {
