@@ -125,7 +125,7 @@ export class Heap {
   }
 
   /** The page that holds the same ids from the same process, if there is one. */
-  counterpart({ origin, base }: Page): Page | undefined {
+  counterpart({ origin, base }: Pick<Page, "origin" | "base">): Page | undefined {
     const page = this.table.find(base);
     return page?.base === base && page.origin === origin ? page : undefined;
   }
@@ -137,6 +137,7 @@ export class Heap {
     const successors = new Map(table.all.map((page) => [page.key, page]));
     for (const page of this.table.all) {
       const next = successors.get(page.key);
+      if (next?.objects === page.objects) continue;
       const gone: number[] = [];
       page.objects.forEach((object, index) => {
         if (object !== undefined && object !== next?.objects[index]) gone.push(index);
@@ -158,7 +159,7 @@ export class Heap {
 
   /** Gives ids to a page's objects, but for those that are `known`. */
   identify({ objects, base }: Page, known?: readonly unknown[]): void {
-    for (let index = 0; index < objects.length; index++) {
+    for (let index = 0; objects !== known && index < objects.length; index++) {
       const object = objects[index];
       if (object !== undefined && object !== known?.[index])
         this.identities.set(object, base + index);

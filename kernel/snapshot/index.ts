@@ -16,5 +16,5 @@ export {
 export { noteModule, referredModules, setSurroundings } from "./live/library";
 export { type Codec, codecs } from "./live/lineage";
 export { isObject, notable, uniqueToken } from "./live/notable";
-export { Restore, type Restored } from "./restore";
+export { Restore, type RestoreOptions } from "./restore";
 export { UNLOADED } from "./roots";

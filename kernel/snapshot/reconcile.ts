@@ -151,10 +151,13 @@ export class Reconciliation {
   private replaceUnwritable(): void {
     const { table } = this.rebuilder;
     let referrers: Map<number, number[]> | undefined;
+    const owned = new Set<Page>();
     const queue = [...this.rewrites.keys()];
     for (let id = queue.pop(); id !== undefined; id = queue.pop()) {
       if (!this.rewrites.has(id) || this.isWritable(id)) continue;
       const page = table.get(id);
+      if (!owned.has(page)) page.objects = page.objects.slice();
+      owned.add(page);
       page.objects[id - page.base] = undefined;
       this.rewrites.delete(id);
       this.absent.push(id);

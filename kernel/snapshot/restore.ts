@@ -12,6 +12,8 @@ export interface RestoreOptions {
   pulse(): void;
   /** Runs `work` with these variables in place, and takes them away again. */
   withVariables(variables: ReadonlyMap<Key, unknown>, work: () => void): void;
+  /** The values are all those of one checkpoint. */
+  whole?: boolean;
   /** The heap's other variables stay, and must not change through what they share with these. */
   partial?: boolean;
   /** Some variables will stay, and may hold objects of those that go. */
@@ -33,14 +35,17 @@ export function loadImage(heap: Heap, source: ChunkSource, wanted: ReadonlyMap<K
   const byHash = new Map<Hash, Root>();
   const roots = new Map<Key, Root>();
   const changed: Root[] = [];
+  const differing: Page[] = [];
 
   const pageFor = (entry: ReturnType<Value["entries"]>[number]): Page => {
     let page = pages.get(entry[1]);
     if (page) return page;
-    page = Page.stored(entry, source);
-    const live = heap.counterpart(page);
-    if (live?.chunk.hash === page.chunk.hash) page = live.fork();
-    else if (live) {
+    const [origin, base, , hash] = entry;
+    const live = heap.counterpart({ origin, base });
+    const isSame = live?.chunk.hash === hash;
+    page = isSame ? live.fork() : Page.stored(entry, source);
+    if (!isSame) differing.push(page);
+    if (live && !isSame) {
       const { shapes } = page.records;
       page.objects = live.objects.map((object, index) => (shapes[index] ? object : undefined));
       page.exposed = live.exposed;
@@ -60,7 +65,7 @@ export function loadImage(heap: Heap, source: ChunkSource, wanted: ReadonlyMap<K
     }
     roots.set(key, byHash.get(hash)!);
   }
-  return { table: new PageTable(pages.values()), roots, changed };
+  return { table: new PageTable(pages.values()), roots, changed, differing };
 }
 
 /** A restore that has been read and checked. Dropping it leaves every live object as it was. */
@@ -77,7 +82,7 @@ export class Restore {
     private readonly options: RestoreOptions,
   ) {
     const { source, pulse } = options;
-    const { table, roots, changed } = loadImage(heap, source, wanted);
+    const { table, roots, changed, differing } = loadImage(heap, source, wanted);
     [this.table, this.roots] = [table, roots];
     const reach = (from: Iterable<Root>): Uint32Array =>
       trace(
@@ -95,7 +100,8 @@ export class Restore {
       everything: () => reach(roots.values()),
       isProtected: options.partial ? this.reachedByOthers() : undefined,
     });
-    this.reconciliation.prepare(reach(changed));
+    // Every record on a whole state's pages belongs to it, so then there is no need to walk.
+    this.reconciliation.prepare(options.whole ? idsOn(differing) : reach(changed));
   }
 
   get flaws(): Map<Key, string> {
@@ -171,4 +177,14 @@ export class Restore {
       return reached.has(liveId);
     };
   }
+}
+
+function idsOn(pages: readonly Page[]): Uint32Array {
+  const ids = new Uint32Array(pages.reduce((sum, { count }) => sum + count, 0));
+  let length = 0;
+  for (const { base, records } of pages) {
+    for (let index = 0; index < records.shapes.length; index++)
+      if (records.shapes[index]) ids[length++] = base + index;
+  }
+  return ids.subarray(0, length);
 }

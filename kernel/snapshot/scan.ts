@@ -3,7 +3,7 @@ import { Page, type PageTable } from "./format/page";
 import { PAGE_RECORDS, type Records } from "./format/records";
 import type { Identities } from "./identities";
 import { workClock } from "./live/clock";
-import { Encoder, isOrdinaryShape } from "./live/encoder";
+import { Encoder, type Ids, isOrdinaryShape } from "./live/encoder";
 import type { LayoutOptions } from "./live/layout";
 
 const FEWEST_RECORDS = 256;
@@ -11,6 +11,7 @@ const BOUNDARY_ODDS = 512;
 const PAGE_BYTES = 128 * 1024;
 /** A record this large gets a page to itself, so that its neighbours' changes do not encode it again. */
 const LARGE_RECORD = 32 * 1024;
+const NO_IDS = new Uint32Array(0);
 
 export interface ScanOptions extends LayoutOptions {
   /** Called often. It throws `Stopped` to end the scan. */
@@ -18,7 +19,7 @@ export interface ScanOptions extends LayoutOptions {
 }
 
 /** Encodes pages again, and what is new, without changing what the heap holds. */
-export class Scan {
+export class Scan implements Ids {
   /** The new records of the pages that changed. */
   readonly changed = new Map<Page, { records: Records; restructured: boolean }>();
   readonly fresh: Page[] = [];
@@ -31,7 +32,7 @@ export class Scan {
   private readonly found: unknown[] = [];
   private paged = 0;
   /** The references that the page being encoded had before, and how many of them have been met. */
-  private expected: Uint32Array = new Uint32Array(0);
+  private expected: Uint32Array = NO_IDS;
   private position = 0;
   private lastId = -1;
 
@@ -65,12 +66,51 @@ export class Scan {
     return (this.lastId = id);
   }
 
+  expectedRun(list: readonly unknown[], from: number): Uint32Array {
+    const { expected, table, position: start } = this;
+    const end = Math.min(expected.length, start + list.length - from);
+    let at = start;
+    run: while (at < end) {
+      const page = table.find(expected[at]);
+      if (!page) break;
+      const { objects, base } = page;
+      for (
+        let index;
+        at < end && (index = expected[at] - base) >= 0 && index < objects.length;
+        at++
+      ) {
+        if (objects[index] === undefined || !Object.is(objects[index], list[from + at - start]))
+          break run;
+      }
+    }
+    this.position = at;
+    return expected.subarray(start, at);
+  }
+
   /** With `thorough`, nothing is taken from the old records that can be read from the objects. */
   revisit(page: Page, thorough: boolean): void {
     const started = workClock();
+    this.expected = page.records.references;
+    if (thorough || !this.isSurelyUnchanged(page)) this.encodeAgain(page, thorough);
+    this.expected = NO_IDS;
+    this.costs.set(page, workClock() - started);
+    this.options.pulse();
+  }
+
+  /** The quick look at a page of a table: its rows are written end to end, and compared at once. */
+  private isSurelyUnchanged({ objects, records }: Page): boolean {
+    const shape = records.onlyShape;
+    if (objects.length < FEWEST_RECORDS || shape?.kind !== "object" || shape.anchor) return false;
+    if (!objects.some((object) => object !== undefined)) return true;
+    this.position = 0;
+    const isSame = this.encoder.writeAlike(objects, shape) && this.builder.hasContentOf(records);
+    this.builder.discard();
+    return isSame;
+  }
+
+  private encodeAgain(page: Page, thorough: boolean): void {
     const { builder, encoder } = this;
     const { objects, records } = page;
-    this.expected = records.references;
     for (let index = 0; index < page.count; index++) {
       const object = objects[index];
       const shape = records.shapes[index];
@@ -81,13 +121,10 @@ export class Scan {
         encoder.encode(object, !thorough && isOrdinaryShape(shape!));
       }
     }
-    this.expected = new Uint32Array(0);
     const difference = thorough ? "structure" : builder.difference(records);
     if (difference === "none") builder.drop();
     else
       this.changed.set(page, { records: builder.take(), restructured: difference === "structure" });
-    this.costs.set(page, workClock() - started);
-    this.options.pulse();
   }
 
   /**

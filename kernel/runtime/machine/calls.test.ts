@@ -126,6 +126,16 @@ describe("TM.past", () => {
   });
 });
 
+test("a crash just after a cell whose result left a variable loses nothing", async () => {
+  await run("const stack = [{ kept: 1 }, { popped: {} }]");
+  await run("Object.assign(stack.pop(), { more: [[1]] })");
+  await kernel.attempt("process.exit(1)");
+  const n = await run("stack.push(2)");
+  kernel = await kernel.restart();
+  await run("TM.resume()");
+  expect([n, await kernel.value("stack")]).toEqual([4, [{ kept: 1 }, 2]]);
+});
+
 test("TM.undo steps back over cells and rewinds that changed something", async () => {
   const n = await run("let x = 1");
   await run("x = 2");

@@ -1,5 +1,5 @@
 import type { Inexact, RewindOptions, Rewound } from "../../api";
-import { type Key, readValue, Restore, State } from "../../snapshot";
+import { type Key, readValue, Restore, type RestoreOptions, State } from "../../snapshot";
 import { type Hash, notSaved } from "../../store";
 import { type Pace, restoring } from "./pace";
 import { hasChanges, type Recorder } from "./recorder";
@@ -121,17 +121,21 @@ export class Rewinder {
       wanted.set(name, entry.chunk.hash);
     }
     if (checkpoint?.result && !only) wanted.set(RESULT, checkpoint.result);
+    // A crashed cell borrows its parent's state, whose pages may also hold parts of the parent's result.
+    const mayBeCrash = checkpoint?.status === "error" && !hasChanges(checkpoint.changes);
+    const whole = !only && !mayBeCrash;
     const later = only ? [] : now.names.filter((name) => !target.entries.has(name));
     const doomed = keepNew ? [] : later.filter((name) => this.canRemove(name, target));
     const restore = this.prepare(
       wanted,
-      { partial: only !== undefined, keepsOthers: doomed.length < later.length },
+      { whole, partial: only !== undefined, keepsOthers: doomed.length < later.length },
       pace,
     );
     pace.pulse();
     if (!only) history.setHead(host.run, checkpoint?.id ?? null);
 
     const { values, flaws } = restore.commit();
+    if (mayBeCrash && !only) tracker.heap.reconsider();
     for (const name of doomed) tracker.variables.remove(name);
     for (const [key, value] of values) {
       if (typeof key !== "string") continue;
@@ -175,7 +179,7 @@ export class Rewinder {
 
   private prepare(
     wanted: Map<Key, Hash>,
-    options: { partial?: boolean; keepsOthers?: boolean },
+    options: Pick<RestoreOptions, "whole" | "partial" | "keepsOthers">,
     { pulse }: Pace,
   ): Restore {
     const { heap, variables } = this.tracker;

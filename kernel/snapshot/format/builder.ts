@@ -16,12 +16,14 @@ export class RecordsBuilder {
   private attachments = new Map<number, Attachment>();
 
   reference(id: number): void {
-    if (this.referenceCount === this.references.length) {
-      const grown = new Uint32Array(2 * this.referenceCount);
-      grown.set(this.references);
-      this.references = grown;
-    }
+    if (this.referenceCount === this.references.length) this.growReferences(1);
     this.references[this.referenceCount++] = id;
+  }
+
+  referenceAll(ids: Uint32Array): void {
+    if (this.referenceCount + ids.length > this.references.length) this.growReferences(ids.length);
+    this.references.set(ids, this.referenceCount);
+    this.referenceCount += ids.length;
   }
 
   attach(attachment: Attachment): void {
@@ -44,9 +46,8 @@ export class RecordsBuilder {
 
   copy(from: Records, index: number): void {
     this.data.raw(from.data, from.dataAt[index], from.dataAt[index + 1]);
-    for (let at = from.referencesAt[index]; at < from.referencesAt[index + 1]; at++) {
-      this.reference(from.references[at]);
-    }
+    if (from.referencesAt[index] < from.referencesAt[index + 1])
+      this.referenceAll(from.referencesOf(index));
     const attachment = from.attachments?.get(index);
     if (attachment) this.attach(attachment);
     this.close(from.shapes[index]);
@@ -64,13 +65,15 @@ export class RecordsBuilder {
     return this.data.fingerprint(this.dataAt[this.count - 1]);
   }
 
+  /** Whether all that has been written, in records closed or not, is what `other` holds. */
+  hasContentOf(other: Records): boolean {
+    return this.hasReferencesOf(other) && this.data.bytes().equals(other.data);
+  }
+
   /** How the records collected differ from `other`: not at all, in their bytes alone, or in shapes or references too. */
   difference(other: Records): "none" | "bytes" | "structure" {
-    const { shapes, references, referencesAt, dataAt } = this;
-    if (this.referenceCount !== other.references.length) return "structure";
-    for (let at = 0; at < this.referenceCount; at++) {
-      if (references[at] !== other.references[at]) return "structure";
-    }
+    const { shapes, referencesAt, dataAt } = this;
+    if (!this.hasReferencesOf(other)) return "structure";
     let isAligned = true;
     for (let index = 0; index < this.count; index++) {
       if (
@@ -114,5 +117,19 @@ export class RecordsBuilder {
     if (this.attachments.size === 0) return;
     const left = [...this.attachments].filter(([index]) => index >= count);
     this.attachments = new Map(left.map(([index, attachment]) => [index - count, attachment]));
+  }
+
+  private hasReferencesOf({ references }: Records): boolean {
+    const bytes = (ids: Uint32Array, count: number): Buffer =>
+      Buffer.from(ids.buffer, ids.byteOffset, 4 * count);
+    return bytes(this.references, this.referenceCount).equals(bytes(references, references.length));
+  }
+
+  private growReferences(more: number): void {
+    const grown = new Uint32Array(
+      Math.max(2 * this.referenceCount, this.referenceCount + more + 64),
+    );
+    grown.set(this.references);
+    this.references = grown;
   }
 }

@@ -42,10 +42,9 @@ export class Page {
     return page;
   }
 
-  /** The same page, with a list of objects of its own. */
+  /** The same page, for another table. It shares the list of objects, which must be copied before it is changed. */
   fork(): Page {
     const page = Object.assign(new Page(this.origin, this.base, 0), this);
-    page.objects = this.objects.slice();
     page.stamp = 0;
     return page;
   }

@@ -15,6 +15,8 @@ export interface Attachment {
 
 /** One version of a page: a record for each of a run of ids. Never changed once made. */
 export class Records {
+  private only: Shape | null | undefined;
+
   constructor(
     /** Undefined where the object is gone. */
     readonly shapes: readonly (Shape | undefined)[],
@@ -25,6 +27,13 @@ export class Records {
     readonly referencesAt: Uint32Array,
     readonly attachments: ReadonlyMap<number, Attachment> | undefined,
   ) {}
+
+  /** The shape of every record that is there, if they have just one. */
+  get onlyShape(): Shape | null {
+    if (this.only !== undefined) return this.only;
+    const first = this.shapes.find(Boolean) ?? null;
+    return (this.only = this.shapes.every((shape) => !shape || shape === first) ? first : null);
+  }
 
   sameRecord(other: Records, index: number): boolean {
     if (!sameShape(this.shapes[index], other.shapes[index])) return false;

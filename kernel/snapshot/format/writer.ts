@@ -74,6 +74,11 @@ export class Writer {
     this.length += end - start;
   }
 
+  repeat(byte: number, count: number): void {
+    this.reserve(count);
+    this.buffer.fill(byte, this.length, (this.length += count));
+  }
+
   /** Bytes with their length before them. */
   block(bytes: Uint8Array): void {
     this.varint(bytes.length);

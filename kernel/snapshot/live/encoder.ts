@@ -3,7 +3,7 @@ import type { RecordsBuilder } from "../format/builder";
 import { Tag } from "../format/tags";
 import { SHORT, type Writer } from "../format/writer";
 import type { Attachment } from "../format/records";
-import { ACCESSOR, ENUMERABLE, type Shape } from "../format/shape";
+import { ACCESSOR, ENUMERABLE, sameShape, type Shape } from "../format/shape";
 import { natives } from "./engine";
 import type { Sink } from "./kinds/kind";
 import { type Layout, type LayoutOptions, Layouts, opaque } from "./layout";
@@ -32,6 +32,12 @@ interface Witness {
   /** How many objects it has stood for. */
   uses: number;
   code: FieldCode | undefined;
+}
+
+export interface Ids {
+  idOf(value: unknown): number;
+  /** The ids of as many elements, from `from` on, as are the objects that the old record had next. */
+  expectedRun(list: readonly unknown[], from: number): Uint32Array;
 }
 
 /** A long string is a record of its own, so that many uses of it are stored once. */
@@ -65,7 +71,7 @@ export class Encoder implements Sink {
 
   constructor(
     private readonly out: RecordsBuilder,
-    private readonly ids: { idOf(value: unknown): number },
+    private readonly ids: Ids,
     readonly pulse: () => void,
     options: LayoutOptions,
   ) {
@@ -99,6 +105,24 @@ export class Encoder implements Sink {
         }),
       );
     }
+  }
+
+  /**
+   * Writes objects that were all ordinary and of this shape, without closing their records. Returns
+   * false, perhaps part of the way through, unless that is still so and the shape has its own code.
+   */
+  writeAlike(objects: unknown[], shape: Shape): boolean {
+    const first = objects.find((object) => object !== undefined) as object;
+    const { code, layout, object, enumerable } = this.witnessFor(first) ?? {};
+    if (!code || shape.vaults || !sameShape(layout!.shape, shape)) return false;
+    return code.writeAll(objects, object!, enumerable!, this.data, this);
+  }
+
+  sameAsBefore(list: readonly unknown[], from: number): number {
+    const ids = this.ids.expectedRun(list, from);
+    this.data.repeat(Tag.reference, ids.length);
+    this.out.referenceAll(ids);
+    return ids.length;
   }
 
   value(value: unknown): void {

@@ -57,6 +57,14 @@ export interface FieldCode {
   /** What `for … in` lists, which V8 has ready unless the object has indices. */
   count(object: object): number;
   write: FieldWriter;
+  /** Writes each object in turn, passing over gaps. Returns false at the first that is not like the witness. */
+  writeAll(
+    objects: unknown[],
+    witness: object,
+    count: number,
+    out: Writer,
+    rest: Parameters<FieldWriter>[2],
+  ): boolean;
 }
 
 const fieldCode = new WeakMap<Shape, FieldCode>();
@@ -73,10 +81,26 @@ export function fieldCodeFor(shape: Shape): FieldCode {
       else if(typeof v==="string"&&v.length<${SHORT}&&(end=short(b,at,v))>=0)at=end;
       else{w.length=at;rest.value(v);${room}}`,
   );
-  const source = `(number,short)=>({
+  const body = `${room}${fields.join("")}w.length=at`;
+  const proto = shape.proto ? "rest.value(Reflect.getPrototypeOf(like));" : "";
+  const source = `(number,short,Reflect)=>({
     count(o){let n=0;for(const _ in o)n++;return n},
-    write(o,w,rest){let v,b,at,end;${room}${fields.join("")}w.length=at}})`;
-  code = (runInThisContext(source) as (...puts: unknown[]) => FieldCode)(putNumber, putShort);
+    write(o,w,rest){let v,b,at,end;${body}},
+    writeAll(objects,like,count,w,rest){
+      for(let i=0;i<objects.length;i++){
+        const o=objects[i];
+        if(o===void 0)continue;
+        if(!%HaveSameMap(o,like))return false;
+        let n=0,v,b,at,end;
+        for(const _ in o)n++;
+        if(n!==count)return false;
+        ${proto}${body}}
+      return true}})`;
+  code = (runInThisContext(source) as (...puts: unknown[]) => FieldCode)(
+    putNumber,
+    putShort,
+    Reflect,
+  );
   fieldCode.set(shape, code);
   return code;
 }

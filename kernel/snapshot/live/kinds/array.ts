@@ -63,6 +63,7 @@ export const array: Kind<unknown[]> = {
     const indices = natives().isSparse(value)
       ? Reflect.ownKeys(value).filter(isIndex).map(Number)
       : undefined;
+    let isRepeating = !indices && length > LISTABLE;
     for (let at = 0, next = 0, end = indices?.length ?? length; at < end; at++) {
       const index = indices ? indices[at] : at;
       if (at % PULSE_EVERY === PULSE_EVERY - 1) out.pulse();
@@ -70,7 +71,12 @@ export const array: Kind<unknown[]> = {
       if (element === undefined && !Object.hasOwn(value, index)) continue;
       if (index > next) out.gap(index - next);
       out.value(element);
-      next = index + 1;
+      if (isRepeating && typeof element === "object") {
+        const repeated = out.sameAsBefore?.(value, index + 1) ?? 0;
+        isRepeating = repeated > 0;
+        at += repeated;
+      }
+      next = (indices ? index : at) + 1;
     }
   },
   create: () => [],

@@ -1,13 +1,12 @@
 import { types } from "node:util";
-import { type Chunk, hashChunk, leafChunk } from "../../../store";
+import { type Chunk, hashChunk } from "../../../store";
 import { cutPoints } from "../../format/blob";
 import { isLatin1 } from "../../format/writer";
 import { VIEWS } from "../../format/views";
+import { PIECE, piecesOf } from "../pieces";
 import { keysBesideElements } from "./array";
 import { type Blueprint, type Kind, original, type Sink } from "./kind";
 
-/** Buffers are cut at fixed places, so each piece is hashed where it lies. */
-const PIECE = 256 * 1024;
 const INLINE_BUFFER = 4096;
 const INLINE_TEXT = 16 * 1024;
 /** What a record keeps of its bulk, for previews. */
@@ -47,14 +46,7 @@ export const buffer: Kind<ArrayBufferLike> = {
     const bytes = length > 0 ? new Uint8Array(value) : new Uint8Array(0);
     out.bytes(length > INLINE_BUFFER ? bytes.subarray(0, HEAD) : bytes);
     if (length <= INLINE_BUFFER) return;
-    const chunks: Chunk[] = [];
-    for (let start = 0; start < length; start += PIECE) {
-      const piece = bytes.subarray(start, start + PIECE);
-      // Another thread could change shared memory between its hashing and its writing.
-      chunks.push(leafChunk(info === "shared" ? piece.slice() : piece));
-      out.pulse();
-    }
-    attach(out, chunks, length);
+    attach(out, piecesOf(value, info === "shared", out.pulse), length);
   },
   create(plan) {
     const [length, most] = [plan.slot(0) as number, plan.slot(1) as number | undefined];
@@ -101,11 +93,8 @@ export function stageBuffer(
     ? []
     : [[0, plan.slot(2) as Uint8Array]];
   plan.attachment?.chunks.forEach(({ hash }, index) => {
-    const start = index * PIECE;
-    const present = current
-      ? current[index]?.hash
-      : hashChunk(new Uint8Array(value).subarray(start, start + PIECE));
-    if (present !== hash) patches.push([start, plan.source.read(hash)]);
+    current ??= piecesOf(value, plan.shape.info === "shared", () => plan.pulse());
+    if (current[index]?.hash !== hash) patches.push([index * PIECE, plan.source.read(hash)]);
     plan.pulse();
   });
   return () => {

@@ -7,6 +7,8 @@ export interface Sink {
   value(value: unknown): void;
   /** A string of any length, in the record itself. */
   inline(text: string): void;
+  /** Takes as many elements, from `from` on, as are the objects that were there before. Returns how many. */
+  sameAsBefore?(list: readonly unknown[], from: number): number;
   gap(length: number): void;
   bytes(bytes: Uint8Array): void;
   attach(attachment: Attachment): void;
