@@ -4,7 +4,7 @@
 export const REQUESTED = 0;
 /** How many the main thread has acted on. An interrupt is pending while this lags. */
 export const HANDLED = 1;
-/** `OPEN`, `CLOSED` or `FIRING`. */
+/** `OPEN`, `CLOSED`, `BREAKABLE` or `FIRING`. */
 export const GATE = 2;
 /** 1 while the watchdog waits for the gate to open. */
 export const OVERDUE = 3;
@@ -16,8 +16,10 @@ export const SLOTS = 5;
 export const OPEN = 0;
 /** It runs code that must finish. */
 export const CLOSED = 1;
-/** A termination is on its way. */
+/** A termination or a break is on its way. */
 export const FIRING = 2;
+/** It runs user code on behalf of code that must finish. SIGINT ends that user code alone. */
+export const BREAKABLE = 3;
 
 /** The global function that readies the main thread for a termination. No variable can have this name. */
 export const UNWIND = "timemachine:unwind";

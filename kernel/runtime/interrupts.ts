@@ -1,6 +1,8 @@
 import { join } from "node:path";
+import { Script, createContext } from "node:vm";
 import { Worker } from "node:worker_threads";
-import { CLOSED, FIRED, GATE, HANDLED, OPEN, OVERDUE, REQUESTED, SLOTS, isPending } from "./gate";
+import { BREAKABLE, CLOSED, FIRED, GATE, HANDLED, OPEN, OVERDUE, REQUESTED } from "./gate";
+import { SLOTS, isPending } from "./gate";
 import { clearAsyncIds } from "./unwind";
 
 const WAIT_MS = 10;
@@ -11,6 +13,11 @@ const slots = new Int32Array(new SharedArrayBuffer(SLOTS * Int32Array.BYTES_PER_
 let depth = 1;
 slots[GATE] = CLOSED;
 let cleared = 0;
+/** The gate's state while no shield is up. */
+let unshielded = OPEN;
+/** Whether a break would unwind no further than the innermost shield's own `breakable`. */
+let canBreak = false;
+let breaker: { script: Script; scope: { work?: () => void } } | undefined;
 
 /** Ends a wait, or the code after an `await`, in a cell that was interrupted. */
 export class Interrupted extends Error {
@@ -37,16 +44,24 @@ export function startWatchdog(): void {
 
 export function allowInterrupts(): void {
   depth = 0;
-  Atomics.store(slots, GATE, OPEN);
+  Atomics.store(slots, GATE, unshielded);
+}
+
+/** If the watchdog has got there first, the caller is stopped while it waits. */
+function closeGate(): void {
+  for (
+    let gate;
+    (gate = Atomics.compareExchange(slots, GATE, unshielded, CLOSED)) !== unshielded;
+  ) {
+    Atomics.wait(slots, GATE, gate, WAIT_MS);
+  }
+  depth = 1;
 }
 
 /** Runs `work` where the watchdog cannot terminate it. For the kernel's own entry points. */
 export function shield<T>(work: () => T): T {
   if (depth > 0) return work();
-  for (let gate; (gate = Atomics.compareExchange(slots, GATE, OPEN, CLOSED)) !== OPEN;) {
-    Atomics.wait(slots, GATE, gate, WAIT_MS);
-  }
-  depth = 1;
+  closeGate();
   try {
     // More callbacks may have begun between the watchdog's clearing these and its termination.
     if (cleared !== terminations()) clearAsyncIds();
@@ -68,8 +83,58 @@ export function protect<T>(work: (interrupted: () => boolean) => T): T {
     return shield(() => work(takeInterrupt));
   } finally {
     if (depth === 0 && Atomics.load(slots, OVERDUE)) {
-      while (isPending(slots)) Atomics.wait(slots, GATE, OPEN, WAIT_MS);
+      while (isPending(slots)) Atomics.wait(slots, GATE, unshielded, WAIT_MS);
     }
+  }
+}
+
+/** See `MachineHost.breakable`. A `vm` script is the one place where a termination can be caught. */
+export function breakable<T>(work: () => T): { value: T } | undefined {
+  if (process.platform === "win32") return { value: work() };
+  return shield(() => {
+    const { script, scope } = (breaker ??= {
+      script: new Script("work()"),
+      scope: createContext(),
+    });
+    const outer = { canBreak, unshielded };
+    let outcome: { value: T } | { thrown: unknown } | undefined;
+    scope.work = () => {
+      try {
+        outcome = { value: work() };
+      } catch (thrown) {
+        outcome = { thrown };
+      }
+    };
+    canBreak = true;
+    try {
+      script.runInContext(scope, { breakOnSigint: true });
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== "ERR_SCRIPT_EXECUTION_INTERRUPTED") throw error;
+      depth = 1;
+      takeInterrupt();
+      Atomics.store(slots, GATE, CLOSED);
+    } finally {
+      ({ canBreak, unshielded } = outer);
+      scope.work = undefined;
+    }
+    if (outcome && "thrown" in outcome) throw outcome.thrown;
+    return outcome;
+  });
+}
+
+/** See `MachineHost.userCode`. */
+export function userCode<T>(work: () => T): T {
+  if (!canBreak) return work();
+  const outer = unshielded;
+  canBreak = false;
+  unshielded = BREAKABLE;
+  allowInterrupts();
+  try {
+    return work();
+  } finally {
+    closeGate();
+    unshielded = outer;
+    canBreak = true;
   }
 }
 

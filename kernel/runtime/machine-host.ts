@@ -3,7 +3,7 @@ import { currentContext, isInterrupted } from "./causes";
 import { call, send, shared } from "./channel";
 import { progressBundle } from "./display";
 import type { Output } from "./host";
-import { protect } from "./interrupts";
+import { breakable, protect, userCode } from "./interrupts";
 import type { MachineHost } from "./machine/types";
 import { warn } from "./streams";
 
@@ -49,6 +49,8 @@ export function createMachineHost(run: string): MachineHost {
       publish({ type, data, metadata: {}, displayId });
     },
     protect,
+    breakable,
+    userCode,
     interrupted: isInterrupted,
   };
 }

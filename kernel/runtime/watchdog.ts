@@ -8,7 +8,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { workerData } from "node:worker_threads";
 import { WATCHDOG_FD } from "../channel/messages";
 import { signalTree } from "../channel/spawn";
-import { FIRED, FIRING, GATE, HANDLED, OPEN, OVERDUE, REQUESTED, UNWIND, isPending } from "./gate";
+import { BREAKABLE, FIRED, FIRING, GATE, HANDLED, OPEN, OVERDUE, REQUESTED } from "./gate";
+import { UNWIND, isPending } from "./gate";
 
 /** How long the main thread has to act on an interrupt by itself. */
 const GRACE_MS = 100;
@@ -34,6 +35,13 @@ async function terminate(): Promise<void> {
   }
 }
 
+/** Returns the state that the gate was in, if that was one in which the main thread may be stopped. */
+function seizeGate(): number | undefined {
+  return [OPEN, BREAKABLE].find(
+    (gate) => Atomics.compareExchange(slots, GATE, gate, FIRING) === gate,
+  );
+}
+
 async function enforce(): Promise<void> {
   enforcing = true;
   while (isPending(slots)) {
@@ -41,17 +49,21 @@ async function enforce(): Promise<void> {
     await sleep(GRACE_MS);
     const ignored = (): boolean => Atomics.load(slots, HANDLED) === handled;
     Atomics.store(slots, OVERDUE, Number(ignored()));
-    while (ignored() && Atomics.compareExchange(slots, GATE, OPEN, FIRING) !== OPEN) {
-      await sleep(POLL_MS);
-    }
+    let gate: number | undefined;
+    while (ignored() && (gate = seizeGate()) === undefined) await sleep(POLL_MS);
     Atomics.store(slots, OVERDUE, 0);
-    if (Atomics.load(slots, GATE) !== FIRING) continue;
+    if (gate === undefined) continue;
     // With the gate held the main thread cannot act on the interrupt, so this check stays true.
     if (ignored()) {
+      if (gate === BREAKABLE) {
+        // The main thread takes the gate back when the signal has stopped it.
+        process.kill(process.pid, "SIGINT");
+        continue;
+      }
       Atomics.add(slots, FIRED, 1);
       await terminate();
     }
-    Atomics.store(slots, GATE, OPEN);
+    Atomics.store(slots, GATE, gate);
     Atomics.notify(slots, GATE);
   }
   enforcing = false;

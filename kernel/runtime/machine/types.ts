@@ -25,6 +25,14 @@ export interface MachineHost {
    * Calls may nest.
    */
   protect<T>(work: (interrupted: () => boolean) => T): T;
+  /**
+   * Under `protect`: runs `work` so that an interrupt can break it inside `userCode`. Returns undefined
+   * if one did, with the request used up and the protection intact. No `finally` inside `work` runs
+   * then. A call starts a thread, so make one for a whole save or restore. Calls may nest.
+   */
+  breakable<T>(work: () => T): { value: T } | undefined;
+  /** Marks where `breakable` may be broken. Outside it, and on Windows, only calls `work`. Cheap. */
+  userCode<T>(work: () => T): T;
   /** Whether the cell that caused the calling code to run has been interrupted. Cheap. */
   interrupted(): boolean;
 }
