@@ -55,6 +55,14 @@ test.each([
   [["// an object\n{ a: 1, b: [2] };"], { a: 1, b: [2] }],
   [["{ let a = 1; a++ }", "typeof a"], "undefined"],
   [["1, 2;"], 2],
+  [['import { type A } from "types-alone"; 1'], 1],
+  [
+    [
+      "const log = []; using r = { [Symbol.dispose]: () => log.push(2) }; log.push(1)",
+      "[log, typeof r]",
+    ],
+    [[1, 2], "undefined"],
+  ],
   [["\uFEFFconst a = 1;\r\nconst b: number = a + 1 // end\r\n", "b // end"], 2],
   [["const id = <T,>(x: T) => x; id<number>(5)"], 5],
   [["const id = (x) => x", "id<number>(5)"], 5],

@@ -26,6 +26,10 @@ export function parseScript(code: string, options: Partial<Options> = {}): Parse
   } catch (error) {
     const { message, loc } = error as Error & { loc?: Position };
     if (!loc) throw error;
+    // A script has no `using` at its top level, though the function that a cell becomes does.
+    if (message.startsWith("Using declaration cannot") && !options.sourceType) {
+      return parseScript(code, { ...options, sourceType: "module" });
+    }
     throw new CompileError(message.replace(/ \(\d+:\d+\)$/, ""), loc);
   }
 }

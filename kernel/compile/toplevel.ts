@@ -47,7 +47,9 @@ export function rewriteStatements(
   const hoisted: AnyNode[] = [];
   for (const statement of program.body) {
     const node = unwrapExport(text, statement);
-    if (node?.type === "ImportDeclaration") {
+    if (node?.type === "ImportDeclaration" && isForTypes(text.original, node)) {
+      text.overwrite(node.start, node.end, ";");
+    } else if (node?.type === "ImportDeclaration") {
       text.overwrite(node.start, node.end, link(text.original, node, useOf));
       hoisted.push(node);
     } else if (node?.type === "FunctionDeclaration" && node.id) {
@@ -85,6 +87,11 @@ function unwrapExport(text: MagicString, node: AnyNode): AnyNode | undefined {
   if (!node.type.startsWith("Export")) return node;
   text.overwrite(node.start, node.end, ";");
   return undefined;
+}
+
+/** `import { type A } from "x"` is left with empty braces, and its package may hold no code at all. */
+function isForTypes(code: string, { specifiers, start, source }: ImportDeclaration): boolean {
+  return specifiers.length === 0 && code.slice(start, source.start).includes("{");
 }
 
 function link(code: string, node: ImportDeclaration, useOf: (name: string) => Binding[2]): string {

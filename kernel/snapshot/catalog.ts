@@ -1,6 +1,7 @@
 /** Reads what checkpoints hold without making a live value, so it runs no stored code. */
 import type { Diff, Variable } from "../api";
-import type { ChunkSource, Hash } from "../store";
+import { type ChunkSource, DamagedError, type Hash } from "../store";
+import { Page } from "./format/page";
 import { State } from "./format/state";
 import { readValue } from "./format/value";
 
@@ -17,4 +18,22 @@ export function listVariables(source: ChunkSource, state: Hash, sameRun = true):
 
 export function diffStates(source: ChunkSource, from: Hash, to: Hash): Diff {
   return State.read(source, to).changesFrom(State.read(source, from));
+}
+
+/** Whether all of a value's chunks can be read. */
+export function isWhole(source: ChunkSource, hash: Hash): boolean {
+  try {
+    for (const entry of readValue(source, hash).entries()) {
+      const { shapes, attachments } = Page.stored(entry, source).records;
+      for (const [index, { chunks }] of attachments ?? []) {
+        const isNested = shapes[index]?.kind === "custom";
+        if (!chunks.every(({ hash }) => (isNested ? isWhole(source, hash) : source.read(hash))))
+          return false;
+      }
+    }
+    return true;
+  } catch (error) {
+    if (error instanceof DamagedError) return false;
+    throw error;
+  }
 }

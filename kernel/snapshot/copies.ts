@@ -58,7 +58,7 @@ export class Copies {
       for (const id of missing) table.get(id).objects[id - table.get(id).base] = undefined;
       throw error;
     }
-    return { value: rebuilder.objectAt(root), summary, flaw: rebuilder.flawOf(root) };
+    return { value: rebuilder.valueAt(root), summary, flaw: rebuilder.finish(root, summary) };
   }
 
   /** The live class would show today's static members, so the caller gets one of its own. */

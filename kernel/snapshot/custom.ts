@@ -1,6 +1,7 @@
 import type { ChunkSource } from "../store";
 import { stopBranding } from "./live/brands";
 import type { Blueprint } from "./live/kinds/kind";
+import { surroundings } from "./live/library";
 import { type Codec, codecs } from "./live/lineage";
 import { isObject } from "./live/notable";
 
@@ -17,7 +18,7 @@ export function loadCustom(plan: Blueprint, unnest: Unnest): object {
   }
   const saved = typeof hash === "string" ? unnest(plan.source, hash, externals) : primitive;
   stopBranding();
-  const made = (load as Codec["load"])(saved);
+  const made = surroundings.userCode(() => (load as Codec["load"])(saved));
   plan.pulse();
   if (!isObject(made))
     throw new Error(`it holds a ${plan.shape.name} for which load() returned no object`);

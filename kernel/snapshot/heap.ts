@@ -3,7 +3,8 @@ import { trace } from "./format/trace";
 import type { Value } from "./format/value";
 import { Identities } from "./identities";
 import { unmarkBoxes } from "./live/boxes";
-import { isRecord } from "./live/encoder";
+import { breakable, isRecord } from "./live/encoder";
+import { codecs } from "./live/lineage";
 import { uniqueToken } from "./live/notable";
 import { Retired } from "./retired";
 import { primitiveRoot, Reachability, type Root } from "./roots";
@@ -13,7 +14,7 @@ import { Scan, type ScanOptions } from "./scan";
 export type Key = string | symbol;
 
 export interface CaptureOptions extends Partial<
-  Pick<ScanOptions, "pulse" | "isExcluded" | "externals">
+  Pick<ScanOptions, "pulse" | "isExcluded" | "externals" | "ownBytesOnly">
 > {
   /** Code that the time machine cannot see into may have run since the last capture. */
   open?: boolean;
@@ -185,7 +186,7 @@ export class Heap {
       pulse,
       nest,
     });
-    try {
+    const run = (): void => {
       for (const page of this.touched) scan.revisit(page, this.thorough);
       // Each variable starts a page, so that equal values are cut alike.
       for (const [key, live] of rebound) {
@@ -193,6 +194,10 @@ export class Heap {
         if (isRecord(live)) ids.set(key, scan.idOf(live));
       }
       scan.drain();
+    };
+    try {
+      if (codecs.isInUse && !options.externals) breakable(run);
+      else run();
     } catch (error) {
       scan.abandon();
       throw error;

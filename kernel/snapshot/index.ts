@@ -1,3 +1,4 @@
+export { isWhole } from "./catalog";
 export { Copies, type Copy } from "./copies";
 export { type Entry, type Omissions, State } from "./format/state";
 export { readValue, type Summary, type Value } from "./format/value";

@@ -22,7 +22,8 @@ export class LazyValues {
   load(key: Key): { value: unknown; flaw?: string } {
     const root = this.heap.roots.get(key)!;
     if (root.id === undefined) return { value: root.live };
-    const flaw = root.value.summary.reason ?? this.make(root.id).flawOf(root.id);
+    const flaw =
+      root.value.summary.reason ?? this.make(root.id).finish(root.id, root.value.summary);
     if (!flaw) root.live = this.peek(root.id);
     return { value: root.live, flaw };
   }

@@ -7,16 +7,18 @@ import { Link } from "./format/preview";
 import { Cursor, type Decoded, type Resolve } from "./format/record";
 import type { Shape } from "./format/shape";
 import { trace } from "./format/trace";
-import { readValue } from "./format/value";
+import { readValue, type Summary } from "./format/value";
 import { createBranded } from "./live/vaults";
 import { stopBranding } from "./live/brands";
-import { Stopped } from "./live/encoder";
+import { breakable, Stopped } from "./live/encoder";
 import { type ContentKind, KINDS } from "./live/kinds";
 import type { Blueprint } from "./live/kinds/kind";
 import { type Reference, resolveReference } from "./live/library";
 import { literalFor } from "./live/literals";
+import { isStandIn, noteFlaw, standIn } from "./live/lost";
 import { writeObject } from "./live/rewrite";
 import { link, Plan, type Workshop } from "./plan";
+import { restoreTies } from "./ties";
 
 export interface RebuildOptions {
   source: ChunkSource;
@@ -46,7 +48,7 @@ export class Rebuilder implements Workshop {
   constructor(
     readonly table: PageTable,
     private readonly options: RebuildOptions,
-    /** Why each of these records could not be made, or not exactly. One that could not reads as `undefined`. */
+    /** Why each of these records could not be made, or not exactly. One that could not has a stand-in. */
     readonly flaws = new Map<number, string>(),
   ) {}
 
@@ -104,9 +106,16 @@ export class Rebuilder implements Workshop {
     }
   }
 
-  /** The first flaw that a value reaches. */
-  flawOf(root: number): string | undefined {
-    if (this.flaws.size === 0) return undefined;
+  /** The value with this root, or undefined if all of it is lost. */
+  valueAt(root: number): unknown {
+    const value = this.objectAt(root);
+    return isStandIn(value) ? undefined : value;
+  }
+
+  /** The last step for a value whose records have been built. Returns the first flaw that it reaches. */
+  finish(root: number, summary: Summary): string | undefined {
+    const flaw = summary.reason ?? restoreTies(summary, this.objectAt);
+    if (flaw || this.flaws.size === 0) return flaw;
     const flawed = trace(this.table, [root]).ids.find((id) => this.flaws.has(id));
     return flawed === undefined ? undefined : this.flaws.get(flawed);
   }
@@ -138,12 +147,12 @@ export class Rebuilder implements Workshop {
   make(id: number): unknown {
     const page = this.table.get(id);
     const index = id - page.base;
-    if (page.objects[index] !== undefined || (this.flaws.size > 0 && this.flaws.has(id)))
-      return page.objects[index];
+    if (page.objects[index] !== undefined) return page.objects[index];
     const shape = page.records.shapes[index]!;
     const made =
       this.makeLiteral(id, page, shape) ?? this.attempt(id, () => this.create(id, shape));
-    return (page.objects[index] = made);
+    return (page.objects[index] =
+      made ?? standIn(shape, this.flaws.get(id) ?? "it holds something that could not be made"));
   }
 
   private follow(slot: unknown): unknown {
@@ -169,8 +178,7 @@ export class Rebuilder implements Workshop {
     if (shape.kind === "custom") return this.createCustom(id, plan);
     if (shape.kind === "library") {
       const { value, flaw } = resolveReference(shape.info as Reference);
-      if (flaw) this.flaws.set(id, flaw);
-      return value;
+      return flaw ? this.flawed(id, value, flaw) : value;
     }
     const kind = KINDS[shape.kind as ContentKind];
     const { proto, vaults } =
@@ -187,9 +195,15 @@ export class Rebuilder implements Workshop {
     const made = shape.vaults
       ? createBranded(owners, () => kind.create(plan) as object)
       : kind.create(plan);
-    if (shape.doubt) this.flaws.set(id, shape.doubt);
+    if (shape.doubt) this.flawed(id, made, shape.doubt);
     if (!shape.bare || kind.write) this.unfilled.push(id);
     return made;
+  }
+
+  private flawed(id: number, value: unknown, flaw: string): unknown {
+    this.flaws.set(id, flaw);
+    noteFlaw(value, flaw);
+    return value;
   }
 
   private createCustom(id: number, plan: Blueprint): unknown {
@@ -210,9 +224,8 @@ export class Rebuilder implements Workshop {
     this.fill(waiting);
     this.mayLoad = true;
     try {
-      (this.options.aroundLoads ?? ((work) => work()))(() =>
-        postponed.forEach((id) => this.make(id)),
-      );
+      const { aroundLoads = (work) => work() } = this.options;
+      aroundLoads(() => breakable(() => postponed.forEach((id) => this.make(id))));
     } finally {
       this.mayLoad = false;
       stopBranding();

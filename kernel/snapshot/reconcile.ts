@@ -7,6 +7,7 @@ import { kindOf } from "./live/kinds";
 import { stageBuffer } from "./live/kinds/binary";
 import { resolveReference } from "./live/library";
 import { isPlainShape, literalFor } from "./live/literals";
+import { imperfectionOf } from "./live/lost";
 import { isObject } from "./live/notable";
 import { canWrite, PrototypeCycle } from "./live/rewrite";
 import type { Rebuilder } from "./rebuilder";
@@ -123,8 +124,9 @@ export class Reconciliation {
         if (!isResident)
           objects[index] = retired?.(index) ?? (shape.anchor && this.anchorOf(shape));
         if (objects[index] === undefined) this.absent.push(ids[at]);
-        else if (!SETTLED.test(shape.kind))
+        else if (!SETTLED.test(shape.kind) || imperfectionOf(objects[index])) {
           this.rewrites.set(ids[at], isResident ? current : undefined);
+        }
       }
       if (this.absent.length + this.rewrites.size > before) this.affected.add(page);
     }
@@ -177,6 +179,8 @@ export class Reconciliation {
     const { rebuilder } = this;
     const shape = rebuilder.shapeAt(id);
     if (shape.kind === "custom" || this.options.isProtected?.(id)) return false;
+    // What an earlier restore got wrong is tried again, and named again if it must be.
+    if (imperfectionOf(rebuilder.objectAt(id))) return false;
     const now = this.rewrites.get(id)?.shapes[id - rebuilder.table.get(id).base];
     if (now && isPlainShape(now) && shape.kind === "object" && !shape.vaults) return true;
     const record = rebuilder.decode(id, (to) => rebuilder.objectAt(to) ?? MISSING);

@@ -107,8 +107,7 @@ export class Restore {
   get flaws(): Map<Key, string> {
     const flaws = new Map<Key, string>();
     for (const [key, { id, value }] of this.roots) {
-      const flaw =
-        value.summary.reason ?? (id === undefined ? undefined : this.rebuilder.flawOf(id));
+      const flaw = id === undefined ? undefined : this.rebuilder.finish(id, value.summary);
       if (flaw) flaws.set(key, flaw);
     }
     return flaws;
@@ -144,13 +143,14 @@ export class Restore {
     heap.adopt(this.table, roots, this.options.keepsOthers ?? false);
     // Their records still describe what was lost.
     for (const [, root] of flawed) heap.touchPages(root.pages);
+    if (flawed.length > 0) heap.reconsider([]);
     return restored;
   }
 
   private values(): Map<Key, unknown> {
     const values = new Map<Key, unknown>();
     for (const [key, { id, live }] of this.roots) {
-      const value = id === undefined ? live : this.rebuilder.objectAt(id);
+      const value = id === undefined ? live : this.rebuilder.valueAt(id);
       if (id === undefined || value !== undefined) values.set(key, value);
     }
     return values;

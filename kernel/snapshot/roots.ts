@@ -7,6 +7,7 @@ import { digest, type Outline, outlineOf } from "./format/digest";
 import { type Reach, trace } from "./format/trace";
 import { makeValue, type Summary, type Value } from "./format/value";
 import { writePrimitive } from "./live/encoder";
+import { findTies } from "./ties";
 
 /** A value that one or more variables hold. */
 export interface Root {
@@ -144,6 +145,7 @@ function summarize(table: PageTable, id: number, outline: Outline): Summary {
     hash,
     ...describe(table, new Link(id)),
     bytes,
+    ties: findTies(table, outline),
     reason: shapes.find(({ reason }) => reason)?.reason,
     doubt: shapes.find(({ doubt }) => doubt)?.doubt,
     foreign: shapes.some(({ foreign }) => foreign) || undefined,

@@ -249,6 +249,11 @@ test("TM.diff and TM.hash go by content", async () => {
   expect(await kernel.value(`${distinct}.map(TM.hash)`)).toEqual(
     await kernel.value(`${distinct}.map(TM.hash)`),
   );
+  expect(
+    await kernel.value(
+      "TM.hash(Int16Array.of(1, 2, 3).subarray(1)) === TM.hash(Int16Array.of(2, 3))",
+    ),
+  ).toBe(true);
   const { variables } = await kernel.rpc("history.variables", { ref: b });
   expect(variables.find(({ name }) => name === "moved")).toMatchObject({
     hash: await kernel.value("TM.hash({ y: 2, x: 1 })"),
@@ -291,10 +296,12 @@ test("what is inexact is named with its reason and its cells, and spoils nothing
   const named = (await kernel.rpc("history.resume")).inexact.map(({ name }) => name);
   expect(named).toEqual(["holder", "it", "server", "timer"]);
   expect(await kernel.value("[holder, typeof timer, typeof net.connect]")).toEqual([
-    { n: 1 },
+    { n: 1, server: { why: "it holds a live Server, which cannot be copied" } },
     "undefined",
     "function",
   ]);
+  kernel = await kernel.restart();
+  expect((await kernel.rpc("history.resume")).inexact.map(({ name }) => name)).toEqual(["holder"]);
 });
 
 test("an import whose file has been edited is named in a new process", async () => {
@@ -306,6 +313,21 @@ test("an import whose file has been edited is named in a new process", async () 
     "rate from model.ts, which has changed since",
   );
   expect(await kernel.value("rate()")).toBe(2);
+});
+
+test("a variable that a rewind left in place is still put down to the cell that made it", async () => {
+  await run("0");
+  await run("const it = [1].values()");
+  await run("TM.past(1)");
+  expect(await kernel.value("TM.inexact(3)[0].reason")).toContain("made by cell 2.");
+});
+
+test("showing what is left out stores neither it nor its text", async () => {
+  const n = await run('const token = "se" + "cret"; TM.dontSave("token"); token');
+  expect([
+    await kernel.value(`TM.ans(${n}) ?? null`),
+    (await kernel.rpc("history.show", { ref: n })).display,
+  ]).toEqual([null, null]);
 });
 
 test("TM.dontSave by name outlasts a new value and a restart", async () => {
@@ -360,7 +382,7 @@ describe("slow work", () => {
 
   test("interrupting a save skips that checkpoint and says so", async () => {
     await run(SLOW);
-    const cell = await interrupt("delay = 3000; const slow = new Slow(), kept = [1]; 5");
+    const cell = await interrupt("delay = Infinity; const slow = new Slow(), kept = [1]; 5");
     expect([cell.result, cell.stderr]).toEqual(["5", expect.stringContaining("has no checkpoint")]);
     const n = await run("delay = 0");
     expect(await fails(`TM.past(${cell.n})`)).toContain("Its save was interrupted.");
@@ -369,7 +391,8 @@ describe("slow work", () => {
 
   test("interrupting a restore leaves the present whole", async () => {
     await run(SLOW);
-    await run("delay = 3000; const slow = new Slow(), list = [1]");
+    await run("const slow = new Slow(), list = [1]");
+    await run("delay = Infinity");
     kernel = await kernel.restart();
     await run("const list = [2], mine = 1");
     expect((await interrupt("TM.resume()")).error).toContain("No variable has changed");

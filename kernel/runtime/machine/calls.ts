@@ -1,8 +1,9 @@
 /** The history calls of `TM`: their arguments are checked here, and the work is done elsewhere. */
 import { resolve } from "node:path";
 import type { RewindOptions } from "../../api";
-import { captureAlone, type Codec, codecs, isObject, State } from "../../snapshot";
-import { openArchive, toRow } from "../../store";
+import { captureAlone, type Codec, codecs, isObject, State, Stopped } from "../../snapshot";
+import { isLaunchOf, openArchive, toRow } from "../../store";
+import { Interrupted } from "../interrupts";
 import type { AsyncModules } from "./async-modules";
 import { paced } from "./pace";
 import type { Recorder } from "./recorder";
@@ -87,8 +88,17 @@ export function createCalls(parts: Parts): HistoryCalls {
         if (!tracker.variables.set(name, value)) throw new TypeError(`${name} cannot be assigned.`);
       }
     },
-    hash: (value) =>
-      paced(host, "Hashing", ({ pulse }) => captureAlone(value, { pulse }).summary.hash),
+    hash(value) {
+      try {
+        return paced(
+          host,
+          "Hashing",
+          ({ pulse }) => captureAlone(value, { pulse, ownBytesOnly: true }).summary.hash,
+        );
+      } catch (error) {
+        throw error instanceof Stopped ? new Interrupted() : error;
+      }
+    },
   };
 }
 
@@ -190,7 +200,7 @@ function checkPath(path: unknown, call: string): string {
 }
 
 /**
- * A cell that started a job has two checkpoints, and its number means both. Unless `strict`, a cell
+ * A cell that started a job may have two checkpoints, and its number means both. Unless `strict`, a cell
  * with none is passed over, so that a range can be forgotten twice.
  */
 function checkpointsOf(shelf: Shelf, refs: unknown[], strict: boolean): string[] {
@@ -204,8 +214,6 @@ function checkpointsOf(shelf: Shelf, refs: unknown[], strict: boolean): string[]
       found.job && typeof ref === "number" && found.parent
         ? reader.find(found.parent, shelf.run)
         : undefined;
-    return parent?.run === found.run && parent.cell === found.cell
-      ? [parent.id, found.id]
-      : [found.id];
+    return parent && isLaunchOf(found, parent) ? [parent.id, found.id] : [found.id];
   });
 }

@@ -46,6 +46,8 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
     folder: (modules.meta as { dirname: string }).dirname,
     loadSync: modules.loadSync,
     wasEdited: modules.wasEdited,
+    breakable: host.breakable,
+    userCode: host.userCode,
     hostGlobal: (name) => hostGlobals.original(name)?.value,
     reachesHost: (text) => hostGlobals.reachedByFunction(text),
   });
@@ -95,10 +97,14 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
       tracker.inCell = false;
       if (saved) {
         const { info, outcome } = saved;
-        recorder.saveCell(
-          info,
-          viewer.isUnloaded(outcome.value) ? { ...outcome, value: undefined } : outcome,
-        );
+        // Showing what is left out must not bring it, or its text, into history.
+        if (tracker.isLeftOut(outcome.value))
+          recorder.saveCell(info, { ...outcome, value: undefined, display: null });
+        else
+          recorder.saveCell(
+            info,
+            viewer.isUnloaded(outcome.value) ? { ...outcome, value: undefined } : outcome,
+          );
       }
       viewer.beginCell("");
       activity.leaveCell();

@@ -1,4 +1,5 @@
 import type { Inexact, Ref } from "../../api";
+import { State } from "../../snapshot";
 import { type Hash, type HistoryReader, notSaved, type StoredCheckpoint } from "../../store";
 
 /** A checkpoint that holds variables. */
@@ -14,6 +15,7 @@ export interface Shelf {
 }
 
 const MOST_CELLS_NAMED = 5;
+const MOST_SEARCHED = 100;
 
 export function checkRef(ref: unknown): asserts ref is Ref {
   if (typeof ref === "string" || Number.isInteger(ref)) return;
@@ -68,8 +70,10 @@ export function explain(
       const isFirst = at.changes.added.includes(name);
       const cells = makers.get(name)!;
       const wasChanged = at.changes.changed.includes(name) && cells.length < MOST_CELLS_NAMED;
-      if ((isFirst || wasChanged) && at.cell !== null)
-        cells.unshift(`cell ${at.cell}${at.run === shelf.run ? "" : " of an earlier run"}`);
+      const maker = isFirst ? firstMaker(reader, at, name) : at;
+      if ((isFirst || wasChanged) && maker.cell !== null) {
+        cells.unshift(`cell ${maker.cell}${maker.run === shelf.run ? "" : " of an earlier run"}`);
+      }
       if (isFirst) open.delete(name);
     }
   }
@@ -79,6 +83,24 @@ export function explain(
     const origin = cells.length > 0 ? ` It was made by ${cells.join(", ")}.` : "";
     return { name, reason: `${flaw[0].toUpperCase()}${flaw.slice(1)}.${origin}` };
   });
+}
+
+/** A variable that a rewind left in place looks new in the next checkpoint, though an earlier cell made it. */
+function firstMaker(
+  reader: HistoryReader,
+  added: StoredCheckpoint,
+  name: string,
+): StoredCheckpoint {
+  const hashIn = ({ state }: StoredCheckpoint): string | undefined =>
+    state ? State.read(reader, state).entries.get(name)?.summary.hash : undefined;
+  const earlier = reader
+    .list({ query: name, before: added.id, limit: MOST_SEARCHED })
+    .filter(
+      ({ run, changes }) =>
+        run === added.run && [...changes.added, ...changes.changed].includes(name),
+    );
+  const hash = earlier.length > 0 ? hashIn(added) : undefined;
+  return earlier.find((checkpoint) => hashIn(checkpoint) === hash) ?? added;
 }
 
 export function inexactWarning(inexact: readonly Inexact[]): string {

@@ -1,6 +1,6 @@
 import type { Inexact, RewindOptions, Rewound } from "../../api";
-import { type Key, readValue, Restore, type RestoreOptions, State } from "../../snapshot";
-import { type Hash, notSaved } from "../../store";
+import { isWhole, type Key, readValue, Restore, type RestoreOptions, State } from "../../snapshot";
+import { DamagedError, type Hash, notSaved } from "../../store";
 import { type Pace, restoring } from "./pace";
 import { hasChanges, type Recorder } from "./recorder";
 import { explain, findRestorable, type Restorable, type Shelf } from "./refs";
@@ -42,6 +42,8 @@ export class Rewinder {
       }
       const arrival = this.restore(id === null ? undefined : findRestorable(shelf, id), {}, pace);
       if (!hasUnsavedChanges) recorder.undoStack.pop();
+      else
+        this.host.warn("Saving is off, so this has undone every change since the last checkpoint.");
       return arrival;
     });
   }
@@ -183,15 +185,28 @@ export class Rewinder {
     { pulse }: Pace,
   ): Restore {
     const { heap, variables } = this.tracker;
-    return new Restore(heap, wanted, {
+    const source = this.host.history();
+    const restoreOptions: RestoreOptions = {
       ...options,
-      source: this.host.history(),
+      source,
       pulse,
       withVariables(values, work) {
         const names = [...values.keys()].filter((key) => typeof key === "string");
         variables.borrow(names, (name) => values.get(name), work);
       },
-    });
+    };
+    try {
+      return new Restore(heap, wanted, restoreOptions);
+    } catch (error) {
+      if (!(error instanceof DamagedError)) throw error;
+      const names = [...wanted]
+        .filter(([, hash]) => !isWhole(source, hash))
+        .map(([key]) => (typeof key === "string" ? key : "the result"));
+      const advice = "No variable has changed. TM.past(ref, { only: [...] }) restores the others.";
+      throw new DamagedError(
+        `${error.message} It belongs to ${names.sort().join(", ")}. ${advice}`,
+      );
+    }
   }
 
   /** Only what history can bring back is ever removed. */

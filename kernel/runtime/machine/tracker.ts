@@ -63,11 +63,7 @@ export class Tracker {
         open ||= isLoose;
       }
     }
-    for (const [key, value] of extras ?? []) {
-      // Showing a variable that is left out must not bring it in as the result.
-      if (key !== RESULT || !omitted.some(([name]) => values.get(name) === value))
-        held.set(key, value);
-    }
+    for (const [key, value] of extras ?? []) held.set(key, value);
     // Code with no object of a variable in hand cannot have hung one on a built-in.
     const wasTampered = this.tampered;
     if (busy) this.tampered = areIntrinsicsTampered();
@@ -87,6 +83,16 @@ export class Tracker {
     for (const [name, value] of values) variables.arm(name, value);
     if (!this.inCell) this.activity.clear();
     return (this.state = this.state.next(this.entries(), this.omissions(omitted)));
+  }
+
+  /** Whether this is an object, or the value of a variable, that is left out. */
+  isLeftOut(value: unknown): boolean {
+    const { exclusions, variables } = this;
+    if (value === undefined) return false;
+    return (
+      exclusions.has(value) ||
+      exclusions.names.values().some((name) => variables.peek(name)?.value === value)
+    );
   }
 
   exclude(target: object | string): void {

@@ -136,13 +136,13 @@ export class Variables {
     for (const { name, kind } of declared) {
       this.host.original(name);
       const before = Reflect.getOwnPropertyDescriptor(global, name);
-      if (before && !before.configurable && !before.writable)
+      if (name === "globalThis" || (before && !before.configurable && !before.writable))
         throw new SyntaxError(`${name} cannot be declared again.`);
       const isPlain =
         before && (before.writable || (before.get && before.get === this.wires.get(name)?.get));
       if (kind === "enum" || (kind === "var" && !before)) this.set(name, undefined);
       // Outside strict code, the assignment itself makes a property that is not there.
-      else if (before ? !isPlain : isStrict) this.awaitDeclaration(name, before);
+      else if (before ? !isPlain : isStrict || name in global) this.awaitDeclaration(name, before);
     }
   }
 

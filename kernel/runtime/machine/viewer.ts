@@ -149,12 +149,12 @@ export class Viewer {
     return restoring(this.host, ({ pulse }) => {
       const copy = copies.get(hash, pulse);
       if (copy.summary.foreign) this.tracker.activity.note();
-      const flaw = copy.summary.reason ?? copy.flaw;
+      const { flaw } = copy;
       if (flaw && variable) {
         const { shelf, checkpoint, name } = variable;
         this.host.warn(inexactWarning(explain(shelf, checkpoint, new Map([[name, flaw]]))));
       }
-      return { ...copy, flaw };
+      return copy;
     });
   }
 }

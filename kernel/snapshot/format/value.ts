@@ -3,6 +3,13 @@ import { branchChunk } from "./blob";
 import { MalformedError, parseJson } from "./reader";
 import type { Page, PageEntry } from "./page";
 import { Cursor } from "./record";
+import type { Address } from "./shape";
+
+/** A library's `WeakMap`, and its entries for records of the value. */
+export interface Tie {
+  table: Address;
+  entries: [id: number, note: string | number | boolean][];
+}
 
 /** What can be told of a value without reading its records. */
 export interface Summary {
@@ -19,6 +26,7 @@ export interface Summary {
   foreign?: true;
   /** It holds shared memory, which another thread may change at any time. */
   concurrent?: true;
+  ties?: Tie[];
 }
 
 interface ValueJson extends Summary {

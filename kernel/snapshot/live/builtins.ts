@@ -4,10 +4,11 @@ import { readPrivateFields } from "./inspector";
 export interface Builtin {
   prototype(): object;
   save(value: never): string;
-  load(saved: string): object;
+  load(saved: string, owner: unknown): object;
   /** Without it, the value never changes. */
   write?(value: never, saved: string): void;
-  doubt?(value: object): string | undefined;
+  /** The URL whose `searchParams` it is. */
+  owner?(value: object): unknown;
 }
 
 type Formatter = { resolvedOptions(): { locale: string } };
@@ -20,6 +21,14 @@ const intl = Intl;
 function read<T>(type: { prototype: object }, key: string, value: object): T {
   const member = Reflect.getOwnPropertyDescriptor(type.prototype, key)!;
   return Reflect.apply(member.get ?? member.value, value, []);
+}
+
+function isUrl(value: unknown): boolean {
+  return (
+    typeof value === "object" &&
+    value !== null &&
+    Object.prototype.isPrototypeOf.call(URL.prototype, value)
+  );
 }
 
 function formatter(name: string): [string, Builtin] {
@@ -57,16 +66,13 @@ export const BUILTINS = new Map<string, Builtin>([
     {
       prototype: () => URLSearchParams.prototype,
       save: (value: object) => read(URLSearchParams, "toString", value),
-      load: (saved) => new URLSearchParams(saved),
+      load: (saved, url) => (url ? read(URL, "searchParams", url) : new URLSearchParams(saved)),
       write(value: URLSearchParams, saved) {
         const { append, delete: remove, keys } = URLSearchParams.prototype;
         for (const key of [...keys.call(value)]) remove.call(value, key);
         for (const [key, text] of new URLSearchParams(saved)) append.call(value, key, text);
       },
-      doubt: (value) =>
-        readPrivateFields(value).some(([name, url]) => name === "#context" && url)
-          ? "it holds the search parameters of a URL"
-          : undefined,
+      owner: (value) => readPrivateFields(value).find(([, field]) => isUrl(field))?.[1],
     },
   ],
   [

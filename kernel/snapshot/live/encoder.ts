@@ -7,6 +7,7 @@ import { ACCESSOR, ENUMERABLE, sameShape, type Shape } from "../format/shape";
 import { natives } from "./engine";
 import type { Sink } from "./kinds/kind";
 import { type Layout, type LayoutOptions, Layouts, opaque } from "./layout";
+import { surroundings } from "./library";
 import { type FieldCode, fieldCodeFor } from "./literals";
 import { notable } from "./notable";
 import { isIndex } from "./properties";
@@ -32,6 +33,11 @@ interface Witness {
   /** How many objects it has stood for. */
   uses: number;
   code: FieldCode | undefined;
+}
+
+/** Runs work that may call a codec, which an interrupt can then cut off. `work` must leave nothing to a `finally`. */
+export function breakable(work: () => void): void {
+  if (!surroundings.breakable(work)) throw new Stopped("interrupted");
 }
 
 export interface Ids {
@@ -221,6 +227,7 @@ export class Encoder implements Sink {
     if (!keys || !WITNESSED.has(kind) || keys.some(isIndex) || !natives().isFast(object)) return;
     // Whether the elements of an empty frozen array are frozen cannot be seen.
     if (kind === "array" && (info !== undefined || layout.shape.closed)) return;
+    if (kind === "object" && info !== undefined) return;
     const enumerable =
       kind === "array" || kind === "view"
         ? undefined

@@ -6,7 +6,6 @@ import type { Value } from "../format/value";
 import type { Place } from "./addresses";
 import { Box, unmarkBoxes } from "./boxes";
 import { findPrivateMethod } from "./brands";
-import { BUILTINS } from "./builtins";
 import { sourceOf } from "./closures";
 import { ownValue, rawText } from "./engine";
 import {
@@ -18,14 +17,16 @@ import {
 } from "./hooks";
 import { type ContentKind, kindOf, KINDS } from "./kinds";
 import type { ArrayInfo } from "./kinds/array";
+import { readOwnBytes } from "./kinds/binary";
 import { isWeakRef } from "./kinds/data";
 import type { Sink } from "./kinds/kind";
 import { labelOf, locateGlobal, locateSymbol, placeOf, referenceTo, surroundings } from "./library";
 import { type Codec, constructorOf, type Lineage, lineageOf } from "./lineage";
+import { imperfectionOf, isStandIn } from "./lost";
 import { isObject, uniqueToken } from "./notable";
 import { originOf } from "./origins";
 import { readProperty } from "./properties";
-import { type Vault, vaultsOf } from "./vaults";
+import { noteTables, type Vault, vaultsOf } from "./vaults";
 
 export interface Layout {
   shape: Shape;
@@ -37,6 +38,8 @@ export interface Layout {
 
 export interface LayoutOptions {
   isExcluded?(value: object): boolean;
+  /** For a hash alone: a view counts as the bytes that it shows. */
+  ownBytesOnly?: boolean;
   /** Given for what a codec saved: code goes here, and the record holds just its index. */
   externals?: unknown[];
   /** Stores what a codec saved as a value of its own. */
@@ -58,6 +61,8 @@ export class Layouts {
   of(value: unknown): Layout {
     if (typeof value === "string") return bare({ kind: "text" });
     const { externals, isExcluded } = this.options;
+    if (isStandIn(value))
+      return opaque(value as object, { name: "Lost", reason: imperfectionOf(value)!.flaw });
     const isCode = typeof value !== "object" || cellMembers.has(value!);
     if (externals && isCode) return literal({ kind: "external" }, [externals.push(value) - 1]);
     if (typeof value === "symbol") return symbolLayout(value);
@@ -138,11 +143,10 @@ export class Layouts {
     }
     const [kind, info] = builtin && !type ? ["builtin" as const, builtin] : found;
     const isRef = kind === "object" && lineage.mayBeWeakRef && isWeakRef(object);
-    const doubt = kind === "builtin" ? BUILTINS.get(builtin!)!.doubt?.(object) : undefined;
     const anchor = place && referenceTo(object, place);
     return this.full(
       object,
-      { kind: isRef ? "weakref" : kind, name, info, doubt, anchor },
+      { kind: isRef ? "weakref" : kind, name, info, anchor },
       type ? undefined : lineage,
     );
   }
@@ -172,13 +176,15 @@ export class Layouts {
         isListed && attributes.some((flags) => flags !== ORDINARY) ? attributes : undefined,
       vaults: vaults.length > 0 || undefined,
     });
-    return { shape, slots: kind.read, proto, properties, vaults };
+    if (lineage) noteTables(shape, lineage);
+    const read = this.options.ownBytesOnly && data.kind === "view" ? readOwnBytes : kind.read;
+    return { shape, slots: read, proto, properties, vaults };
   }
 
   /** Slots: what was saved if it is a primitive, the hash of its value if not, the codec, and the code that it refers to. */
   private custom(object: object, name: string, { type, save, load }: Codec): Layout {
     unmarkBoxes();
-    const saved = save(object);
+    const saved = surroundings.userCode(() => save(object));
     if (!isObject(saved))
       return literal({ kind: "custom", name, foreign: true }, [saved, undefined, type, save, load]);
     const externals: unknown[] = [];

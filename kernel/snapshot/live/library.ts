@@ -27,6 +27,9 @@ export interface Surroundings {
   loadSync(url: string, how: "import" | "require"): unknown;
   /** Whether `url` is a version of a local file that has been edited since. */
   wasEdited(url: string): boolean;
+  /** Returns nothing if an interrupt cut `work` off, which it can do only inside `userCode`. */
+  breakable(work: () => void): object | undefined;
+  userCode<T>(work: () => T): T;
   /** The value that a global had before any cell could replace it. */
   hostGlobal(name: string): unknown;
   /** Whether code names a global through which it could start something that outlives it. */

@@ -39,8 +39,17 @@ const PLAIN_IN_NODE = /^(EventEmitter|Stats|StatsBase|BigIntStats|Dirent|\w*Erro
 /** Further up than any class hierarchy goes, and it keeps a long chain of objects from costing its square. */
 const MOST_PROTOTYPES = 100;
 
+class Codecs extends WeakMap<object, Codec> {
+  isInUse = false;
+
+  override set(prototype: object, codec: Codec): this {
+    this.isInUse = true;
+    return super.set(prototype, codec);
+  }
+}
+
 /** By prototype. */
-export const codecs = new WeakMap<object, Codec>();
+export const codecs = new Codecs();
 const facts = new WeakMap<object, Facts>();
 
 export function lineageOf(object: object): Lineage {

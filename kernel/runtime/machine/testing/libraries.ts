@@ -136,6 +136,13 @@ const ROWS: Record<string, Row[]> = {
       "v = v.add('c')",
       "[v.toArray(), v.has('a'), v.add('b').size]",
     ],
+    [
+      "Set of plain objects",
+      "((keys) => [keys, I.Set(keys)])(Array.from({ length: 20 }, (_, i) => ({ i })))",
+      "v[1] = v[1].delete(v[0][3])",
+      "v[0].map((key) => v[1].has(key))",
+      "hidden",
+    ],
     ["Stack", "I.Stack([1, 2])", "v = v.pop()", "v.push(0).toArray()"],
     [
       "Record",

@@ -114,6 +114,16 @@ export const DATA = {
     "v[0].hash = 'x'; v[1].delete('a')",
     "[v[0].href, String(v[1]), v[2].format(0.5), v[3].encode('a')]",
   ],
+  "a URL and its parameters": [
+    "((url) => [url.searchParams, url])(new URL('https://a.example/?b=1'))",
+    "v[0].set('c', '2')",
+    "[v[0] === v[1].searchParams, v[1].href]",
+  ],
+  "arguments and raw JSON": [
+    "[(function () { 'use strict'; return arguments })(1, 2), JSON.rawJSON('1e400')]",
+    "v[0][1] = 3",
+    "[String(v[0]), [...v[0]], JSON.stringify(v[1])]",
+  ],
   "JavaScript's own objects": [
     "[Math, Math.max, Array.prototype, Map, JSON.parse, console, setTimeout, TM.hash]",
     "v.length = 0",

@@ -142,6 +142,17 @@ export const view: Kind<ArrayBufferView> = {
     (info === "DataView" ? DATA : TYPED).buffer(value) === memory,
 };
 
+/** Reads a view as if its buffer held nothing else. */
+export function readOwnBytes(value: ArrayBufferView, out: Sink, info: unknown): void {
+  const { buffer, offset, length } = info === "DataView" ? DATA : TYPED;
+  const Type = VIEWS.get(info as string);
+  const [size] = measure(buffer(value));
+  const bytes = size < 0 ? size : length(value) * (Type?.BYTES_PER_ELEMENT ?? 1);
+  const own =
+    bytes === size ? undefined : new Uint8Array(buffer(value), offset(value), bytes).slice().buffer;
+  view.read(own ? new (Type ?? DataView)(own) : value, out, info);
+}
+
 /** Nothing says whether a view's length follows its buffer's, so the buffer is resized for a moment. */
 function follows(memory: ArrayBufferLike, width: number, length: () => number): boolean {
   const [size, most = 0] = measure(memory);

@@ -7,10 +7,27 @@ import { cellSymbols } from "../hooks";
 import { isIndex } from "../properties";
 import { always, type Kind, original } from "./kind";
 
+const makeArguments = Function("return arguments") as () => object;
+const rawJson = JSON as unknown as {
+  rawJSON(text: string): object;
+  isRawJSON(value: unknown): boolean;
+};
+
+/** Two sorts of object are ordinary but for a mark that cannot be added later. */
+export function objectInfo(value: object): unknown {
+  if (types.isArgumentsObject(value)) return "arguments";
+  return rawJson.isRawJSON(value) ? { json: Reflect.get(value, "rawJSON") } : undefined;
+}
+
 export const object: Kind<object> = {
   prototype: () => Object.prototype,
   read: () => undefined,
-  create: () => ({}),
+  create({ shape: { info } }) {
+    if (info === undefined) return {};
+    return info === "arguments"
+      ? makeArguments()
+      : rawJson.rawJSON((info as { json: string }).json);
+  },
   fits: always,
 };
 
@@ -189,8 +206,12 @@ export const builtin: Kind<never> = {
   prototype: (info) => codecOf(info).prototype(),
   // Node keeps its own state under symbols.
   keys: (value) => Object.getOwnPropertyNames(value),
-  read: (value, out, info) => out.value(codecOf(info).save(value)),
-  create: (plan) => codecOf(plan.shape.info).load(plan.slot(0) as string),
+  read(value, out, info) {
+    out.value(codecOf(info).save(value));
+    const owner = codecOf(info).owner?.(value);
+    if (owner) out.value(owner);
+  },
+  create: (plan) => codecOf(plan.shape.info).load(plan.slot(0) as string, plan.slot(1)),
   fits: (value, [saved], { info }) =>
     codecOf(info).write !== undefined || codecOf(info).save(value) === saved,
   write(value, [saved], { info }) {

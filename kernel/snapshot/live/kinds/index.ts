@@ -37,5 +37,5 @@ export function kindOf(value: object): [kind: ContentKind, info?: unknown] | und
     types.isExternal,
     types.isModuleNamespaceObject,
   ];
-  return live.some((test) => test(value)) ? undefined : ["object"];
+  return live.some((test) => test(value)) ? undefined : ["object", data.objectInfo(value)];
 }
