@@ -132,9 +132,14 @@ export function batched(work: () => void): void {
   try {
     work();
   } finally {
-    holdUntil = -1;
-    flush();
+    stopBatching();
   }
+}
+
+/** Call it, under a shield, before code that may never return. */
+export function stopBatching(): void {
+  holdUntil = -1;
+  flush();
 }
 
 export function call<M extends keyof Calls>(method: M, params: Params<Calls[M]>): Result<Calls[M]> {

@@ -1,6 +1,6 @@
 import { openHistory, type History } from "../store";
 import { currentContext, isInterrupted } from "./causes";
-import { call, send, shared } from "./channel";
+import { call, send, shared, stopBatching } from "./channel";
 import { progressBundle } from "./display";
 import type { Output } from "./host";
 import { breakable, protect, userCode } from "./interrupts";
@@ -50,7 +50,10 @@ export function createMachineHost(run: string): MachineHost {
     },
     protect,
     breakable,
-    userCode,
+    userCode(work) {
+      stopBatching();
+      return userCode(work);
+    },
     interrupted: isInterrupted,
   };
 }
