@@ -10,7 +10,9 @@ export const GATE = 2;
 export const OVERDUE = 3;
 /** How many times the watchdog has terminated JavaScript. */
 export const FIRED = 4;
-export const SLOTS = 5;
+/** How many of those terminations are in the main thread's queue, or past it. */
+export const QUEUED = 5;
+export const SLOTS = 6;
 
 /** The main thread may be terminated. */
 export const OPEN = 0;

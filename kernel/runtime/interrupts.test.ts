@@ -70,6 +70,25 @@ test("a loop in a timer stops while an async hook is on", async () => {
   expect(await kernel.value("(await sleep(1), hook.disable(), 1)")).toBe(1);
 });
 
+test.each(["process.nextTick", "queueMicrotask"])(
+  "a loop through %s stops, after a callback between cells",
+  async (defer) => {
+    const fresh = await startKernel();
+    const ready = await fresh.run(
+      "const kept = [1]; void setTimeout(() => console.log('ran'), 50)",
+    );
+    await fresh.until(() => ready.stdout);
+    for (let round = 0; round < 3; round++) {
+      const id = await fresh.begin(`var round = ${round};
+      (function spin() { ${defer}(spin) })(); await new Promise(r => setTimeout(r, 10))`);
+      await fresh.interrupt();
+      expect((await fresh.finish(id)).reply.ename).toBe("Interrupted");
+      expect(await fresh.value("[kept, round]")).toEqual([[1], round]);
+    }
+    await fresh.kill();
+  },
+);
+
 test("SIGINT interrupts too", async () => {
   const id = await kernel.begin("for (;;);");
   kernel.process.kill("SIGINT");

@@ -2,8 +2,8 @@ import { join } from "node:path";
 import { Script, createContext } from "node:vm";
 import { Worker } from "node:worker_threads";
 import { BREAKABLE, CLOSED, FIRED, GATE, HANDLED, OPEN, OVERDUE, REQUESTED } from "./gate";
-import { SLOTS, isPending } from "./gate";
-import { clearAsyncIds } from "./unwind";
+import { QUEUED, SLOTS, UNWIND, isPending } from "./gate";
+import { clearAsyncIds, unwind } from "./unwind";
 
 const WAIT_MS = 10;
 /** As arguments these take 64 KiB of stack, which is more than V8 wants free to compile a function. */
@@ -32,6 +32,16 @@ export class Interrupted extends Error {
   constructor() {
     super("The cell was interrupted.");
   }
+}
+
+/** The watchdog calls it through the inspector, in the middle of the code that it is about to stop. */
+export function exposeUnwind(): void {
+  Object.defineProperty(globalThis, UNWIND, {
+    value() {
+      Atomics.wait(slots, QUEUED, terminations() - 1);
+      unwind();
+    },
+  });
 }
 
 export function startWatchdog(): void {

@@ -4,12 +4,11 @@ import { flushCompileCache, getCompileCacheDir } from "node:module";
 import { connect, listen, send } from "./channel";
 import { watchChildren } from "./children";
 import { trimStacks } from "./errors";
-import { allowInterrupts, startWatchdog } from "./interrupts";
+import { allowInterrupts, exposeUnwind, startWatchdog } from "./interrupts";
 import { failJob, warmUp } from "./job-run";
 import { createDispatcher } from "./requests";
 import { catchStrays, reportStray } from "./stray";
 import { captureStreams } from "./streams";
-import { exposeUnwind } from "./unwind";
 import { createWorkspace } from "./workspace";
 
 async function main(): Promise<void> {

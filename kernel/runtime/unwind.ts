@@ -2,8 +2,7 @@
  * Terminating JavaScript skips every `finally`, Node's own included. This does their work ahead of
  * time. It rests on how Node keeps its immediates and its async ids; interrupts.test.ts holds that.
  */
-import { executionAsyncResource } from "node:async_hooks";
-import { UNWIND } from "./gate";
+import { createHook, executionAsyncResource } from "node:async_hooks";
 
 interface LinkedImmediate {
   _destroyed: boolean;
@@ -44,13 +43,10 @@ export function clearAsyncIds(): void {
   }
 }
 
-function unwind(): void {
+export function unwind(): void {
   const resource = executionAsyncResource();
   if (Object.hasOwn(resource, "_onImmediate")) releaseImmediate(resource as LinkedImmediate);
+  // Node goes on counting a hook that was turned off from inside a hook. This makes it count again.
+  createHook({}).enable().disable();
   clearAsyncIds();
-}
-
-/** The watchdog calls it through the inspector, in the middle of the code that it is about to stop. */
-export function exposeUnwind(): void {
-  Object.defineProperty(globalThis, UNWIND, { value: unwind });
 }

@@ -9,7 +9,7 @@ import { workerData } from "node:worker_threads";
 import { WATCHDOG_FD } from "../channel/messages";
 import { signalTree } from "../channel/spawn";
 import { BREAKABLE, FIRED, FIRING, GATE, HANDLED, OPEN, OVERDUE, REQUESTED } from "./gate";
-import { UNWIND, isPending } from "./gate";
+import { QUEUED, UNWIND, isPending } from "./gate";
 
 /** How long the main thread has to act on an interrupt by itself. */
 const GRACE_MS = 100;
@@ -26,8 +26,14 @@ async function terminate(): Promise<void> {
   const blocked = setInterval(() => signalTree(process.pid, "SIGINT"), BLOCKED_MS);
   try {
     session.connectToMainThread();
-    await session.post("Runtime.evaluate", { expression: `this["${UNWIND}"]()`, silent: true });
-    await session.post("Runtime.terminateExecution");
+    // The first waits for the second to be queued, so no callback can begin between them.
+    const steps = [
+      session.post("Runtime.evaluate", { expression: `this["${UNWIND}"]()`, silent: true }),
+      session.post("Runtime.terminateExecution"),
+    ];
+    Atomics.add(slots, QUEUED, 1);
+    Atomics.notify(slots, QUEUED);
+    await Promise.all(steps);
   } finally {
     clearInterval(blocked);
     // A process that exits while a session is connected waits for it.
