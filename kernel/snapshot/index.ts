@@ -19,3 +19,4 @@ export { type Codec, codecs } from "./live/lineage";
 export { isObject, notable, uniqueToken } from "./live/notable";
 export { Restore, type RestoreOptions } from "./restore";
 export { UNLOADED } from "./roots";
+export { readSnapshots, versionsIn } from "./sources";

@@ -18,6 +18,7 @@ import { literalFor } from "./live/literals";
 import { isStandIn, noteFlaw, standIn } from "./live/lost";
 import { writeObject } from "./live/rewrite";
 import { link, Plan, type Workshop } from "./plan";
+import { readSnapshots } from "./sources";
 import { restoreTies } from "./ties";
 
 export interface RebuildOptions {
@@ -177,7 +178,9 @@ export class Rebuilder implements Workshop {
     if (shape.kind === "external") return this.options.externals![plan.slot(0) as number];
     if (shape.kind === "custom") return this.createCustom(id, plan);
     if (shape.kind === "library") {
-      const { value, flaw } = resolveReference(shape.info as Reference);
+      const reference = shape.info as Reference;
+      const snapshots = readSnapshots(this.source, reference.version ? [reference.version] : []);
+      const { value, flaw } = resolveReference(reference, snapshots);
       return flaw ? this.flawed(id, value, flaw) : value;
     }
     const kind = KINDS[shape.kind as ContentKind];

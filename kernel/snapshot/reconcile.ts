@@ -5,12 +5,12 @@ import { addressOf, places } from "./live/addresses";
 import { unmarkBoxes } from "./live/boxes";
 import { kindOf } from "./live/kinds";
 import { stageBuffer } from "./live/kinds/binary";
-import { resolveReference } from "./live/library";
 import { isPlainShape, literalFor } from "./live/literals";
 import { imperfectionOf } from "./live/lost";
 import { isObject } from "./live/notable";
 import { canWrite, PrototypeCycle } from "./live/rewrite";
 import type { Rebuilder } from "./rebuilder";
+import { Anchors } from "./sources";
 
 /** What lives in this process of a page that is being restored. */
 export interface Survivors {
@@ -42,13 +42,16 @@ export class Reconciliation {
   anchored = false;
 
   private readonly rewrites = new Map<number, Records | undefined>();
+  private readonly anchors: Anchors;
   private readonly absent: number[] = [];
   private readonly patches: (() => void)[] = [];
 
   constructor(
     private readonly rebuilder: Rebuilder,
     private readonly options: ReconcileOptions,
-  ) {}
+  ) {
+    this.anchors = new Anchors(rebuilder.source, rebuilder.table);
+  }
 
   /** The pages come with the objects that variables reach now. */
   prepare(ids: ArrayLike<number>): void {
@@ -132,10 +135,10 @@ export class Reconciliation {
     }
   }
 
-  /** The library's own object, if it is still at its address and still of the same kind. */
+  /** The library's own object, if its module is unchanged and it is still there and of the same kind. */
   private anchorOf({ anchor, kind }: Shape): unknown {
     try {
-      const { value } = resolveReference(anchor!);
+      const value = this.anchors.resolve(anchor!);
       const place = isObject(value) ? places.get(value) : undefined;
       if (!place?.isData || kindOf(value as object)?.[0] !== kind) return undefined;
       const found = addressOf(place);

@@ -1,7 +1,9 @@
-import { referredModules } from "../../snapshot";
-import type { History, HistoryReader } from "../../store";
+import { readSnapshots, referredModules, versionsIn } from "../../snapshot";
+import type { Hash, History, HistoryReader } from "../../store";
 import type { Modules } from "../modules";
 
+/** A local module is listed with its version after its URL. */
+const LISTED = /^(.*)#([0-9a-f]{32})$/;
 const RESTORES = /\b(past|resume|undo|vars|ans|inexact)\s*\(/;
 
 /**
@@ -11,7 +13,7 @@ const RESTORES = /\b(past|resume|undo|vars|ans|inexact)\s*\(/;
 export class AsyncModules {
   private readonly verdicts = new Map<string, boolean>();
   private readonly tried = new Set<string>();
-  private readonly fromArchives = new Set<string>();
+  private readonly fromArchives = new Map<string, HistoryReader>();
   private recorded = new WeakMap<History, number>();
 
   constructor(private readonly modules: Modules) {}
@@ -19,7 +21,9 @@ export class AsyncModules {
   /** Call it after a capture, before the save. */
   record(history: History, isFirst: boolean): void {
     for (const url of referredModules) {
-      if (!this.verdicts.has(url)) this.verdicts.set(url, this.modules.isAsyncModule(url));
+      const version = this.modules.snapshot(url)?.version;
+      const listed = version ? `${url}#${version}` : url;
+      if (!this.verdicts.has(listed)) this.verdicts.set(listed, this.modules.isAsyncModule(url));
     }
     referredModules.clear();
     if (this.verdicts.size === 0 || (!isFirst && this.recorded.get(history) === this.verdicts.size))
@@ -30,25 +34,36 @@ export class AsyncModules {
   }
 
   expect(archive: HistoryReader): void {
-    for (const url of archive.asyncModules()) this.fromArchives.add(url);
+    for (const url of archive.asyncModules()) this.fromArchives.set(url, archive);
   }
 
   static isRestore(code: string): boolean {
     return RESTORES.test(code);
   }
 
-  /** A failure shows later, as the reason why a variable is not exact. */
-  async preload(history: () => HistoryReader): Promise<void> {
-    let urls: string[];
+  /**
+   * A failure shows later, as the reason why a variable is not exact. Given the `values` that will
+   * be restored, it leaves out the versions of local modules that those do not need.
+   */
+  async preload(history: () => HistoryReader, values?: () => Hash[]): Promise<void> {
+    let all: (readonly [string, HistoryReader])[];
+    let needed: Set<string> | undefined;
     try {
-      urls = [...history().asyncModules(), ...this.fromArchives];
+      const reader = history();
+      all = [...reader.asyncModules().map((url) => [url, reader] as const), ...this.fromArchives];
+      if (values && all.some(([url]) => LISTED.test(url))) needed = versionsIn(reader, values());
     } catch {
       return;
     }
-    for (const url of urls) {
-      if (this.tried.has(url) || this.verdicts.has(url)) continue;
-      this.tried.add(url);
-      await this.modules.import(url).catch(() => undefined);
+    for (const [listed, reader] of all) {
+      const [, url, version] = LISTED.exec(listed) ?? [];
+      if (this.tried.has(listed) || this.verdicts.has(listed)) continue;
+      if (version && needed?.has(version) === false) continue;
+      this.tried.add(listed);
+      const loading = version
+        ? this.modules.importSaved({ url, version, snapshots: readSnapshots(reader, [version]) })
+        : this.modules.import(listed);
+      await loading.catch(() => undefined);
     }
   }
 }

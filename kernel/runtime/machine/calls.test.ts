@@ -304,15 +304,13 @@ test("what is inexact is named with its reason and its cells, and spoils nothing
   expect((await kernel.rpc("history.resume")).inexact.map(({ name }) => name)).toEqual(["holder"]);
 });
 
-test("an import whose file has been edited is named in a new process", async () => {
+test("an import whose file has been edited keeps its code in a new process", async () => {
   kernel.write("model.ts", "export const rate = () => 1");
   await run('import { rate } from "./model.ts"');
   kernel = await kernel.restart();
   kernel.write("model.ts", "export const rate = () => 2");
-  expect((await kernel.run("TM.resume()")).stderr).toContain(
-    "rate from model.ts, which has changed since",
-  );
-  expect(await kernel.value("rate()")).toBe(2);
+  expect((await kernel.run("TM.resume()")).stderr).toBe("");
+  expect(await kernel.value("rate()")).toBe(1);
 });
 
 test("a variable that a rewind left in place is still put down to the cell that made it", async () => {

@@ -45,6 +45,10 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
   setSurroundings({
     folder: (modules.meta as { dirname: string }).dirname,
     loadSync: modules.loadSync,
+    current: modules.current,
+    versioned: modules.versioned,
+    snapshot: modules.snapshot,
+    loadSaved: modules.loadSaved,
     wasEdited: modules.wasEdited,
     breakable: host.breakable,
     userCode: host.userCode,

@@ -91,13 +91,16 @@ export class JobCopy {
 
   async enter(spec: JobInput): Promise<(() => unknown) | undefined> {
     const { heap, variables, exclusions } = this.tracker;
-    await this.asyncModules.preload(() => this.host.history());
     const history = this.host.history();
     const state = State.read(history, spec.state);
     const wanted = new Map<Key, string>(
       Array.from(state.entries, ([name, { chunk }]) => [name, chunk.hash]),
     );
     if (spec.fn) wanted.set(FUNCTION, spec.fn);
+    await this.asyncModules.preload(
+      () => history,
+      () => [...wanted.values()],
+    );
     const values = new LazyValues(heap, history, wanted);
     this.input = { spec, state, values };
 

@@ -1,7 +1,10 @@
 import { createRequire, isBuiltin } from "node:module";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { isSaved } from "./ledger";
 import { Loader, type Namespace } from "./loader";
+import { candidatesFor, type SavedModule } from "./saved";
+import { type Snapshot, snapshotOf } from "./sources";
 import { localPath, wasEdited } from "./versions";
 
 export type How = "import" | "require";
@@ -28,6 +31,19 @@ export interface Modules {
    * `await`, until `import(url)` has loaded it.
    */
   loadSync(url: string, how: How): unknown;
+  /** Replaces a version from another process with the current one. */
+  current(url: string): string;
+  /** The URL of the version that a script belongs to. Only CommonJS does not carry it already. */
+  versioned(url: string): string;
+  /** What a local module that has been loaded was made from. */
+  snapshot(url: string): Snapshot | undefined;
+  /**
+   * Loads a local module as it was saved, and returns the URL to give `loadSync`: that of the current
+   * file if nothing has changed. Undefined if that version cannot be had.
+   */
+  loadSaved(saved: SavedModule, how: How): string | undefined;
+  /** The same for a module with a top-level `await`, so that `loadSaved` can then find it. */
+  importSaved(saved: SavedModule): Promise<void>;
   /** Whether `url` or one of its imports has a top-level `await`. If not, this loads it. */
   isAsyncModule(url: string): boolean;
   /** Whether `url` is a version of a local file that has been edited since. */
@@ -41,6 +57,7 @@ export function createModules(folder: string, timemachineModule: () => object): 
   const nodeRequire = createRequire(anchor);
   const listeners: ((loaded: Loaded) => void)[] = [];
   const known = { import: new Map<string, unknown>(), require: new Map<string, unknown>() };
+  const restored = new Map<string, string>();
   let watch = (): (() => void) => () => undefined;
   let started: Loader | undefined;
   let timemachine: Namespace | undefined;
@@ -50,15 +67,16 @@ export function createModules(folder: string, timemachineModule: () => object): 
 
   function announce<T>(url: string, exports: T, how: How): T {
     known[how].set(url, exports);
+    started?.ledger.sourceOf(url);
     for (const listener of listeners) listener({ url, exports, how });
     return exports;
   }
 
-  /** Replaces a version from another process with the current one. */
   function current(url: string): string {
     const path = /\?v=\w+\.\d+$/.test(url) ? localPath(url) : undefined;
+    if (path === undefined) return url;
     const { versions } = loader();
-    if (path === undefined || versions.issued(url)) return url;
+    if (versions.issued(url)) return url;
     versions.refresh();
     return versions.urlOf(path);
   }
@@ -105,15 +123,56 @@ export function createModules(folder: string, timemachineModule: () => object): 
     if (!known[how].has(url)) {
       const done = watch();
       try {
-        known[how].set(
-          url,
-          how === "import" ? loader().importSync(url) : nodeRequire(fileURLToPath(url)),
-        );
+        known[how].set(url, how === "import" ? loader().importSync(url) : loader().require(url));
+        loader().ledger.sourceOf(url);
       } finally {
         done();
       }
     }
     return known[how].get(url);
+  }
+
+  function snapshot(url: string): Snapshot | undefined {
+    const source = started?.ledger.sourceOf(url);
+    return source && snapshotOf(source);
+  }
+
+  /** Without saved sources, only loading the current file shows whether its imports are unchanged. */
+  function candidates(saved: SavedModule): (() => string)[] {
+    const { ledger, versions } = loader();
+    versions.refresh();
+    const found = candidatesFor(saved, ledger);
+    if (found.length > 0 || wasEdited(saved.url)) return found;
+    return [() => (/\?v=/.test(saved.url) ? versions.urlOf(fileURLToPath(saved.url)) : saved.url)];
+  }
+
+  function loadSaved(saved: SavedModule, how: How): string | undefined {
+    const key = `${how} ${saved.url} ${saved.version}`;
+    if (restored.has(key)) return restored.get(key);
+    for (const candidate of candidates(saved)) {
+      const url = candidate();
+      loadSync(url, how);
+      if (snapshot(url)?.version !== saved.version) continue;
+      restored.set(key, url);
+      return url;
+    }
+    return undefined;
+  }
+
+  async function importSaved(saved: SavedModule): Promise<void> {
+    for (const candidate of candidates(saved)) {
+      const url = candidate();
+      const [failed, done] = [loader().beginLoad(url), watch()];
+      try {
+        known.import.set(url, await loader().import(url));
+      } catch (error) {
+        if (!isSaved(url)) failed(error);
+        throw error;
+      } finally {
+        done();
+      }
+      if (snapshot(url)?.version === saved.version) return;
+    }
   }
 
   function isAsyncModule(url: string): boolean {
@@ -144,6 +203,11 @@ export function createModules(folder: string, timemachineModule: () => object): 
     onLoad: (listener) => void listeners.push(listener),
     aroundLoad: (watcher) => void (watch = watcher),
     loadSync,
+    current,
+    versioned: (url) => started?.ledger.versioned(url) ?? url,
+    snapshot,
+    loadSaved,
+    importSaved,
     isAsyncModule,
     wasEdited,
   };

@@ -1,13 +1,22 @@
 import { createRequire, registerHooks } from "node:module";
 import type { LoadFnOutput, LoadHookSync, ResolveHookSync } from "node:module";
-import { isAbsolute } from "node:path";
+import { dirname, isAbsolute } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { readText, registerFile } from "../errors";
+import { runCommonJs } from "./commonjs";
+import { isSaved, Ledger } from "./ledger";
 import { facadeSource, namedImports } from "./named";
+import type { Source } from "./sources";
 import { checkDependency, completeSpecifier, manifestOf } from "./specifiers";
 import { parsesAsCommonJs, placeSyntaxError, transpile } from "./transpile";
 import { localPath, Versions } from "./versions";
-import { bindingsSource, lendDocument, namespaceSource, VirtualModules } from "./virtual";
+import {
+  bindingsSource,
+  commonJsSource,
+  lendDocument,
+  namespaceSource,
+  VirtualModules,
+} from "./virtual";
 
 export type Namespace = Record<string, unknown>;
 
@@ -19,6 +28,7 @@ const IMPORTER = `export const load = (url, options) => import(url, options);
 /** Node's own loader, taught TypeScript, edited files and the module "timemachine". One for a process. */
 export class Loader {
   readonly versions: Versions;
+  readonly ledger: Ledger;
   readonly #require: NodeJS.Require;
   readonly #virtual = new VirtualModules();
   /** The path of each local script that was loaded, in order. */
@@ -38,6 +48,7 @@ export class Loader {
   ) {
     this.#require = createRequire(anchor);
     this.versions = new Versions((path) => delete this.#require.cache[path]);
+    this.ledger = new Ledger(dirname(anchor), this.versions, this.#require.cache);
     registerHooks({ resolve: this.#resolve, load: this.#load });
     const importer = this.#virtual.add(IMPORTER);
     this.#importerUrl = pathToFileURL(importer).href;
@@ -69,6 +80,7 @@ export class Loader {
     return (error) => {
       const tried = [localPath(url) ?? [], this.#scripts.slice(start)].flat();
       placeSyntaxError(error, tried);
+      this.ledger.noteFailure(tried);
       this.versions.renew(tried);
     };
   }
@@ -79,6 +91,29 @@ export class Loader {
 
   importSync(url: string): Namespace {
     return this.#require(this.#bridgeTo(url)).namespace;
+  }
+
+  /** What `require` gives for this version of a file, which may be a past one. */
+  require(url: string): unknown {
+    const source = this.ledger.pastSource(url);
+    if (!source) return this.#require(fileURLToPath(url));
+    if (source.format === "module") return this.importSync(url);
+    const { required } = this.ledger;
+    if (required.has(url)) return required.get(url)!.exports;
+    const text = textOf(source);
+    const module = { exports: source.format === "json" ? JSON.parse(text) : {} };
+    required.set(url, module);
+    if (source.format === "json") return module.exports;
+    try {
+      runCommonJs(url, this.#compile(url, text), module, (specifier) => {
+        const target = this.ledger.pastImport(url, specifier, true);
+        return target === undefined ? undefined : { exports: this.require(target) };
+      });
+    } catch (error) {
+      required.delete(url);
+      throw error;
+    }
+    return module.exports;
   }
 
   #bridgeTo(url: string): string {
@@ -99,13 +134,14 @@ export class Loader {
   readonly #resolve: ResolveHookSync = (typed, context, next) => {
     if (typed === "timemachine") return { url: this.#timemachineUrl(), shortCircuit: true };
     const direct = isAbsolute(typed) ? pathToFileURL(typed).href : typed;
-    if (this.#virtual.sourceOf(direct) !== undefined || this.versions.issued(direct)) {
-      return { url: direct, shortCircuit: true };
-    }
+    const isOurs = this.#virtual.sourceOf(direct) !== undefined || isSaved(direct);
+    if (isOurs || this.versions.issued(direct)) return { url: direct, shortCircuit: true };
     const fromCell = context.parentURL === this.#importerUrl;
     const parentURL = fromCell ? pathToFileURL(this.anchor).href : context.parentURL;
     const parent = localPath(parentURL);
     const requiring = isRequire(context.conditions);
+    const past = parentURL && this.ledger.pastImport(parentURL, typed, requiring);
+    if (past) return { url: this.#withNames(past, typed, parentURL), shortCircuit: true };
     const lenient = parent ?? (parentURL && TYPESCRIPT.test(parentURL) && fileURLToPath(parentURL));
     const specifier = lenient ? completeSpecifier(typed, lenient, requiring) : typed;
     // Libraries read the message of a failed `require`, so that one stays Node's own.
@@ -116,33 +152,68 @@ export class Loader {
     // A query of the user's own asks for a separate instance.
     const isVersioned = path !== undefined && !/[?#]/.test(resolved.url);
     const url = isVersioned ? this.versions.urlOf(path, parent) : resolved.url;
+    if (path && parent) this.ledger.noteImport(parentURL!, typed, requiring, url);
     if (requiring) return resolved;
+    const named = resolved.format === "module" ? url : this.#withNames(url, typed, parentURL);
+    return named === url ? { ...resolved, url } : { url: named };
+  };
 
+  /** The URL of a facade, if the importer asks for names that Node may not see. */
+  #withNames(url: string, typed: string, parentURL: string | undefined): string {
+    const path = localPath(url);
     const names = this.#namedImports.get(parentURL)?.get(typed);
     const mayHideNames = path ? /\.(?:c[jt]s|json)$/.test(path) : url.startsWith("file:");
-    if (!names || !mayHideNames || resolved.format === "module") return { ...resolved, url };
-    return { url: pathToFileURL(this.#virtual.add(facadeSource(url, typed, names))).href };
-  };
+    if (!names || !mayHideNames) return url;
+    return pathToFileURL(this.#virtual.add(facadeSource(url, typed, names))).href;
+  }
 
   readonly #load: LoadHookSync = (url, context, next) => {
     const virtual = this.#virtual.sourceOf(url);
     if (virtual !== undefined) return loaded(url.endsWith(".cjs") ? "commonjs" : "module", virtual);
-    if (/^file:[^?#]*\.json(?:$|[?#])/.test(url))
-      return loaded("json", readText(fileURLToPath(url)));
+    const past = this.ledger.pastSource(url);
+    if (past) return this.#loadPast(url, past);
+    if (/^file:[^?#]*\.json(?:$|[?#])/.test(url)) {
+      const text = readText(fileURLToPath(url));
+      this.ledger.noteLoad(url, "json", text);
+      return loaded("json", text);
+    }
     if (PLOT.test(url)) return loaded("module", lendDocument(readText(fileURLToPath(url))));
-    const isScript = TYPESCRIPT.test(url) || /\.[cm]?js$/.test(localPath(url) ?? "");
-    return isScript ? this.#loadScript(url, isRequire(context.conditions)) : next(url, context);
+    const path = localPath(url);
+    if (TYPESCRIPT.test(url) || /\.[cm]?js$/.test(path ?? "")) {
+      return this.#loadScript(url, isRequire(context.conditions));
+    }
+    if (path) this.ledger.noteLoad(url, "commonjs", readText(path), false);
+    return next(url, context);
   };
+
+  #loadPast(url: string, source: Source): LoadFnOutput {
+    if (source.format === "json") return loaded("json", textOf(source));
+    if (source.format === "module") {
+      const code = this.#compile(url, textOf(source));
+      this.#namedImports.set(url, namedImports(code));
+      return loaded("module", code);
+    }
+    const slot = this.#virtual.add(`// ${url}`, ".cjs");
+    const value = (this.#require(slot).value = this.require(url));
+    return loaded("module", commonJsSource(slot, value));
+  }
+
+  /** For code whose frames carry `url`. */
+  #compile(url: string, text: string): string {
+    const { code, locator } = toJavaScript(url, text);
+    registerFile(url, { text, locator });
+    return code;
+  }
 
   #loadScript(url: string, requiring: boolean): LoadFnOutput {
     const path = fileURLToPath(url);
     const text = readText(path);
     registerFile(path, { text });
     if (localPath(url)) this.#scripts.push(path);
-    const { code, locator } = TYPESCRIPT.test(url)
-      ? transpile(text, path)
-      : { code: text, locator: undefined };
-    if (formatOf(path, code) === "commonjs") {
+    const { code, locator } = toJavaScript(url, text);
+    const format = formatOf(path, code);
+    this.ledger.noteLoad(url, format, text);
+    if (format === "commonjs") {
       // Its frames carry its path, and so does a compiler's error, whose position is the typed one.
       registerFile(path, { text, locator });
       return loaded("commonjs", code);
@@ -156,6 +227,17 @@ export class Loader {
     this.#namedImports.set(url, namedImports(code));
     return loaded("module", code);
   }
+}
+
+function toJavaScript(url: string, text: string) {
+  return TYPESCRIPT.test(url)
+    ? transpile(text, fileURLToPath(url))
+    : { code: text, locator: undefined };
+}
+
+function textOf({ text, name }: Source): string {
+  if (text === undefined) throw new Error(`${name} has changed since`);
+  return text;
 }
 
 /** The syntax decides where the extension does not, so a notebook's folder needs no package.json. */

@@ -3,6 +3,7 @@ import { compileFunction } from "node:vm";
 import { parse } from "acorn";
 import { locator } from "../../compile/sourcemap";
 import { readText, type Locator } from "../errors";
+import { PARAMETERS } from "./commonjs";
 
 export interface Transpiled {
   code: string;
@@ -25,7 +26,7 @@ export function transpile(source: string, path: string): Transpiled {
 /** False for code with `import`, `export` or a top-level `await`. */
 export function parsesAsCommonJs(code: string): boolean {
   try {
-    compileFunction(code, ["exports", "require", "module", "__filename", "__dirname"]);
+    compileFunction(code, PARAMETERS);
     return true;
   } catch {
     return false;

@@ -46,6 +46,10 @@ export class Versions {
     return this.#issued.has(url);
   }
 
+  isCurrent(url: string): boolean {
+    return this.issued(url) && this.urlOf(fileURLToPath(url)) === url;
+  }
+
   /** Gives new versions to the files that were edited, and to all that import them. */
   refresh(): void {
     this.renew([...this.#files].flatMap(([path, f]) => (hashFile(path) === f.hash ? [] : [path])));

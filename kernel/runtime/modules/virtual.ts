@@ -40,6 +40,19 @@ export function bindingsSource(slot: string, names: string[]): string {
     export { ${pairs((name, binding) => `${binding} as ${name}`)} };`;
 }
 
+/** A module that exports what importing a CommonJS module gives, whose exports are `value` in `slot`. */
+export function commonJsSource(slot: string, value: unknown): string {
+  const keys = Object(value) === value ? Object.keys(value as object) : [];
+  const named = keys
+    .filter((key) => key !== "default" && key !== "module.exports")
+    .map((key) => JSON.stringify(key))
+    .map((key, i) => `const $${i} = value[${key}]; export { $${i} as ${key} };`);
+  return `import slot from ${JSON.stringify(pathToFileURL(slot).href)};
+    const { value } = slot;
+    export { value as default, value as "module.exports" };
+    ${named.join("\n")}`;
+}
+
 /**
  * Observable Plot draws into the document that it is given, or else `window.document`. This gives it
  * a third choice, since a global `window` would make other libraries believe they are in a browser.

@@ -33,6 +33,8 @@ export interface Address {
   path: Step[];
   /** The module's URL as seen from the notebook's folder, for when the two have moved together. */
   relative?: string;
+  /** For a local module: the hash of its sources, with those of the local files that it imports. */
+  version?: string;
 }
 
 /** What many records have in common. */

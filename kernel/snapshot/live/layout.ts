@@ -20,7 +20,15 @@ import type { ArrayInfo } from "./kinds/array";
 import { readOwnBytes } from "./kinds/binary";
 import { isWeakRef } from "./kinds/data";
 import type { Sink } from "./kinds/kind";
-import { labelOf, locateGlobal, locateSymbol, placeOf, referenceTo, surroundings } from "./library";
+import {
+  labelOf,
+  locateGlobal,
+  locateSymbol,
+  placeOf,
+  referenceTo,
+  sourcesAt,
+  surroundings,
+} from "./library";
 import { type Codec, constructorOf, type Lineage, lineageOf } from "./lineage";
 import { imperfectionOf, isStandIn } from "./lost";
 import { isObject, uniqueToken } from "./notable";
@@ -230,9 +238,15 @@ function reference(value: unknown, place: Place): Layout {
   const isHarmless =
     info.how === "intrinsic" &&
     !(/^(eval|globalThis|Function)$/.test(info.root) && info.path.length === 0);
-  return literal({ kind: "library", name, info, foreign: !isHarmless || undefined }, [
-    labelOf(info).slice(0, 100),
-  ]);
+  const sources = sourcesAt(place);
+  return {
+    shape: makeShape({ kind: "library", name, info, foreign: !isHarmless || undefined }),
+    slots(_, out) {
+      out.value(labelOf(info).slice(0, 100));
+      // All of a module's exports share the chunk, so it adds to the size of none.
+      if (sources) out.attach({ chunks: [sources], bytes: 0 });
+    },
+  };
 }
 
 function symbolLayout(symbol: symbol): Layout {

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { createRequire, isBuiltin } from "node:module";
 import { isAbsolute, posix } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { hashChunk } from "../../store";
+import { type Chunk, hashChunk } from "../../store";
 import type { Address } from "../format/shape";
 import {
   addressOf,
@@ -25,6 +25,17 @@ import { isObject } from "./notable";
 export interface Surroundings {
   folder: string;
   loadSync(url: string, how: "import" | "require"): unknown;
+  /** Replaces a version from another process with the current one. */
+  current(url: string): string;
+  /** The URL of the version of a module that a script belongs to. */
+  versioned(url: string): string;
+  /** What a local module was made from. The version is the hash of the bytes, if those are kept. */
+  snapshot(url: string): { version: string; bytes?: Buffer } | undefined;
+  /** The URL that gives a local module as it was saved, if one does. */
+  loadSaved(
+    saved: { url: string; version: string; snapshots: Iterable<Buffer> },
+    how: "import" | "require",
+  ): string | undefined;
   /** Whether `url` is a version of a local file that has been edited since. */
   wasEdited(url: string): boolean;
   /** Returns nothing if an interrupt cut `work` off, which it can do only inside `userCode`. */
@@ -41,6 +52,9 @@ export interface Reference extends Address {
   check?: string;
 }
 
+/** The module itself cannot be had. */
+export class Unavailable extends Error {}
+
 /** Where Node's classes that hold plain data are exported. */
 const NODE_HOMES = ["node:events", "node:fs", "node:buffer", "node:assert"];
 /** How many functions of one module are asked for their scopes before a search gives up. */
@@ -49,6 +63,8 @@ const MOST_PROBES = 60;
 const roots = new Map<string, Root>();
 const probed = new WeakMap<Root, number>();
 const scopesSeen = new WeakSet<object>();
+/** The URL that a restored module was saved under, so that saving it again changes nothing. */
+const savedAs = new WeakMap<Root, string>();
 /** Modules that saved values refer to. The runtime drains this. */
 export const referredModules = new Set<string>();
 export let surroundings: Surroundings;
@@ -125,7 +141,9 @@ function* rootsFor(script: string): Iterable<Root> {
   const isNode = url.startsWith("node:");
   const isRequired = isNode || fileURLToPath(url) in createRequire(url).cache;
   const how = isRequired ? "require" : "import";
-  for (const candidate of isNode ? [url, ...NODE_HOMES].filter(isBuiltin) : [url]) {
+  for (const candidate of isNode
+    ? [url, ...NODE_HOMES].filter(isBuiltin)
+    : [surroundings.versioned(url)]) {
     try {
       yield noteModule(candidate, how, surroundings.loadSync(candidate, how), true);
     } catch {
@@ -177,8 +195,16 @@ export function referenceTo(value: unknown, place: Place): Reference {
   const address = addressOf(place);
   if (!address.root.startsWith("file:")) return address;
   referredModules.add(address.root);
-  const relative = posix.relative(pathToFileURL(surroundings.folder).href, address.root);
-  return { ...address, relative, check: checkOf(value) };
+  const root = savedAs.get(place.root) ?? address.root;
+  const relative = posix.relative(pathToFileURL(surroundings.folder).href, root);
+  const version = surroundings.snapshot(address.root)?.version;
+  return { ...address, root, relative, check: checkOf(value), version };
+}
+
+/** The sources of the local module that a place is in. */
+export function sourcesAt({ root }: Place): Chunk | undefined {
+  const { version, bytes } = surroundings.snapshot(root.root) ?? {};
+  return bytes && { hash: version!, size: bytes.length, bytes: () => bytes, children: () => [] };
 }
 
 function checkOf(value: unknown): string | undefined {
@@ -187,17 +213,31 @@ function checkOf(value: unknown): string | undefined {
     : undefined;
 }
 
-/** `flaw` says how the value differs from the one saved. Throws if there is none at all. */
-export function resolveReference(reference: Reference): { value: unknown; flaw?: string } {
-  const { root, how, path, check } = reference;
+/**
+ * `flaw` says how the value differs from the one saved. Throws if there is none at all, and with
+ * `exactOnly` if its module has changed. `snapshots` are saved sources that its module may be among.
+ */
+export function resolveReference(
+  reference: Reference,
+  snapshots: Iterable<Buffer> = [],
+  exactOnly = false,
+): { value: unknown; flaw?: string } {
+  const { root, how, path, check, version } = reference;
   let start: unknown;
-  let url = root;
+  let isEdited = false;
   if (how === "intrinsic") start = INTRINSICS.get(root);
   else if (how === "global") start = surroundings.hostGlobal(root);
   else {
-    url = currentUrl(reference);
-    start = load(url, how);
-    noteModule(url, how, start);
+    const now = currentUrl(reference);
+    const exact =
+      version && load(now, () => surroundings.loadSaved({ url: now, version, snapshots }, how));
+    isEdited = version ? !exact : now.startsWith("file:") && surroundings.wasEdited(now);
+    const url = exact ?? surroundings.current(now);
+    if (isEdited && exactOnly) throw new Unavailable(`it needs ${moduleName(url)} as it was`);
+    start = load(url, () => surroundings.loadSync(url, how));
+    const isNew = !roots.has(`${how} ${url}`);
+    const noted = noteModule(url, how, start);
+    if (exact && isNew && now === root) savedAs.set(noted, root);
   }
   const value = follow(start, path);
   const name = labelOf(reference);
@@ -205,8 +245,7 @@ export function resolveReference(reference: Reference): { value: unknown; flaw?:
     throw new Error(`it needs ${name}, which is no longer there`);
   if (path.some((step) => step[0] === "scope" && typeof step !== "string"))
     revisit(start, reference, value);
-  const changed =
-    (url.startsWith("file:") && surroundings.wasEdited(url)) || (check && check !== checkOf(value));
+  const changed = isEdited || (check && check !== checkOf(value));
   return { value, flaw: changed ? `it uses ${name}, which has changed since` : undefined };
 }
 
@@ -218,16 +257,16 @@ function revisit(start: unknown, { path }: Reference, value: WeakKey): void {
   survey(value, place, "late");
 }
 
-function load(url: string, how: "import" | "require"): unknown {
+function load<T>(url: string, work: () => T): T {
   try {
-    return surroundings.loadSync(url, how);
+    return work();
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     const cause =
       code === "ERR_REQUIRE_ASYNC_MODULE"
         ? "has a top-level await: import it first"
         : `cannot be loaded: ${message.split("\n")[0]}`;
-    throw new Error(`it needs ${moduleName(url)}, which ${cause}`, { cause: error });
+    throw new Unavailable(`it needs ${moduleName(url)}, which ${cause}`, { cause: error });
   }
 }
 
