@@ -10,13 +10,15 @@ const WORD = /[\p{ID_Start}$_][\p{ID_Continue}$]*/gu;
 export class Cells {
   readonly #modules = new Map<string, string>();
   readonly #declarers = new Map<string, string>();
-  #count = 0;
+  /** For each cell, its module and the declarers that it replaced. */
+  readonly #added: { path: string; replaced: [string, string | undefined][] }[] = [];
+  #revision = 0;
 
   constructor(private readonly folder: string) {}
 
-  /** How many cells have run. */
-  get count(): number {
-    return this.#count;
+  /** Grows with each change, so no two cells ever have one path. */
+  get revision(): number {
+    return this.#revision;
   }
 
   textOf(path: string): string | undefined {
@@ -28,18 +30,34 @@ export class Cells {
     return this.#declarers;
   }
 
+  /** Takes back all but the first `count` cells. */
+  truncate(count: number): void {
+    for (const { path, replaced } of this.#added.splice(count).reverse()) {
+      this.#revision++;
+      this.#modules.delete(path);
+      for (const [name, declarer] of replaced) {
+        if (declarer) this.#declarers.set(name, declarer);
+        else this.#declarers.delete(name);
+      }
+    }
+  }
+
   add(cell: string): void {
-    this.#count++;
+    const path = `${this.folder}/[cell ${++this.#revision}].ts`;
+    const replaced: [string, string | undefined][] = [];
+    this.#added.push({ path, replaced });
     const code = cell.replace(/(["'])npm:((?:@[^/"']+\/)?[^/@"']+)(?:@[^/"']*)?/g, "$1$2");
     const file = parse(code);
     const declared = declaredNames(file);
     // A cell with a syntax error never ran.
     if (!declared.size || Reflect.get(file, "parseDiagnostics").length) return;
-    const path = `${this.folder}/[cell ${this.count}].ts`;
     const exports = [...declared].map((name) => `${name} as ${exportName(name)}`);
     const imports = this.#imports(code.match(WORD) ?? [], declared);
     this.#modules.set(path, `${imports}${code}\n;export { ${exports.join()} };`);
-    for (const name of declared) this.#declarers.set(name, path);
+    for (const name of declared) {
+      replaced.push([name, this.#declarers.get(name)]);
+      this.#declarers.set(name, path);
+    }
   }
 
   /** What to put before the cell being edited, so that it sees its names and those in `more`. */

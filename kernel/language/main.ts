@@ -11,7 +11,8 @@ const project = new Project(workerData as string);
 
 port.on("message", (first: Request) => {
   for (let request: Request | undefined = first; request;) {
-    const { id, cells, question }: Request = request;
+    const { id, keep, cells, question }: Request = request;
+    project.cells.truncate(keep);
     for (const cell of cells) project.cells.add(cell);
     // Of questions that piled up while the user typed, only the last still matters.
     request = receiveMessageOnPort(port)?.message;

@@ -64,7 +64,7 @@ export class Project {
     const prologue = this.cells.prologue(code, names);
     const version = this.#draft.version + 1;
     // Under a new name, imports that failed are looked for again: they may have been installed since.
-    const path = `${this.#folder}/[draft ${this.cells.count}].ts`;
+    const path = `${this.#folder}/[draft ${this.cells.revision}].ts`;
     this.#draft = { path, text: prologue + code, version };
     const program = this.#service.getProgram()!;
     return {

@@ -36,7 +36,9 @@ export interface Answers {
 
 export interface Request {
   id: number;
-  /** The cells that have run since the last request, in order. */
+  /** How many of the cells sent so far are still on the current branch. */
+  keep: number;
+  /** The cells that follow those, in order. */
   cells: string[];
   question: Question;
 }

@@ -6,8 +6,8 @@ const THREAD = /^(\uFEFF?\s*)%%thread(?=\s|$)(.*)/;
 
 let editing: ReturnType<typeof createEditing> | undefined;
 
-export function editingFor({ host }: Workspace): ReturnType<typeof createEditing> {
-  return (editing ??= createEditing(host));
+export function editingFor(workspace: Workspace): ReturnType<typeof createEditing> {
+  return (editing ??= createEditing(workspace.host, workspace));
 }
 
 /** Runs a cell as it was typed, which may be a special one. */

@@ -18,6 +18,7 @@ import { Transcript } from "./transcript";
 
 /** All that user code runs in, in a notebook's runtime or a job's. */
 export interface Workspace {
+  readonly run: string;
   readonly host: Host;
   readonly transcript: Transcript;
   readonly hooks: Hooks;
@@ -80,6 +81,7 @@ export async function createWorkspace(setup: Setup): Promise<Workspace> {
   }
 
   return {
+    run,
     host,
     transcript,
     hooks,

@@ -107,3 +107,35 @@ test("help on a function with no type falls back on its live parameters", async 
   await kernel.run("TM.assign({ loose(first, second = (2)) {} })");
   expect(await help("Math.abs(loose(")).toBe("loose(first, second = (2))");
 });
+
+test("a live signature has no blanks where its types were", async () => {
+  await kernel.run('TM.assign({ gappy(w: number, h?: number, s: string = "a  b"): void {} })');
+  expect(await help("gappy(")).toBe('gappy(w, h, s = "a  b")');
+});
+
+test("a function that returns any keeps its declared signature", async () => {
+  expect(await help("TM.past")).toMatch(/past\(ref: (TimeMachine\.)?Ref, options\?/);
+});
+
+test("help follows the current branch, through rewinds, restarts and unsaved cells", async () => {
+  const a = "area(w: number, h: number): number\n\nDoc A.";
+  const b = "area(r: number): number\n\nDoc B.";
+  const first = await kernel.run("/** Doc A. */ function area(w: number, h: number) { return w }");
+  const second = await kernel.run("/** Doc B. */ function area(r: number) { return r }");
+  expect(await help("area(")).toBe(b);
+  await kernel.run(`TM.past(${first.n})`);
+  expect(await help("area(")).toBe(a);
+  await kernel.rpc("history.rewind", { ref: second.n });
+  expect(await help("area(")).toBe(b);
+  await kernel.run(`TM.past(${first.n})`);
+  kernel = await kernel.restart();
+  await kernel.run("TM.resume()");
+  expect(await help("area(")).toBe(a);
+  await kernel.run("/** Cleared. */ function gone() {}");
+  expect(await help("gone(")).toContain("Cleared.");
+  await kernel.run("TM.clearPast()");
+  await kernel.run("TM.saving(false)");
+  await kernel.run("/** Unsaved. */ function area() {}");
+  expect(await help("area(")).toContain("Unsaved.");
+  expect(await help("gone(")).toContain("Cleared.");
+});

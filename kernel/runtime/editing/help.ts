@@ -14,7 +14,7 @@ export function helpBundle(
 ): MimeBundle | undefined {
   if (!typed && !live) return undefined;
   const liveSource = sourceOf(live?.value);
-  const vague = !typed || /: any$/.test(typed.signature);
+  const vague = !typed || /^[^(]*: any$/.test(typed.signature);
   const signature =
     liveSource && vague ? name + parametersOf(liveSource) : (typed?.signature ?? name);
   const source = withSource ? (typed?.source ?? liveSource)?.slice(0, MAX_SOURCE) : undefined;
@@ -41,7 +41,15 @@ function parametersOf(source: string): string {
     ({ text }, i) => text === "(" && (!isClass || tokens[i - 1].text === "constructor"),
   );
   const close = tokens.find(({ text, within }) => text === ")" && within === open);
-  return close ? source.slice(tokens[open].start, close.end) : "()";
+  if (!close) return "()";
+  // Stripped types leave blanks behind.
+  const list = tokens.slice(open, tokens.indexOf(close) + 1);
+  return list
+    .map(({ text, start, end }, i) => {
+      const isTight = i === 0 || list[i - 1].text === "(" || text === "," || text === ")";
+      return (isTight || list[i - 1].end === start ? "" : " ") + source.slice(start, end);
+    })
+    .join("");
 }
 
 function fence(code: string): string {

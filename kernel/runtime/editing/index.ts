@@ -1,6 +1,7 @@
 import type { MimeBundle } from "../../api";
 import type { Host } from "../host";
 import { MAGICS, parseSpecial } from "../magics";
+import { Branch, type Past } from "./branch";
 import { completeReply, liveCandidates, matching } from "./complete";
 import { findCompleting, findSubject } from "./context";
 import { helpBundle } from "./help";
@@ -13,9 +14,9 @@ export type Editing = ReturnType<typeof createEditing>;
 const PATIENCE = { withLiveMatches: 400, withNoMatches: 8000, forHelp: 15_000 };
 
 /** Completion and help. Offsets count UTF-16 units. */
-export function createEditing(host: Host) {
+export function createEditing(host: Host, past: Past) {
   const { machine } = host;
-  const client = new LanguageClient(host);
+  const client = new LanguageClient(host, new Branch(past));
 
   async function complete(cell: string, cursor: number) {
     const magic = /^\s*(%+\w*)$/.exec(cell.slice(0, cursor))?.[1];

@@ -3,22 +3,25 @@ import { dirname, join } from "node:path";
 import type { Worker } from "node:worker_threads";
 import type { Answers, Question, Reply, Request } from "../../language/types";
 import type { Host } from "../host";
-import { parseSpecial } from "../magics";
+import type { Branch } from "./branch";
 
 /** The runtime's side of the language service, which starts in a worker when first asked. */
 export class LanguageClient {
   #worker?: Worker;
   #nextId = 0;
-  readonly #sent = new Set<number>();
+  #sent: string[] = [];
   readonly #waiting = new Map<number, (answer?: Reply["answer"]) => void>();
 
-  constructor(private readonly host: Host) {}
+  constructor(
+    private readonly host: Host,
+    private readonly branch: Branch,
+  ) {}
 
   /** Gives up after `patience` milliseconds. The service goes on, so the next answer is quicker. */
   ask<Q extends Question>(question: Q, patience: number): Promise<Answers[Q["kind"]] | undefined> {
     const worker = (this.#worker ??= this.#start());
     const id = this.#nextId++;
-    worker.postMessage({ id, cells: this.#newCells(), question } satisfies Request);
+    worker.postMessage({ id, ...this.#changes(), question } satisfies Request);
     return new Promise((resolve) => {
       const settle = (answer?: Reply["answer"]) => {
         clearTimeout(timer);
@@ -30,16 +33,12 @@ export class LanguageClient {
     });
   }
 
-  #newCells(): string[] {
-    const cells: string[] = [];
-    for (const [n, cell] of this.host.inputs()) {
-      if (this.#sent.has(n)) continue;
-      this.#sent.add(n);
-      const special = parseSpecial(cell);
-      // What a job declares is not the notebook's.
-      if (!special?.lines[0].startsWith("%%thread")) cells.push(special?.code ?? cell);
-    }
-    return cells;
+  #changes(): Pick<Request, "keep" | "cells"> {
+    const cells = this.branch.cells(this.host.inputs());
+    let keep = 0;
+    while (keep < cells.length && cells[keep] === this.#sent[keep]) keep++;
+    this.#sent = cells;
+    return { keep, cells: cells.slice(keep) };
   }
 
   #start(): Worker {
@@ -59,7 +58,7 @@ export class LanguageClient {
     worker.on("error", () => undefined);
     worker.on("exit", () => {
       this.#worker = undefined;
-      this.#sent.clear();
+      this.#sent = [];
       for (const settle of this.#waiting.values()) settle();
     });
     worker.unref();
