@@ -96,8 +96,8 @@ export function shared(): Shared {
   return current;
 }
 
-/** Sends a message, behind all that was written to stdout and stderr if it is `ordered`. */
-export function send(message: FromRuntime, ordered = true): void {
+/** Sends a message, behind all that was written to stdout and stderr if it is `ordered`. Returns its length. */
+export function send(message: FromRuntime, ordered = true): number {
   const body = stringify(message);
   if (Buffer.byteLength(body) > MAX_MESSAGE_BYTES) {
     throw new RangeError(`The message is over the limit of ${MAX_MESSAGE_BYTES / 2 ** 20} MiB.`);
@@ -107,6 +107,7 @@ export function send(message: FromRuntime, ordered = true): void {
     needsFence ||= ordered;
     if (message.kind === "call" || performance.now() > holdUntil) flush();
   });
+  return body.length;
 }
 
 function flush(): void {
@@ -134,6 +135,11 @@ export function batched(work: () => void): void {
   } finally {
     stopBatching();
   }
+}
+
+/** Says that nothing can have written to stdout or stderr ahead of what is being held. It saves two writes and two wake-ups. */
+export function skipFence(): void {
+  needsFence = false;
 }
 
 /** Call it, under a shield, before code that may never return. */

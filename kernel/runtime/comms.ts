@@ -4,6 +4,7 @@ import type { CommEvent } from "../channel/messages";
 import { currentContext } from "./causes";
 import { send } from "./channel";
 import { reportStray } from "./stray";
+import { throttle } from "./throttle";
 
 type Bytes = ArrayBufferLike | ArrayBufferView;
 type Handler = (data: unknown, buffers: Uint8Array[]) => unknown;
@@ -99,7 +100,9 @@ function emit(
 ): void {
   if (!Array.isArray(buffers)) throw new TypeError("A comm's buffers must be in an array.");
   const cause = currentContext().id;
-  send({ kind: "comm", cause, event: { ...event, data, buffers: buffers.map(toBase64) } });
+  throttle(
+    send({ kind: "comm", cause, event: { ...event, data, buffers: buffers.map(toBase64) } }),
+  );
 }
 
 function toBase64(bytes: Bytes): string {

@@ -89,6 +89,22 @@ test.each(["process.nextTick", "queueMicrotask"])(
   },
 );
 
+test.each([
+  "display(1)",
+  "display(1, { id: 'one', update: true })",
+  "(Jupyter.clearOutput(), console.log(1))",
+  "comm.send(1)",
+  "(console.log(1), console.error(2))",
+])("a loop of %s leaves no backlog for an interrupt to wait behind", async (call) => {
+  const started = performance.now();
+  const id = await kernel.begin(`var comm = Jupyter.comms.open("flood"); for (;;) ${call}`);
+  await kernel.until(() => kernel.messagesOf(id).length > 2000);
+  await kernel.interrupt();
+  expect((await kernel.finish(id)).reply.ename).toBe("Interrupted");
+  // The burst and the pace in docs/kernel.md. A slow machine only lowers the count.
+  expect(kernel.messagesOf(id).length).toBeLessThan(1020 + 2 * (performance.now() - started));
+});
+
 test("SIGINT interrupts too", async () => {
   const id = await kernel.begin("for (;;);");
   kernel.process.kill("SIGINT");

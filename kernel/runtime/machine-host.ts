@@ -6,17 +6,20 @@ import type { Output } from "./host";
 import { breakable, protect, userCode } from "./interrupts";
 import type { MachineHost } from "./machine/types";
 import { warn } from "./streams";
+import { throttle } from "./throttle";
 
 export function publish(output: Output): void {
   const context = currentContext();
   if (output.type === "clear_output") {
     context.printed = 0;
-    send({ kind: "publish", cause: context.id, type: output.type, content: { wait: output.wait } });
+    const content = { wait: output.wait };
+    throttle(send({ kind: "publish", cause: context.id, type: output.type, content }));
     return;
   }
   const { type, data, metadata, displayId } = output;
   const transient = displayId === undefined ? {} : { display_id: displayId };
-  send({ kind: "publish", cause: context.id, type, content: { data, metadata, transient } });
+  const content = { data, metadata, transient };
+  throttle(send({ kind: "publish", cause: context.id, type, content }));
 }
 
 export function createMachineHost(run: string): MachineHost {

@@ -5,6 +5,7 @@ import { StringDecoder } from "node:string_decoder";
 import type { StreamName } from "../channel/messages";
 import { currentContext } from "./causes";
 import { send, shared } from "./channel";
+import { throttle } from "./throttle";
 
 type Callback = (error?: Error | null) => void;
 
@@ -16,6 +17,7 @@ export function print(name: StreamName, text: string): void {
   const shown = text.slice(0, room + 2);
   context.printed += shown.length;
   send({ kind: "stream", cause: context.id, name, text: shown });
+  throttle(shown.length, name);
 }
 
 /** One paragraph on stderr that the cap does not drop. */
