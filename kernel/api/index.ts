@@ -21,7 +21,7 @@ export interface CheckpointRow {
   id: string;
   parent: string | null;
   run: string;
-  /** Null for the state that a rewind saved because no cell had saved it yet. */
+  /** Null for a state that a rewind saved, and for one whose number went to the job that its cell started. */
   cell: number | null;
   code: string;
   status: CheckpointStatus;

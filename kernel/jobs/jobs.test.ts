@@ -63,6 +63,77 @@ test("a job's checkpoint is a child of its cell's, even if it ends first, and th
   ]);
   await kernel.rpc("history.clear", { refs: [n] });
   await expect(kernel.rpc("history.show", { ref: n })).rejects.toThrow("was not saved");
+  await expect(kernel.rpc("history.show", { ref: cell.id })).rejects.toThrow("was not saved");
+});
+
+describe("a cell that starts a job", () => {
+  const GATED = `TM.thread(async () => { await gate("go"); const own = 1 })`;
+  const list = (kernel) => kernel.rpc("history.list");
+  const cellsOf = async (kernel) => (await list(kernel)).checkpoints.map(({ cell }) => cell);
+  async function release(kernel, job) {
+    kernel.write("go", "");
+    await kernel.until(() => kernel.terminal.includes(`Cell ${job.n} finished.`));
+  }
+
+  test("ends up with one row, and later cells, the head and resuming skip its launch", async () => {
+    let kernel = await start();
+    const first = await kernel.run(GATED);
+    await kernel.run("var later = 1");
+    const second = await kernel.run(GATED);
+    await release(kernel, first);
+    await release(kernel, second);
+    const { checkpoints, head } = await list(kernel);
+    const row = (n) => checkpoints.find(({ cell }) => cell === n);
+    expect(checkpoints).toHaveLength(4);
+    expect([2, 3, 4].map((n) => row(n).parent)).toEqual([row(1).id, row(1).id, row(3).id]);
+    expect([row(2).job, row(4).job, head]).toEqual([true, true, row(3).id]);
+    kernel = await kernel.restart();
+    await kernel.rpc("history.resume");
+    expect(await kernel.value("[later, typeof own]")).toEqual([1, "undefined"]);
+  });
+
+  test.each([
+    ["a later cell", start],
+    ["the first cell", startKernel],
+  ])("as %s, leaves the changes after it undoable", async (_, begin) => {
+    const kernel = await begin();
+    const jobs = [await kernel.run("%%thread\nfor (;;);"), await kernel.run("%%thread\nfor (;;);")];
+    await kernel.run("var later = 1");
+    for (const { n } of jobs.reverse()) await kernel.rpc("jobs.cancel", { cell: n });
+    expect(await cellsOf(kernel)).not.toContain(null);
+    await kernel.run("TM.undo()");
+    expect(await kernel.value("typeof later")).toBe("undefined");
+  });
+
+  test("as a run's only cell, shows as cancelled after a shutdown, and can be resumed", async () => {
+    let kernel = await startKernel();
+    await kernel.run("%%thread\nfor (;;);");
+    kernel = await kernel.restart();
+    await kernel.run("TM.resume()");
+    expect(await kernel.value("TM.history().find(h => h.cell === 1).status")).toBe("cancelled");
+  });
+
+  test.each([
+    ["changed a variable", `var x = [1]; ${GATED}`, () => undefined],
+    ["has a label", GATED, (kernel, id) => kernel.rpc("history.label", { ref: id, name: "go" })],
+    ["has lost its parent", GATED, (kernel) => kernel.rpc("history.clear", { refs: [2] })],
+  ])(
+    "keeps a launch that %s, with no number, until the number is cleared",
+    async (_, code, act) => {
+      const kernel = await start();
+      await kernel.run("var x = [0]");
+      const job = await kernel.run(code);
+      const { head } = await list(kernel);
+      await act(kernel, head);
+      await release(kernel, job);
+      expect((await list(kernel)).checkpoints.slice(-2)).toMatchObject([
+        { id: head, cell: null },
+        { parent: head, cell: job.n, job: true },
+      ]);
+      await kernel.run(`TM.clearPast([${job.n}])`);
+      expect((await cellsOf(kernel)).filter((cell) => cell === null || cell === job.n)).toEqual([]);
+    },
+  );
 });
 
 test("a cell that spins until a job ends finds its result", async () => {

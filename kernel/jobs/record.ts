@@ -1,6 +1,7 @@
 import type { CheckpointStatus, JobStatus } from "../api";
 import type { JobOutput } from "../runtime/machine/types";
 import { diffStates } from "../snapshot/catalog";
+import { State } from "../snapshot/format/state";
 import { leafChunk, storedChunk, type Chunk, type Hash, type History } from "../store";
 import type { StoredCheckpoint } from "../store";
 import type { Job } from "./job";
@@ -14,7 +15,22 @@ function stored(hash: Hash | null | undefined): Chunk | null {
   return hash ? storedChunk(hash) : null;
 }
 
-/** Saves a job's end as a child of the checkpoint of the cell that started it. */
+/** Its `changes` do not tell: the parent that they were taken against may have been forgotten. */
+function isIdle(history: History, { parent, run, state }: StoredCheckpoint): boolean {
+  try {
+    const before = parent === null ? undefined : history.find(parent, run)?.state;
+    if (!state || before === state) return before === state;
+    const [from, to] = [before, state].map((hash) =>
+      hash ? State.read(history, hash) : State.empty,
+    );
+    return Object.values(to.changesFrom(from)).flat().length === 0;
+  } catch {
+    // Damage elsewhere must not cost the job its checkpoint.
+    return false;
+  }
+}
+
+/** Saves a job's end as a child of the state that its cell left. It takes over the cell's number. */
 export function record(
   history: History,
   run: string,
@@ -32,6 +48,7 @@ export function record(
   }
   return history.save({
     ...{ parent: own?.id ?? input.parent, run, cell, code, cellId, request, job: true, changes },
+    idleLaunch: own && isIdle(history, own),
     status: STATUSES[status] ?? "error",
     state: stored(output?.state),
     result: stored(output?.result),

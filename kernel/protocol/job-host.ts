@@ -22,7 +22,9 @@ export function createJobHost(kernel: Kernel): JobHost {
         },
         drawCard: (data) => outputs.redraw(origin, "job", data),
         saved(checkpoint) {
-          kernel.historyChanged(checkpoint);
+          storage.grew(checkpoint);
+          // The checkpoint of the job's cell has gone or changed, so clients must list them again.
+          kernel.historyChanged();
           kernel.afterSave(origin);
         },
       };

@@ -2,7 +2,7 @@
 import { PROTOCOL_VERSION, type MimeBundle, type Ref, type Rewound } from "../api";
 import { ProcessEnded } from "../channel/child";
 import { diffStates, listVariables } from "../snapshot/catalog";
-import { notSaved, toCheckpoint, type Hash, type StoredCheckpoint } from "../store";
+import { isLaunchOf, notSaved, toCheckpoint, type Hash, type StoredCheckpoint } from "../store";
 import type { Kernel } from "./kernel";
 import type { Implementation } from "./rpc";
 
@@ -26,11 +26,12 @@ export function createMethods(kernel: Kernel): Implementation {
     return hash === null ? null : kernel.storage.history.read(hash).toString();
   }
 
-  /** A cell that started a job has two checkpoints, and its number stands for both. */
+  /** A cell that started a job may have two checkpoints, and its number stands for both. */
   function idsOf(ref: Ref): string[] {
-    const { id, job, parent, run, cell } = find(ref);
+    const found = find(ref);
+    const { id, job, parent } = found;
     const own = typeof ref === "number" && job && parent !== null ? find(parent) : undefined;
-    return own?.run === run && own.cell === cell ? [id, own.id] : [id];
+    return own && isLaunchOf(found, own) ? [id, own.id] : [id];
   }
 
   async function inRuntime(work: () => Promise<Rewound>): Promise<Rewound> {

@@ -105,6 +105,7 @@ const isIndex = shape({
       ...{ cellId: orNull(text), request: orNull(text), job: (job) => typeof job === "boolean" },
       changes: shape({ added: listOf(text), removed: listOf(text), changed: listOf(text) }),
       ...{ state: orNull(hash), result: orNull(hash), display: orNull(hash), log: orNull(hash) },
+      replaced: (value) => value === undefined || shape({ id, parent: orNull(id) })(value),
     }),
   ),
   heads: listOf(tuple(text, id)),

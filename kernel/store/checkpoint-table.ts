@@ -118,6 +118,22 @@ export function forget(db: Database, ids: Iterable<string>): number {
   return gone.size;
 }
 
+export function standIn(db: Database, id: string | null): string | null {
+  // Each step leads to an older checkpoint, unless the rows came from a file that was tampered with.
+  for (const seen = new Set(); id !== null && seqOf(db, id) === undefined && !seen.has(id);) {
+    seen.add(id);
+    const job = checkpointWhere(db, "job = 1 AND body ->> '$.replaced.id' = ?", id);
+    if (job?.replaced) id = job.replaced.parent;
+  }
+  return id;
+}
+
+export function removeNumber(db: Database, checkpoint: StoredCheckpoint): void {
+  const body = JSON.stringify({ ...checkpoint, cell: null, parent: undefined, label: undefined });
+  const sql = "UPDATE checkpoints SET cell = NULL, crc = ?, body = ? WHERE id = ?";
+  db.run(sql, crc32(body), body, checkpoint.id);
+}
+
 export function setLabel(db: Database, id: string, name: string | null): void {
   if (seqOf(db, id) === undefined) throw notSaved(id);
   db.run("UPDATE checkpoints SET label = NULL WHERE label = ?", name);

@@ -1,16 +1,21 @@
 import { checkpointById, checkpointWhere, forget } from "./checkpoint-table";
-import { insertCheckpoint, setLabel } from "./checkpoint-table";
+import { insertCheckpoint, removeNumber, setLabel, standIn } from "./checkpoint-table";
 import type { Written } from "./chunk-writer";
 import { oweScrub } from "./cleanup";
 import type { Database } from "./database";
-import { claimPinnedBytes, headOf, liveRuns, setHead } from "./run-table";
+import { allHeads, claimPinnedBytes, headOf, liveRuns, setHead } from "./run-table";
 import { newId, timestamp } from "./system";
 import type { NewCheckpoint, StoredCheckpoint } from "./types";
 
 // The changes that span several tables. Each runs inside a write transaction.
 
 export function record(db: Database, draft: NewCheckpoint, written: Written): StoredCheckpoint {
-  const { parent, run, cell, code, status, cellId, request, job, changes } = draft;
+  const { run, cell, code, status, cellId, request, job, changes } = draft;
+  const parent = standIn(db, draft.parent);
+  const launch = job
+    ? checkpointWhere(db, "run = ? AND cell = ? AND job = 0", run, cell)
+    : undefined;
+  const replaced = launch && draft.idleLaunch && canDrop(db, launch) ? launch : undefined;
   const earlier = checkpointWhere(db, "run = ? AND cell = ? AND job = ?", run, cell, Number(job));
   const checkpoint: StoredCheckpoint = {
     ...{ id: newId(), parent, run, cell, code, status, label: null, time: timestamp() },
@@ -20,13 +25,26 @@ export function record(db: Database, draft: NewCheckpoint, written: Written): St
     result: draft.result?.hash ?? null,
     display: draft.display?.hash ?? null,
     log: draft.log?.hash ?? null,
+    ...(replaced && { replaced: { id: replaced.id, parent: replaced.parent } }),
   };
   const stored = insertCheckpoint(db, checkpoint, written.roots);
   if (!job) setHead(db, run, stored.id);
-  if (!earlier) return stored;
-  forget(db, [earlier.id]);
-  setLabel(db, stored.id, earlier.label);
-  return checkpointById(db, stored.id) ?? stored;
+  if (replaced) {
+    db.run("UPDATE runs SET head = ? WHERE head = ?", replaced.parent, replaced.id);
+    forget(db, [replaced.id]);
+  } else if (launch) {
+    removeNumber(db, launch);
+  }
+  if (earlier) {
+    forget(db, [earlier.id]);
+    setLabel(db, stored.id, earlier.label);
+  }
+  return ((earlier ?? replaced) && checkpointById(db, stored.id)) ?? stored;
+}
+
+/** A run with no head cannot be resumed, so a head with no parent to move to stays. */
+function canDrop(db: Database, { id, parent, label }: StoredCheckpoint): boolean {
+  return label === null && (parent !== null || allHeads(db).every(([, head]) => head !== id));
 }
 
 export function forgetOnRequest(db: Database, ids: readonly string[] | undefined): void {

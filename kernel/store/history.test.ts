@@ -74,13 +74,13 @@ describe("saving", () => {
     expect(history.list()).toEqual([]);
   });
 
-  test("a second save of a cell replaces the first, and a job's stays beside it", () => {
+  test("a second save of a cell replaces the first, and a job's takes its number", () => {
     const root = extend(history, node("root"), { cell: 1 });
     history.label(extend(history, node("first"), { cell: 2 }).id, "kept");
     const second = extend(history, node("second"), { cell: 2 });
     expect(second).toMatchObject({ parent: root.id, label: "kept" });
     const job = extend(history, node("job"), { cell: 2, job: true });
-    expect(history.list()).toEqual([root, second, job]);
+    expect(history.list()).toEqual([root, { ...second, cell: null }, job]);
     expect(history.find(2, "run")).toEqual(job);
     expect(history.head("run")).toBe(second.id);
     expect(() => history.read(node("first").hash)).toThrow(DamagedError);

@@ -69,6 +69,10 @@ export class DiskHistory implements History {
     });
   }
 
+  standIn(id: string | null): string | null {
+    return this.connection.read((db) => checkpoints.standIn(db, id));
+  }
+
   head(run: string): string | null {
     return this.connection.query((db) => runs.headOf(db, run));
   }

@@ -7,5 +7,5 @@ export { createHasher, hashChunk, type Hasher, initHashing } from "./hash";
 export { openHistory } from "./history";
 export { Library } from "./library";
 export { canonicalPath, historiesRoot, pathWithin } from "./locations";
-export { labelProblem, toCheckpoint, toRow } from "./rows";
+export { isLaunchOf, labelProblem, toCheckpoint, toRow } from "./rows";
 export { type Run, type RunOptions, startRun } from "./run";

@@ -21,6 +21,12 @@ export function rootsOf<T = Hash>(
   return [state, result, display, log].filter((root) => root !== null);
 }
 
+/** Whether `parent` is what is left of the cell that started the job of `found`. */
+export function isLaunchOf(found: Checkpoint, parent: Checkpoint): boolean {
+  const isSameRequest = parent.run === found.run && parent.request === found.request;
+  return found.job && !parent.job && isSameRequest && (parent.cell ?? found.cell) === found.cell;
+}
+
 /** Why this cannot be a label, if it cannot. */
 export function labelProblem(name: unknown): string | undefined {
   if (typeof name !== "string" || name.trim() === "") return "A label must be text, and not empty.";

@@ -40,10 +40,12 @@ export interface StoredCheckpoint extends Checkpoint {
   display: Hash | null;
   /** A job's log, as UTF-8 text. */
   log: Hash | null;
+  /** On a job's: the checkpoint of its cell that was dropped for it, and that one's parent then. */
+  replaced?: { id: string; parent: string | null };
 }
 
 export interface NewCheckpoint {
-  /** If it was forgotten meanwhile, the store records null. */
+  /** If it has gone meanwhile, the store records its `standIn`, or else null. */
   parent: string | null;
   run: string;
   cell: number | null;
@@ -57,6 +59,8 @@ export interface NewCheckpoint {
   result: Chunk | null;
   display: Chunk | null;
   log: Chunk | null;
+  /** For a job's: whether the checkpoint of its cell has the same variables as its own parent. */
+  idleLaunch?: boolean;
 }
 
 export interface SaveOptions {
@@ -88,9 +92,12 @@ export interface History extends HistoryReader {
   /**
    * Stores a checkpoint, whole or not at all; it survives `kill -9` once this returns. It becomes
    * the head of its run, unless it is a job's. It replaces an earlier one of the same kind for the
-   * same run and cell; a job's checkpoint and the ordinary one of its cell both stay.
+   * same run and cell. A job's takes the number from the ordinary one of its cell, which is dropped
+   * if it is an `idleLaunch` that nothing else needs, and otherwise stays with no number.
    */
   save(checkpoint: NewCheckpoint, options?: SaveOptions): StoredCheckpoint;
+  /** `id` itself, unless it was dropped for a job's checkpoint: then the ancestor with the same variables. */
+  standIn(id: string | null): string | null;
   /** Where a run stands. Null before its first checkpoint, and once that one is forgotten. */
   head(run: string): string | null;
   setHead(run: string, id: string | null): void;

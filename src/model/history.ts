@@ -10,6 +10,11 @@ const PAGE = 2000;
 
 type Change = Notifications["history.changed"];
 
+/** Whether a cell made it, and its number has gone to the job that the cell started. */
+export function isLaunch({ cell, request }: Checkpoint): boolean {
+  return cell === null && request !== null;
+}
+
 /** A copy of the kernel's list of checkpoints, kept up to date. It is empty while there is no kernel. */
 export class History {
   readonly changed = new Signal<this, void>(this);
@@ -23,7 +28,6 @@ export class History {
   private readonly byId = new Map<string, Checkpoint>();
   private readonly byCell = new Map<string, Checkpoint[]>();
   private readonly runs = new Map<string, number>();
-  private readonly jobStarters = new Set<string | null>();
   private ancestors: Set<string> | null = null;
   /** The changes that came during the load in progress. Its identity tells which load is the latest. */
   private missed: Change[] | null = null;
@@ -43,11 +47,6 @@ export class History {
   /** The checkpoints that this notebook cell made, oldest first. */
   ofCell(cellId: string): readonly Checkpoint[] {
     return this.byCell.get(cellId) ?? [];
-  }
-
-  /** Whether a job that started from this checkpoint has left one of its own. */
-  hasJobResult({ id }: Checkpoint): boolean {
-    return this.jobStarters.has(id);
   }
 
   /** The ids of the head and its ancestors. */
@@ -70,9 +69,11 @@ export class History {
   }
 
   /** What to call a checkpoint in a sentence. */
-  nameOf({ cell, run, label }: Checkpoint): string {
+  nameOf(checkpoint: Checkpoint): string {
+    const { cell, run, label } = checkpoint;
     const { trans } = this;
     if (label !== null) return trans.__("“%1”", label);
+    if (isLaunch(checkpoint)) return trans.__("the start of a job");
     if (cell === null) return trans.__("the state between cells");
     if (run === this.client.run) return `[${cell}]`;
     return trans.__("[%1] of run %2", cell, this.runNumber(run));
@@ -118,7 +119,7 @@ export class History {
   }
 
   private replace(checkpoints: Checkpoint[], head: string | null): void {
-    for (const index of [this.byId, this.byCell, this.runs, this.jobStarters]) index.clear();
+    for (const index of [this.byId, this.byCell, this.runs]) index.clear();
     this.checkpoints = [];
     this.apply({ head, added: checkpoints });
   }
@@ -135,7 +136,6 @@ export class History {
     const { id, run, cellId } = checkpoint;
     this.byId.set(id, checkpoint);
     if (!this.runs.has(run)) this.runs.set(run, this.runs.size + 1);
-    if (checkpoint.job) this.jobStarters.add(checkpoint.parent);
     if (cellId === null) return;
     if (!this.byCell.has(cellId)) this.byCell.set(cellId, []);
     this.byCell.get(cellId)?.push(checkpoint);

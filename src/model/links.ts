@@ -15,11 +15,11 @@ export class CellLinks {
     private readonly executions: Executions,
   ) {}
 
-  /** One checkpoint for each time that the cell ran, oldest first. A job that succeeded stands for its cell. */
+  /** One checkpoint for each time that the cell ran, oldest first. A job stands for its cell, unless it was cancelled. */
   runsOf(cell: ICellModel): Checkpoint[] {
     const runs = new Map<string, Checkpoint>();
     for (const checkpoint of this.madeBy(cell)) {
-      if (checkpoint.job && checkpoint.status !== "ok") continue;
+      if (checkpoint.cell === null || checkpoint.status === "cancelled") continue;
       runs.set(`${checkpoint.run} ${checkpoint.cell}`, checkpoint);
     }
     return [...runs.values()];
@@ -45,8 +45,9 @@ export class CellLinks {
     if (!isCodeCellModel(cell) || cell.executionCount === null) return false;
     const shown = this.shownBy(cell);
     if (!shown) return false;
-    // A job's result hangs off the branch, beside the checkpoint of the cell that started it.
-    return !this.history.branch.has((shown.job ? shown.parent : null) ?? shown.id);
+    // A job's result hangs off the branch, beside the state that it started from.
+    const id = shown.job ? shown.parent : shown.id;
+    return id !== null && !this.history.branch.has(id);
   }
 
   cellOf({ cellId }: Checkpoint): ICellModel | undefined {

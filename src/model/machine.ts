@@ -8,7 +8,7 @@ import { Client } from "../client/client";
 import type { Preferences } from "../settings";
 import type { KernelNotification } from "../tokens";
 import { Executions } from "./executions";
-import { History } from "./history";
+import { History, isLaunch } from "./history";
 import { CellLinks } from "./links";
 
 /** The time machine of one open notebook, which all views of that notebook share. */
@@ -62,7 +62,7 @@ export class Machine {
   startedJob(checkpoint: Checkpoint): boolean {
     const { job, run, cell } = checkpoint;
     const isListed = !job && run === this.client.run && this.jobs.some((row) => row.cell === cell);
-    return isListed || this.history.hasJobResult(checkpoint);
+    return isListed || isLaunch(checkpoint);
   }
 
   private dispose(): void {

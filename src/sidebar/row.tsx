@@ -4,6 +4,7 @@ import * as React from "react";
 import type { Checkpoint } from "../../kernel/api";
 import { CommandIDs } from "../commands/ids";
 import { formatBytes, formatClock, formatDate, headline, listNames, statusName } from "../format";
+import { isLaunch } from "../model/history";
 import type { Machine } from "../model/machine";
 import type { Edge } from "./graph";
 import { useWorkbench } from "./hooks";
@@ -56,7 +57,8 @@ export const CheckpointRow = React.memo(function CheckpointRow(
   const { id, cell, status, label, changes, job } = checkpoint;
   const isHead = id === machine.history.head;
   // The kernel describes a checkpoint that no cell made in a comment.
-  const line = cell === null ? checkpoint.code.replace(/^\/\/ /, "") : headline(checkpoint.code);
+  const isCode = cell !== null || isLaunch(checkpoint);
+  const line = isCode ? headline(checkpoint.code) : checkpoint.code.replace(/^\/\/ /, "");
   const summary = describe(machine, checkpoint, line, trans);
   const choose = (event: React.MouseEvent): void => {
     const isSecond = selection.picking !== null || event.shiftKey || event.ctrlKey || event.metaKey;
@@ -91,9 +93,7 @@ export const CheckpointRow = React.memo(function CheckpointRow(
       <div className="jp-TimeMachine-rowText">
         <div className="jp-TimeMachine-line">
           {cell !== null && <span className="jp-TimeMachine-number">[{cell}]</span>}
-          <span
-            className={classes("jp-TimeMachine-fill", { "jp-TimeMachine-mono": cell !== null })}
-          >
+          <span className={classes("jp-TimeMachine-fill", { "jp-TimeMachine-mono": isCode })}>
             {line}
           </span>
           {label !== null && <span className="jp-TimeMachine-badge jp-mod-label">{label}</span>}
