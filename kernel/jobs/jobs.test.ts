@@ -255,6 +255,23 @@ test("with saving off a job gives its result and leaves nothing stored", async (
   await kernel.run(`while (TM.stats().bytes !== ${before.bytes}) await sleep(20)`);
 });
 
+test("whether a job is saved is decided at its call", async () => {
+  const kernel = await start();
+  const thread = `TM.thread(async () => { await gate("go"); const own = TM.n })`;
+  const before = await kernel.run(thread);
+  const within = await kernel.run(`${thread}; TM.saving(false)`);
+  kernel.write("go", "");
+  for (const { n } of [before, within]) {
+    await settle(kernel, n);
+    expect(await kernel.value(`TM.vars(${n}).own`)).toBe(n);
+  }
+  const off = await kernel.run(`TM.thread(() => gate("later"))`);
+  await kernel.run("TM.saving(true)");
+  kernel.write("later", "");
+  await settle(kernel, off.n);
+  expect((await kernel.attempt(`TM.vars(${off.n})`)).error).toMatch("Saving was off");
+});
+
 test("a notice comes at once, while a cell spins", async () => {
   const kernel = await start();
   await kernel.rpc("settings.set", { notifyJupyter: true, notifyTerminal: false });

@@ -175,7 +175,6 @@ export class Registry {
 
   #save(job: Job, { output }: JobEnd): void {
     const { cell } = job.row;
-    if (!this.#host.settings().saving) this.#unsaved.set(cell, "Saving was off.");
     if (this.#unsaved.has(cell)) return;
     try {
       const checkpoint = record(this.#host.history(), this.#host.run, job, output);

@@ -58,7 +58,8 @@ export class Cells {
   /** Why a cell of this run has no checkpoint that stands for it, if the kernel knows. */
   whyUnsaved(cell: number): string | undefined {
     const { jobs } = this.#kernel;
-    return jobs.whyUnsaved(cell) ?? (this.#unsaved.has(cell) ? "Saving was off." : undefined);
+    if (jobs.has(cell)) return jobs.whyUnsaved(cell);
+    return this.#unsaved.has(cell) ? "Saving was off." : undefined;
   }
 
   /** For `prompt`. */
