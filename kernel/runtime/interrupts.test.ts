@@ -105,6 +105,30 @@ test.each([
   expect(kernel.messagesOf(id).length).toBeLessThan(1020 + 2 * (performance.now() - started));
 });
 
+test.each(["for (;;);", "for (;;) console.log('.')", "for (;;) try { for (;;); } finally {}"])(
+  "a codec that runs %s is stopped, in a save and in a restore",
+  async (loop) => {
+    const fresh = await startKernel();
+    const stop = async (code) => {
+      const id = fresh.execute(code);
+      await fresh.until(() => fresh.messagesOf(id).some((m) => m.content.text?.includes("stuck")));
+      await fresh.interrupt();
+      return fresh.finish(id);
+    };
+    await fresh.run(`
+    class Box { constructor(public n: number) {} }
+    function stick(step) { if (process.env.STICK === step) { delete process.env.STICK; console.log("stuck"); ${loop} } }
+    TM.register(Box, { save: (box) => (stick("save"), box.n), load: (n) => (stick("load"), new Box(n)) })`);
+    const save = await stop(`process.env.STICK = "save"; var box = new Box(1)`);
+    expect(save.stderr).toMatch("Saving was interrupted");
+    const { n } = await fresh.run("box = new Box(box.n + 1)");
+    await fresh.run("box = 3");
+    expect((await stop(`process.env.STICK = "load"; TM.past(${n})`)).ok).toBe(false);
+    expect(await fresh.value(`[box, TM.vars(${n}).box.n]`)).toEqual([3, 2]);
+    await fresh.kill();
+  },
+);
+
 test("SIGINT interrupts too", async () => {
   const id = await kernel.begin("for (;;);");
   kernel.process.kill("SIGINT");
