@@ -35,6 +35,7 @@ export class Sockets {
     hb: new Reply(OPTIONS),
   };
   #held: Buffer[][] | undefined = [];
+  readonly #queued: Outgoing[] = [];
 
   constructor(connection: Connection) {
     this.#connection = connection;
@@ -66,6 +67,7 @@ export class Sockets {
   /** Rejects if the message is for a client whose stdin is not connected. */
   async send(channel: RequestChannel, request: Message, type: string, content: object) {
     const message = { identities: request.identities, type, parent: request.header, content };
+    this.#flush();
     if (!this.#sockets[channel].closed)
       await this.#sockets[channel].send(this.#encode(channel, message));
   }
@@ -77,13 +79,21 @@ export class Sockets {
 
   publish(parent: Json, type: string, content: object, extra?: Partial<Outgoing>): void {
     const message = { identities: [Buffer.from(type)], type, parent, content, ...extra };
-    const frames = this.#encode("iopub", message);
-    if (!this.#held) this.#broadcast(frames);
-    else if (this.#held.length < MAX_HELD) this.#held.push(frames);
+    // Signing and sending can wait for the end of this turn, by when the runtime has its request.
+    if (this.#queued.push(message) === 1) queueMicrotask(() => this.#flush());
   }
 
   close(): void {
+    this.#flush();
     for (const socket of Object.values(this.#sockets)) socket.close();
+  }
+
+  #flush(): void {
+    for (const message of this.#queued.splice(0)) {
+      const frames = this.#encode("iopub", message);
+      if (!this.#held) this.#broadcast(frames);
+      else if (this.#held.length < MAX_HELD) this.#held.push(frames);
+    }
   }
 
   #broadcast(frames: Buffer[]): void {
@@ -94,10 +104,12 @@ export class Sockets {
   #welcome(event: Buffer): void {
     if (event[0] !== 1) return;
     const topic = event.subarray(1);
+    this.#flush();
     const held = this.#held ?? [];
     this.#held = undefined;
     const identities = topic.length > 0 ? [topic] : [];
     this.publish({}, "iopub_welcome", { subscription: topic.toString() }, { identities });
+    this.#flush();
     for (const frames of held) this.#broadcast(frames);
   }
 

@@ -1,6 +1,6 @@
 import type { ErrorContent, Executed, Execution, Json, Rendered } from "../channel/messages";
 import { createContext, currentContext, runIn, setLatest, type Context } from "./causes";
-import { batched, call, send } from "./channel";
+import { batched, call, send, skipFence } from "./channel";
 import { interruptChildren } from "./children";
 import { describeError } from "./errors";
 import { Interrupted, shield, takeInterrupt } from "./interrupts";
@@ -187,7 +187,9 @@ export class CellRun {
     if (this.#isLong) call("catchUp", null);
     const info = { cell: cause.cell, code, cellId, request };
     const saved = { status: outcome.status, value: ok?.value, display: ok?.rendered?.data ?? null };
-    host.machine.afterCell(numbered ? { info, outcome: saved } : undefined);
+    const { selfContained } = host.machine.afterCell(
+      numbered ? { info, outcome: saved } : undefined,
+    );
     running.stops.clear();
     this.#reply({
       status: outcome.status,
@@ -195,6 +197,7 @@ export class CellRun {
       expressions: ok?.expressions ?? {},
       payload: running.payload,
     });
+    if (selfContained) skipFence();
   }
 }
 

@@ -94,9 +94,9 @@ export class Heap {
 
   /**
    * Brings the records up to date with `variables`, comparing only what can have changed. If it
-   * throws, the heap is as it was, or empty.
+   * throws, the heap is as it was, or empty. Returns whether foreign code may have run.
    */
-  capture(variables: ReadonlyMap<Key, unknown>, options: CaptureOptions = {}): void {
+  capture(variables: ReadonlyMap<Key, unknown>, options: CaptureOptions = {}): boolean {
     if (this.nextId > MOST_IDS) this.reset();
     const rebound = new Map<Key, unknown>();
     for (const [key, live] of variables) {
@@ -107,7 +107,8 @@ export class Heap {
     const open = options.open || this.touchedForeign;
     const leaks = open || this.touched.values().some((page) => page.exposed);
     if (open) this.touchPages(this.table.all.filter((page) => page.exposed));
-    if (rebound.size === 0 && this.touched.size === 0 && variables.size === this.roots.size) return;
+    if (rebound.size === 0 && this.touched.size === 0 && variables.size === this.roots.size)
+      return open;
 
     const { scan, ids } = this.scan(rebound, options);
     try {
@@ -123,6 +124,7 @@ export class Heap {
     this.touched = new Set(still.filter((page) => this.table.find(page.base) === page));
     this.touchedForeign &&= options.midway ?? false;
     this.thorough = false;
+    return open;
   }
 
   /** The page that holds the same ids from the same process, if there is one. */
@@ -160,11 +162,14 @@ export class Heap {
 
   /** Gives ids to a page's objects, but for those that are `known`. */
   identify({ objects, base }: Page, known?: readonly unknown[]): void {
-    for (let index = 0; objects !== known && index < objects.length; index++) {
-      const object = objects[index];
-      if (object !== undefined && object !== known?.[index])
-        this.identities.set(object, base + index);
-    }
+    if (objects === known) return;
+    const { identities } = this;
+    identities.later(() => {
+      for (let index = 0; index < objects.length; index++) {
+        const object = objects[index];
+        if (object !== undefined && object !== known?.[index]) identities.set(object, base + index);
+      }
+    });
   }
 
   /** Forgets everything. The next capture starts afresh, and older checkpoints are rebuilt, not rewritten. */

@@ -5,7 +5,15 @@ const SHARD = 2 ** 23;
 export class Identities {
   private readonly shards = [new Map<unknown, number>()];
 
+  private owed: (() => void)[] = [];
+
+  /** `work` calls `set`, before the next look-up. A restored table that is only read never needs it. */
+  later(work: () => void): void {
+    this.owed.push(work);
+  }
+
   get(value: unknown): number | undefined {
+    this.settle();
     for (let at = this.shards.length - 1; at >= 0; at--) {
       const id = this.shards[at].get(value);
       if (id !== undefined) return id;
@@ -21,6 +29,11 @@ export class Identities {
 
   /** Does nothing if the value has another id by now. */
   delete(value: unknown, id: number): void {
+    this.settle();
     for (const shard of this.shards) if (shard.get(value) === id) shard.delete(value);
+  }
+
+  private settle(): void {
+    if (this.owed.length > 0) for (const work of this.owed.splice(0)) work();
   }
 }

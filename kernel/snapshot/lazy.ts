@@ -4,10 +4,12 @@ import type { Heap, Key } from "./heap";
 import { Rebuilder } from "./rebuilder";
 import { Reconciliation } from "./reconcile";
 import { loadImage } from "./restore";
+import type { Root } from "./roots";
 
 /** Fills an empty heap with stored values whose objects are made when each is first asked for. */
 export class LazyValues {
   private readonly flaws = new Map<number, string>();
+  private readonly anchored: Root[];
 
   constructor(
     private readonly heap: Heap,
@@ -16,6 +18,7 @@ export class LazyValues {
   ) {
     const { table, roots } = loadImage(heap, source, wanted);
     heap.adopt(table, roots, false);
+    this.anchored = [...roots.values()].filter(({ value }) => value.summary.anchored);
   }
 
   /** With a flaw, the value is not to be used. */
@@ -25,7 +28,13 @@ export class LazyValues {
     const flaw =
       root.value.summary.reason ?? this.make(root.id).finish(root.id, root.value.summary);
     if (!flaw) root.live = this.peek(root.id);
+    if (root.value.summary.foreign) this.loadAnchored();
     return { value: root.live, flaw };
+  }
+
+  /** Call it before library code can run: a module reads its own exports without any variable. */
+  loadAnchored(): void {
+    for (const { id, value } of this.anchored.splice(0)) this.make(id!).finish(id!, value.summary);
   }
 
   /** The object with this id, if it has been made. */

@@ -145,6 +145,7 @@ function summarize(table: PageTable, id: number, outline: Outline): Summary {
     hash,
     ...describe(table, new Link(id)),
     bytes,
+    anchored: outline.anchored || undefined,
     ties: findTies(table, outline),
     reason: shapes.find(({ reason }) => reason)?.reason,
     doubt: shapes.find(({ doubt }) => doubt)?.doubt,

@@ -6,7 +6,7 @@ import { workClock } from "./live/clock";
 import { Encoder, type Ids, isOrdinaryShape } from "./live/encoder";
 import type { LayoutOptions } from "./live/layout";
 
-const FEWEST_RECORDS = 256;
+const FEWEST_RECORDS = 512;
 const BOUNDARY_ODDS = 512;
 const PAGE_BYTES = 128 * 1024;
 /** A record this large gets a page to itself, so that its neighbours' changes do not encode it again. */
@@ -100,7 +100,8 @@ export class Scan implements Ids {
   /** The quick look at a page of a table: its rows are written end to end, and compared at once. */
   private isSurelyUnchanged({ objects, records }: Page): boolean {
     const shape = records.onlyShape;
-    if (objects.length < FEWEST_RECORDS || shape?.kind !== "object" || shape.anchor) return false;
+    if (objects.length < FEWEST_RECORDS / 8 || shape?.kind !== "object" || shape.anchor)
+      return false;
     if (!objects.some((object) => object !== undefined)) return true;
     this.position = 0;
     const isSame = this.encoder.writeAlike(objects, shape) && this.builder.hasContentOf(records);

@@ -58,7 +58,10 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
   modules.aroundLoad(() => hostGlobals.watchLoad(cellWords));
   modules.onLoad(({ url, how, exports }) => {
     activity.note();
-    host.protect(() => noteModule(url, how, exports));
+    host.protect(() => {
+      noteModule(url, how, exports);
+      if (url.startsWith("file:")) job.moduleLoaded();
+    });
   });
 
   async function travel(go: () => Arrival): Promise<Rewound> {
@@ -99,6 +102,7 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
       variables.endDeclarations();
       viewer.settle();
       tracker.inCell = false;
+      tracker.wasClosed = false;
       if (saved) {
         const { info, outcome } = saved;
         // Showing what is left out must not bring it, or its text, into history.
@@ -111,7 +115,9 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
           );
       }
       viewer.beginCell("");
-      activity.leaveCell();
+      // The reply need not wait for this. Until then, a callback is noticed as it is in a cell.
+      queueMicrotask(() => tracker.inCell || activity.leaveCell());
+      return { selfContained: tracker.wasClosed };
     },
     reachedHidden: () => activity.note(),
     savedDisplay: (value) => viewer.savedDisplay(value),

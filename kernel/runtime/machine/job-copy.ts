@@ -37,6 +37,10 @@ export class JobCopy {
     return this.input !== undefined;
   }
 
+  moduleLoaded(): void {
+    this.input?.values.loadAnchored();
+  }
+
   /** The first call is the job's own: later ones are recursive. */
   readonly noteLocals = (locals: Locals): void => void (this.locals ??= locals);
 

@@ -36,6 +36,9 @@ export class Tracker {
   /** The variables at the last capture. */
   state = State.empty;
 
+  /** Whether the last capture found that no foreign code had run. */
+  wasClosed = false;
+
   private tampered = false;
 
   capture({ pulse, extras, lift }: TrackOptions): State {
@@ -71,7 +74,7 @@ export class Tracker {
 
     if (lift) heap.reconsider(exclusions.objects());
     try {
-      heap.capture(held, {
+      this.wasClosed = !heap.capture(held, {
         open,
         pulse,
         midway: this.inCell,

@@ -110,9 +110,10 @@ export interface Machine {
   beforeCell(code: string): Promise<void>;
   /**
    * Call after it, with the cell if it is to have a checkpoint. Never throws: a failure becomes a
-   * warning. The checkpoint is on disk when this returns.
+   * warning. The checkpoint is on disk when this returns. `selfContained` says that the cell is known
+   * to have run no library, native code or callback.
    */
-  afterCell(saved?: { info: CellInfo; outcome: CellOutcome }): void;
+  afterCell(saved?: { info: CellInfo; outcome: CellOutcome }): { selfContained: boolean };
   /**
    * Call when the kernel runs or exposes user values that no variable names: a hook, a comm handler,
    * a MIME renderer, a read of `Out` or `ans`. Cheap.

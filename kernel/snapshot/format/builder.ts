@@ -89,16 +89,16 @@ export class RecordsBuilder {
   /** Hands out the first `count` records and keeps the rest. */
   take(count = this.count): Records {
     const attachments = new Map([...this.attachments].filter(([index]) => index < count));
-    const data = Buffer.allocUnsafeSlow(this.dataAt[count]);
-    data.set(this.data.bytes(0, data.length));
     const records = new Records(
       this.shapes.slice(0, count),
-      data,
+      this.data.bytes(0, this.dataAt[count]),
       this.dataAt.slice(0, count + 1),
       this.references.slice(0, this.referencesAt[count]),
       this.referencesAt.slice(0, count + 1),
       attachments.size > 0 ? attachments : undefined,
     );
+    // This gives the records their own copy of the bytes.
+    records.content();
     this.drop(count);
     return records;
   }

@@ -16,6 +16,7 @@ export interface Outline {
   hash: string;
   /** Each kind of record met, once. */
   shapes: Shape[];
+  anchored: boolean;
 }
 
 const STAGING = 64 * 1024;
@@ -30,6 +31,7 @@ export function outlineOf(table: PageTable, { ids }: Reach): Outline {
   const runs: number[] = [];
   let last: Shape | undefined;
   let number = 0;
+  let anchored = false;
   // Most references lead to the next record that the walk has not met, so only the others are written.
   let met = 1;
 
@@ -41,6 +43,7 @@ export function outlineOf(table: PageTable, { ids }: Reach): Outline {
     for (; at < ids.length && index < count && ids[at] === base + index; at++, index++) {
       if (own[index] === last) continue;
       last = own[index]!;
+      anchored ||= last.anchor !== undefined;
       const found = numbers.get(last.content) ?? shapes.push(last);
       if (found === number) continue;
       numbers.set(last.content, (number = found));
@@ -64,7 +67,7 @@ export function outlineOf(table: PageTable, { ids }: Reach): Outline {
     hashChunk(links.bytes()),
     shapes.map(({ content }) => content),
   ]);
-  return { runs: Uint32Array.from(runs), hash: hashChunk(kinds.bytes()), shapes };
+  return { runs: Uint32Array.from(runs), hash: hashChunk(kinds.bytes()), shapes, anchored };
 }
 
 export function digest(table: PageTable, { runs, hash }: Outline): { hash: string; bytes: number } {

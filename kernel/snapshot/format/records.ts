@@ -16,6 +16,7 @@ export interface Attachment {
 /** One version of a page: a record for each of a run of ids. Never changed once made. */
 export class Records {
   private only: Shape | null | undefined;
+  private stored: Buffer | undefined;
 
   constructor(
     /** Undefined where the object is gone. */
@@ -107,7 +108,9 @@ export class Records {
     );
   }
 
-  private content(): Buffer {
+  /** The stored form of all but the references. From the first call on, `data` is a part of it. */
+  content(): Buffer {
+    if (this.stored) return this.stored;
     const { shapes, dataAt, referencesAt } = this;
     const table = new Map<string, number>();
     const runs = new Writer();
@@ -127,9 +130,8 @@ export class Records {
     head.varint(table.size);
     for (const text of table.keys()) head.block(Buffer.from(text));
     const content = Buffer.concat([head.bytes(), runs.bytes(), this.data]);
-    // The chunk keeps these bytes, so the records need no copy of their own.
     this.data = content.subarray(head.length + runs.length);
-    return content;
+    return (this.stored = content);
   }
 
   /** Each id as a step from the one before, with a count where the step repeats. */

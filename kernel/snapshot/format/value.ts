@@ -26,6 +26,8 @@ export interface Summary {
   foreign?: true;
   /** It holds shared memory, which another thread may change at any time. */
   concurrent?: true;
+  /** It holds data that a module exports, which the module may read too. */
+  anchored?: true;
   ties?: Tie[];
 }
 

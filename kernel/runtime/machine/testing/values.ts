@@ -244,6 +244,12 @@ export const CODE = {
     "[five(), state.n, late.state === state, late.read()]",
     [5, 2, true, 2],
   ],
+  "a module's data that only the module reads": [
+    'import { state, read } from "./late.mjs"; state.n = 7',
+    "state.n = 8",
+    "read()",
+    7,
+  ],
   "a library's private fields": [
     'import { Hidden, Derived, makeInner, Old as Compiled } from "./hidden.mjs"; const hidden = [new Hidden(), makeInner(), new Compiled(), new Derived({ n: 0 })]; hidden.forEach((h) => h.add())',
     "hidden.forEach((h) => h.add())",
