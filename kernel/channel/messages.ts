@@ -40,6 +40,8 @@ export interface Setup {
   run: string;
   folder: string;
   role: "notebook" | "job";
+  /** Whether it starts ahead of its job, and so has time to warm up. */
+  spare?: boolean;
 }
 
 export interface ErrorContent {

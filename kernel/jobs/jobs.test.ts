@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { childrenOf, isRunning, startKernel, stopKernels } from "../testing";
 
 afterEach(stopKernels);
@@ -295,6 +296,25 @@ test("shutdown records jobs as cancelled, and their logs outlast the run", async
   expect(jobs.map(({ status }) => status)).toEqual(["cancelled", "cancelled"]);
   expect((await kernel.rpc("history.show", { ref: jobs[0].id })).log).toBe("so far\n");
   expect(await kernel.rpc("jobs.log", { cell: running.n })).toEqual({ log: "so far\n" });
+});
+
+test("what a job left running stops when it ends, and a spare follows jobs that took every core", async () => {
+  const kernel = await start();
+  const runtime = await kernel.value("process.pid");
+  const jobs = [];
+  for (let i = 0; i < Math.min(availableParallelism(), 4); i++) {
+    jobs.push(
+      await kernel.run(`%%thread
+      console.log(process.pid); await gate("go");
+      void setTimeout(() => require("node:fs").writeFileSync("late", ""), 5)`),
+    );
+  }
+  await kernel.until(() => jobs.every((job) => job.stdout));
+  const pids = jobs.map((job) => Number(job.stdout));
+  kernel.write("go", "");
+  await kernel.until(() => !pids.some(isRunning));
+  await kernel.until(() => childrenOf(kernel.process.pid).some((pid) => pid !== runtime));
+  expect(await kernel.value(`existsSync("late")`)).toBe(false);
 });
 
 test("a spare that has died is not used", async () => {

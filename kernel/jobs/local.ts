@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { ProcessEnded, RuntimeProcess, type Listener } from "../channel/child";
 import type { Calls, Handlers, JobSpec, Setup, Shared } from "../channel/messages";
 import { spawnRuntime } from "../channel/spawn";
@@ -5,8 +6,13 @@ import type { JobEvents, Runner, StartedJob } from "./types";
 
 /** A spare that starts at once would take a core from a short job. */
 const SPARE_DELAY_MS = 100;
+/** Freeing a process's memory takes time that is better spent delivering its result first. */
+const STOP_DELAY_MS = 25;
 
-/** Runs each job in a new process on this machine. From the first job on, it keeps one ready. */
+/**
+ * Runs each job in a new process on this machine. From the first job on, it keeps one ready, if
+ * it has a core to start it on.
+ */
 export class LocalRunner implements Runner {
   readonly #setup: Setup;
   readonly #shared: () => Shared;
@@ -14,6 +20,8 @@ export class LocalRunner implements Runner {
   readonly #processes = new Set<RuntimeProcess>();
   #spare: RuntimeProcess | undefined;
   #spareTimer: NodeJS.Timeout | undefined;
+  #running = 0;
+  #closed = false;
 
   constructor(setup: Setup, shared: () => Shared, calls: Handlers<Calls>) {
     this.#setup = setup;
@@ -25,21 +33,22 @@ export class LocalRunner implements Runner {
   }
 
   start(spec: JobSpec, events: JobEvents): StartedJob {
-    const process = this.#spare && !this.#spare.end ? this.#spare : this.#spawn();
+    const process = this.#spare && !this.#spare.end ? this.#spare : this.#spawn(false);
     this.#spare = undefined;
-    this.#spareTimer ??= setTimeout(() => {
-      this.#spareTimer = undefined;
-      this.#spare = this.#spawn();
-    }, SPARE_DELAY_MS);
+    this.#running++;
+    this.#replaceSpare();
 
     process.listener = { ...this.#idle, ...events };
     const result = process.request("runJob", spec).catch((cause: unknown) => {
       if (!(cause instanceof ProcessEnded)) throw cause;
       throw new Error(`The job's process ${cause.message}.`, { cause });
     });
-    // Freeing a process's memory takes time that is better spent delivering its result first.
-    const stopSoon = (): void => void setTimeout(() => process.kill(), 0);
-    result.then(stopSoon, stopSoon);
+    const ended = (): void => {
+      this.#running--;
+      this.#replaceSpare();
+      setTimeout(() => process.kill(), STOP_DELAY_MS);
+    };
+    result.then(ended, ended);
     return { result, gone: process.ended, stop: () => process.kill() };
   }
 
@@ -48,15 +57,23 @@ export class LocalRunner implements Runner {
   }
 
   async close(): Promise<void> {
-    clearTimeout(this.#spareTimer);
+    this.#closed = true;
     for (const process of this.#processes) process.kill();
     await Promise.all([...this.#processes].map((process) => process.ended));
   }
 
-  #spawn(): RuntimeProcess {
+  #replaceSpare(): void {
+    this.#spareTimer ??= setTimeout(() => {
+      this.#spareTimer = undefined;
+      if (this.#closed || this.#running >= availableParallelism()) return;
+      this.#spare ??= this.#spawn(true);
+    }, SPARE_DELAY_MS);
+  }
+
+  #spawn(spare: boolean): RuntimeProcess {
     const process = new RuntimeProcess(
       spawnRuntime("job"),
-      this.#setup,
+      { ...this.#setup, spare },
       this.#shared(),
       this.#idle,
     );

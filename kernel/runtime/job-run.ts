@@ -1,11 +1,14 @@
 /** A job, inside its own process. */
 import { messageOf, type JobEnd, type JobSpec } from "../channel/messages";
-import { compileCell } from "../compile";
+import { compileCell, factoryScript } from "../compile";
 import { createContext, runIn, setLatest } from "./causes";
 import { describeError } from "./errors";
 import { flushProgress } from "./progress";
 import { runSource } from "./special";
 import type { Workspace } from "./workspace";
+
+/** V8 compiles a regular expression again at its second use, and fills its caches later still. */
+const WARM_ROUNDS = 3;
 
 let fail: ((error: unknown) => void) | undefined;
 
@@ -14,16 +17,24 @@ export function failJob(error: unknown): void {
   fail?.(error);
 }
 
+/** What a job left running must not go on while its process waits to be killed. */
+export function halt(): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
+}
+
 /** Loads what a job will need while the process is still a spare. */
 export async function warmUp({ host, history, render }: Workspace): Promise<void> {
-  compileCell("const warm: number[] = [await 0].map((x) => x); warm", "warm-up");
   const sample = { list: [1, "a"], map: new Map() };
-  await render(sample);
-  try {
-    host.machine.calls.hash(sample);
-    history().bytes();
-  } catch {
-    // The job will meet the same fault, and report it.
+  for (let round = 0; round < WARM_ROUNDS; round++) {
+    compileCell("const warm: number[] = [await 0].map((x) => x); warm", "warm-up");
+    factoryScript("() => { const a = b(1); return a + 1 }", { kind: "function" }, true);
+    await render(sample);
+    try {
+      host.machine.calls.hash(sample);
+      history().bytes();
+    } catch {
+      // The job will meet the same fault, and report it.
+    }
   }
 }
 

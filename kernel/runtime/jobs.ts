@@ -48,7 +48,7 @@ export class Jobs {
 
   find(cell: number): Job {
     if (!Number.isInteger(cell)) throw new TypeError("TM.job takes the number of a cell.");
-    return new Job(call("job", cell).cell);
+    return new Job(this.#outcomes.has(cell) ? cell : call("job", cell).cell);
   }
 
   /** Makes the job's result `Out[n]`, then settles `done`. */

@@ -24,7 +24,7 @@ async function main(): Promise<void> {
   watchChildren();
   const workspace = await createWorkspace(setup);
   catchStrays(setup.role === "job" ? failJob : reportStray);
-  if (setup.role === "job") await warmUp(workspace);
+  if (setup.spare) await warmUp(workspace);
   // Its thread takes a core for a while, so it starts when the rest is done.
   startWatchdog();
   // Node writes the cache at a clean exit, which this process never makes.

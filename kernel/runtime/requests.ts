@@ -5,7 +5,7 @@ import { createContext, runIn } from "./causes";
 import { CellRun } from "./cell";
 import { send, type Incoming } from "./channel";
 import { claimInterrupt, protect, shield, terminations } from "./interrupts";
-import { runJob } from "./job-run";
+import { halt, runJob } from "./job-run";
 import { parseSpecial } from "./magics";
 import { editingFor } from "./special";
 import type { Workspace } from "./workspace";
@@ -67,6 +67,7 @@ export function createDispatcher(workspace: Workspace): (message: Incoming) => v
     } catch (error) {
       settle(id, { error: messageOf(error) });
     }
+    if (method === "runJob") halt();
   }
 
   function interrupt(count: number): void {
