@@ -1,7 +1,7 @@
 import type { ChunkSource } from "../store";
 import { stopBranding } from "./live/brands";
 import type { Blueprint } from "./live/kinds/kind";
-import { surroundings } from "./live/library";
+import { surroundings } from "./live/surroundings";
 import { type Codec, codecs } from "./live/lineage";
 import { isObject } from "./live/notable";
 

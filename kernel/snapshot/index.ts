@@ -14,7 +14,9 @@ export {
   surveyIntrinsics,
   watchForTampering,
 } from "./live/intrinsics";
-export { noteModule, referredModules, setSurroundings } from "./live/library";
+export { noteModule } from "./live/library";
+export { referredModules } from "./live/references";
+export { setSurroundings } from "./live/surroundings";
 export { type Codec, codecs } from "./live/lineage";
 export { isObject, notable, uniqueToken } from "./live/notable";
 export { Restore, type RestoreOptions } from "./restore";

@@ -13,7 +13,7 @@ import { stopBranding } from "./live/brands";
 import { breakable, Stopped } from "./live/encoder";
 import { type ContentKind, KINDS } from "./live/kinds";
 import type { Blueprint } from "./live/kinds/kind";
-import { type Reference, resolveReference } from "./live/library";
+import { type Reference, resolveReference } from "./live/references";
 import { literalFor } from "./live/literals";
 import { isStandIn, noteFlaw, standIn } from "./live/lost";
 import { writeObject } from "./live/rewrite";

@@ -3,7 +3,7 @@ import type { ChunkSource, Hash } from "../store";
 import { Page, type PageTable } from "./format/page";
 import type { Address } from "./format/shape";
 import { readValue } from "./format/value";
-import { resolveReference, Unavailable } from "./live/library";
+import { resolveReference, Unavailable } from "./live/references";
 
 /** Finds the objects that modules export, for one restore. */
 export class Anchors {

@@ -5,7 +5,7 @@ import type { Page, PageEntry } from "./page";
 import { Cursor } from "./record";
 import type { Address } from "./shape";
 
-/** A library's `WeakMap`, and its entries for records of the value. */
+/** A library's `WeakMap` or table of symbols, and its entries for records of the value. */
 export interface Tie {
   table: Address;
   entries: [id: number, note: string | number | boolean][];

@@ -7,7 +7,7 @@ import { ACCESSOR, ENUMERABLE, sameShape, type Shape } from "../format/shape";
 import { natives } from "./engine";
 import type { Sink } from "./kinds/kind";
 import { type Layout, type LayoutOptions, Layouts, opaque } from "./layout";
-import { surroundings } from "./library";
+import { surroundings } from "./surroundings";
 import { type FieldCode, fieldCodeFor } from "./literals";
 import { notable } from "./notable";
 import { isIndex } from "./properties";

@@ -20,21 +20,16 @@ import type { ArrayInfo } from "./kinds/array";
 import { readOwnBytes } from "./kinds/binary";
 import { isWeakRef } from "./kinds/data";
 import type { Sink } from "./kinds/kind";
-import {
-  labelOf,
-  locateGlobal,
-  locateSymbol,
-  placeOf,
-  referenceTo,
-  sourcesAt,
-  surroundings,
-} from "./library";
+import { locateGlobal, locateSymbol, placeOf } from "./library";
+import { labelOf, referenceTo, sourcesAt } from "./references";
+import { surroundings } from "./surroundings";
 import { type Codec, constructorOf, type Lineage, lineageOf } from "./lineage";
 import { imperfectionOf, isStandIn } from "./lost";
 import { isObject, uniqueToken } from "./notable";
 import { originOf } from "./origins";
 import { readProperty } from "./properties";
-import { noteTables, type Vault, vaultsOf } from "./vaults";
+import { noteRegistries } from "./registries";
+import { type Vault, vaultsOf } from "./vaults";
 
 export interface Layout {
   shape: Shape;
@@ -184,7 +179,7 @@ export class Layouts {
         isListed && attributes.some((flags) => flags !== ORDINARY) ? attributes : undefined,
       vaults: vaults.length > 0 || undefined,
     });
-    if (lineage) noteTables(shape, lineage);
+    if (lineage) noteRegistries(shape, lineage.registries);
     const read = this.options.ownBytesOnly && data.kind === "view" ? readOwnBytes : kind.read;
     return { shape, slots: read, proto, properties, vaults };
   }

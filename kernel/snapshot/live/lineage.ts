@@ -11,6 +11,7 @@ import { TRANSPARENT } from "./intrinsics";
 import { placeOf, surveyScopes } from "./library";
 import { privateNamesOf } from "./library-brands";
 import { originOf } from "./origins";
+import { isRegistry } from "./registries";
 
 export interface Codec {
   type: object;
@@ -30,6 +31,7 @@ export interface Lineage {
   privates?: { type: Constructor; names: Set<string> };
   /** The weak collections around its library classes, where compiled code keeps private fields. */
   tables: (WeakMap<object, unknown> | WeakSet<object>)[];
+  registries: object[];
 }
 
 type Facts = Partial<Omit<Lineage, "name" | "codec">>;
@@ -53,7 +55,7 @@ export const codecs = new Codecs();
 const facts = new WeakMap<object, Facts>();
 
 export function lineageOf(object: object): Lineage {
-  const lineage: Lineage = { name: "", tables: [] };
+  const lineage: Lineage = { name: "", tables: [], registries: [] };
   const chain: object[] = [];
   let prototype = Reflect.getPrototypeOf(object);
   for (let depth = 0; prototype && depth < MOST_PROTOTYPES && !types.isProxy(prototype); depth++) {
@@ -71,6 +73,7 @@ export function lineageOf(object: object): Lineage {
     }
     for (const table of found.tables ?? [])
       if (!lineage.tables.includes(table)) lineage.tables.push(table);
+    if (found.registries) lineage.registries.push(...found.registries);
     prototype = Reflect.getPrototypeOf(prototype);
   }
   // Studying a class looks into its module, which may keep further prototypes in a table.
@@ -110,9 +113,12 @@ function study(prototype: object): Facts {
   originOf(type);
   const isTable = (value: unknown): value is WeakSet<object> =>
     types.isWeakMap(value) || types.isWeakSet(value);
-  const tables = surveyScopes(type)
-    .filter(isTable)
-    .filter((table) => placeOf(table) || !placeOf(type));
+  const around = surveyScopes(type);
+  const tables = around.filter(isTable).filter((table) => placeOf(table) || !placeOf(type));
   const names = privateNamesOf(type);
-  return { tables, privates: names ? { type, names: new Set(names) } : undefined };
+  return {
+    tables,
+    registries: around.filter(isRegistry),
+    privates: names ? { type, names: new Set(names) } : undefined,
+  };
 }

@@ -1,7 +1,6 @@
 /** Private state: `#fields`, and a library's weak tables keyed by the object. */
 import { types } from "node:util";
 import type { VaultRecord } from "../format/record";
-import type { Shape } from "../format/shape";
 import { brand } from "./brands";
 import { readPrivateFields, writePrivateFields } from "./inspector";
 import { type CellClass, cellClasses, type Constructor } from "./hooks";
@@ -41,17 +40,6 @@ export function vaultsOf(
     vaults.push({ type: "table", owner: table, read: (from) => entryIn(table, from) });
   }
   return vaults;
-}
-
-const tablesByShape = new WeakMap<Shape, Table[]>();
-
-export function noteTables(shape: Shape, { tables }: Lineage): void {
-  if (tables.length > 0) tablesByShape.set(shape, tables.filter(types.isWeakMap) as Table[]);
-}
-
-/** The `WeakMap`s around the library classes of objects with this shape. */
-export function tablesOf(shape: Shape): Table[] {
-  return tablesByShape.get(shape) ?? [];
 }
 
 function entryIn(table: Table | WeakSet<object>, key: object): unknown[] {

@@ -137,8 +137,8 @@ const ROWS: Record<string, Row[]> = {
       "[v.toArray(), v.has('a'), v.add('b').size]",
     ],
     [
-      "Set of plain objects",
-      "((keys) => [keys, I.Set(keys)])(Array.from({ length: 20 }, (_, i) => ({ i })))",
+      "Set of objects and symbols",
+      "((keys) => [keys, I.Set(keys)])(Array.from({ length: 20 }, (_, i) => (i % 2 ? { i } : Symbol())))",
       "v[1] = v[1].delete(v[0][3])",
       "v[0].map((key) => v[1].has(key))",
       "hidden",
