@@ -47,5 +47,17 @@ test("jobs queue, fail and are cancelled", async ({ lab, server, page }) => {
   await expect(jobs).toHaveText([/\[2\].*Failed.*diverged/s, /\[1\].*Cancelled/]);
   await expect(lab.toast("Cell 2 had an error.")).toBeVisible();
   await expect(lab.sidebar.button("Rewind into the result of job 1")).toHaveCount(0);
-  await lab.rewindTo(0, "Rewound to [1]");
+  await expect(lab.sidebar.rows.filter({ hasText: "[1]" })).toHaveText([/Job.*Cancelled/]);
+  await expect(lab.sidebar.rows.filter({ hasText: "[2]" })).toHaveCount(1);
+  await lab.rewindTo(1, "Rewound to [2]");
+});
+
+test("a cell that changes a variable and starts a job keeps a row for each", async ({ lab }) => {
+  await lab.start(["const rate = 2; TM.thread(() => { const score = rate * 3 })"]);
+  await lab.run(0);
+  await expect(lab.sidebar.rows).toHaveText([
+    /^\[1\].*Job\+score/,
+    /^const rate.*Started a job\+rate/,
+  ]);
+  await expect(lab.notebook.locator(".jp-TimeMachine-offBranch")).toHaveCount(0);
 });
