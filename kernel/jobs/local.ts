@@ -58,6 +58,7 @@ export class LocalRunner implements Runner {
 
   async close(): Promise<void> {
     this.#closed = true;
+    clearTimeout(this.#spareTimer);
     for (const process of this.#processes) process.kill();
     await Promise.all([...this.#processes].map((process) => process.ended));
   }
