@@ -1,6 +1,8 @@
 /** A job, inside its own process. */
+import { runInThisContext } from "node:vm";
 import { messageOf, type JobEnd, type JobSpec } from "../channel/messages";
-import { compileCell, factoryScript } from "../compile";
+import { compileCell } from "../compile";
+import { rehearse } from "../snapshot";
 import { createContext, runIn, setLatest } from "./causes";
 import { describeError } from "./errors";
 import { flushProgress } from "./progress";
@@ -27,7 +29,8 @@ export async function warmUp({ host, history, render }: Workspace): Promise<void
   const sample = { list: [1, "a"], map: new Map() };
   for (let round = 0; round < WARM_ROUNDS; round++) {
     compileCell("const warm: number[] = [await 0].map((x) => x); warm", "warm-up");
-    factoryScript("() => { const a = b(1); return a + 1 }", { kind: "function" }, true);
+    const { script } = compileCell(`() => { const warm = [${round}]; return warm }`, "warm-up");
+    rehearse((runInThisContext(script) as () => [object])()[0]);
     await render(sample);
     try {
       host.machine.calls.hash(sample);

@@ -19,6 +19,7 @@ export { referredModules } from "./live/references";
 export { setSurroundings } from "./live/surroundings";
 export { type Codec, codecs } from "./live/lineage";
 export { isObject, notable, uniqueToken } from "./live/notable";
+export { rehearse } from "./rehearsal";
 export { Restore, type RestoreOptions } from "./restore";
 export { UNLOADED } from "./roots";
 export { readSnapshots, versionsIn } from "./sources";

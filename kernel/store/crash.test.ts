@@ -169,7 +169,8 @@ test(
     expect(early).toBeGreaterThan(0);
     for (const [id, stamp] of ledger) expect(await stampOf(kernel, id)).toBe(stamp);
 
-    // Whatever the kills left lying about is swept up.
+    // Whatever the kills left lying about is swept up. A runtime outlives its kernel by a moment.
+    await kernel.run('TM.export("last.tmhistory")');
     await kernel.shutdown();
     await commandLine(kernel, "list");
     const library = new Library(kernel.histories);

@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readSync, rmSync, statSync } from "node:fs";
+import { mkdirSync, readdirSync, readSync, rmSync, statSync, readFileSync } from "node:fs";
 import { systemCode } from "./errors";
 
 export const PRIVATE_FILE = 0o600;
@@ -58,9 +58,18 @@ export function readAt(fd: number, position: number, size: number): Buffer {
 export function isAlive(pid: number | null): boolean {
   if (pid === null || !(pid > 0)) return false;
   try {
-    return process.kill(pid, 0);
+    return process.kill(pid, 0) && !isZombie(pid);
   } catch (error) {
     return systemCode(error) === "EPERM";
+  }
+}
+
+/** In a container with no init, an orphan that has ended may never be reaped. Only Linux can tell. */
+function isZombie(pid: number): boolean {
+  try {
+    return /\) Z [^)]*$/.test(readFileSync(`/proc/${pid}/stat`, "latin1"));
+  } catch {
+    return false;
   }
 }
 

@@ -95,7 +95,7 @@ export class Rewinder {
   /** A runtime that replaced a dead one has no stack, and reads the history instead. */
   private lastDeparture(): string | null {
     const { undoStack } = this.recorder;
-    if (undoStack.length > 0) return undoStack.at(-1)!;
+    if (undoStack.length > 0) return this.host.history().standIn(undoStack.at(-1)!);
     for (let id = this.recorder.currentHead().id; id !== null;) {
       const { parent, changes } = findRestorable(this.shelf, id);
       if (hasChanges(changes)) return parent;

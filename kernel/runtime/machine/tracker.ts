@@ -50,7 +50,7 @@ export class Tracker {
     ]);
     const held = new Map<Key, unknown>();
     let open = this.activity.hasRun || accessors.length > 0;
-    let busy = open || (extras?.values().some(isObject) ?? false);
+    let busy = open;
 
     for (const [key, { live }] of heap.roots) {
       if (typeof key === "string" && isObject(live) && !variables.isUntouched(key)) heap.touch(key);
