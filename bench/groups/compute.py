@@ -11,7 +11,7 @@ from ..report import Row
 
 ARITHMETIC = """function work(n) {
   let x = 1;
-  for (let i = 0; i < n; i++) x = (Math.imul(x, 1103515245) + i) ^ (x >>> 7);
+  for (let i = 0; i < n; i++) x = Math.imul(x ^ i, 1103515245) ^ (x >> 7);
   return x;
 }"""
 

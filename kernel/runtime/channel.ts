@@ -85,6 +85,11 @@ function receiveNext<K extends ToRuntime["kind"]>(kind: K): Extract<ToRuntime, {
   }
 }
 
+/** Keeps what a job left running from going on, until the kernel ends this process or dies. */
+export function halt(): never {
+  for (;;) receive();
+}
+
 /** Waits for the kernel's first words. */
 export function connect(): Setup {
   delete process.env[FENCE_VARIABLE];

@@ -19,11 +19,6 @@ export function failJob(error: unknown): void {
   fail?.(error);
 }
 
-/** What a job left running must not go on while its process waits to be killed. */
-export function halt(): void {
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
-}
-
 /** Loads what a job will need while the process is still a spare. */
 export async function warmUp({ host, history, render }: Workspace): Promise<void> {
   const sample = { list: [1, "a"], map: new Map() };
