@@ -21,10 +21,18 @@ export interface CompiledCell {
 
 const STARTS_WITH_BRACE = /^(?:\s|\/\/.*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*\{/;
 
+/** Code with none of these holds no function, and nothing else that `instrument` changes. */
+const NEEDS_EDITS = /[{]|=>|await|import|Symbol/;
+const BEFORE_EXPRESSION = "(()=>[(";
+
 /** Throws `CompileError`. */
 export function compileCell(source: string, filename = "cell"): CompiledCell {
   const parsed = parseCell(source);
   const { program, code } = parsed;
+  if (program.body.length === 1 && !NEEDS_EDITS.test(code)) {
+    const [{ type, end }] = program.body;
+    if (type === "ExpressionStatement") return compileExpression(parsed, end);
+  }
   const scopes = analyzeScopes(program);
   const top = scopes.acquire(program as never, true)!;
   const text = new MagicString(code);
@@ -59,17 +67,25 @@ export function compileCell(source: string, filename = "cell"): CompiledCell {
   };
 }
 
+/** A look at a value, which most cells are, needs no analysis. */
+function compileExpression({ code, locate }: JavaScript, end: number): CompiledCell {
+  const script = `${BEFORE_EXPRESSION}${code.slice(0, code[end - 1] === ";" ? end - 1 : end)}\n)])`;
+  const unwrap = shifted(BEFORE_EXPRESSION.length);
+  return { script, isAsync: false, isStrict: false, declared: [], locate: chain(unwrap, locate) };
+}
+
+/** For code with `width` characters put before its first line. */
+function shifted(width: number): Locate {
+  return (line, column) => ({ line, column: line === 1 ? Math.max(column - width, 0) : column });
+}
+
 /** A cell that reads both as a block and as an object is an object. */
 export function parseCell(source: string): JavaScript {
   const typed = source.replace(/^\uFEFF/, " ").replace(/^#!/, "//");
   if (STARTS_WITH_BRACE.test(typed)) {
     try {
       const object = toJavaScript(`(${typed.replace(/;\s*$/, "")}\n)`);
-      const unwrap: Locate = (line, column) => ({
-        line,
-        column: line === 1 ? Math.max(column - 1, 0) : column,
-      });
-      return { ...object, locate: chain(object.locate, unwrap) };
+      return { ...object, locate: chain(object.locate, shifted(1)) };
     } catch (error) {
       if (!(error instanceof CompileError)) throw error;
     }

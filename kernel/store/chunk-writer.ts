@@ -83,12 +83,13 @@ class Writer {
 
   write<T>(commit: (written: Written) => T): T {
     const { db } = this;
-    let plan = db.read(() => this.plan());
-    for (let round = 1; ; round++) {
-      this.stage(plan);
+    // Most saves have no large chunk, and end in the first round.
+    let plan: Plan | undefined;
+    for (let round = 0; ; round++) {
+      if (plan) this.stage(plan);
       const done = db.write(() => {
         this.checkToken();
-        if (db.total("epoch") !== plan.epoch) plan = this.plan();
+        if (!plan || db.total("epoch") !== plan.epoch) plan = this.plan();
         if (round <= POLITE_ROUNDS && plan.steps.some((step) => this.needsFile(step))) return;
         this.stage(plan);
         return { result: commit(this.insert(plan)) };

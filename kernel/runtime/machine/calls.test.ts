@@ -188,6 +188,23 @@ describe("changes that no cell names", () => {
     expect(await kernel.value(`TM.vars(${n}).a`)).toEqual([1]);
   });
 
+  test("a built-in that holds what its variable no longer does", async () => {
+    await run("let a = []; const alias = a");
+    await run("Math.held = a; a = 0");
+    const n = await run("Math.held.push(1)");
+    expect(await kernel.value(`TM.vars(${n}).alias`)).toEqual([1]);
+  });
+
+  test("a timer that goes on after it has rewound", async () => {
+    await run("const a = []");
+    const start = await kernel.run(
+      'setTimeout((list) => { TM.past(1); list.push(1); console.log("done") }, 300, a); 0',
+    );
+    await kernel.until(() => start.stdout.includes("done"));
+    const n = await run("0");
+    expect(await kernel.value(`TM.vars(${n}).a`)).toEqual([1]);
+  });
+
   test("a library's object that a rewind has linked to another", async () => {
     kernel.write(
       "keeper.mjs",

@@ -13,7 +13,7 @@ import { Recorder } from "./recorder";
 import { findRestorable, type Shelf } from "./refs";
 import { type Arrival, Rewinder } from "./rewinder";
 import { Tracker } from "./tracker";
-import type { Machine, MachineHost } from "./types";
+import type { CellOutcome, Machine, MachineHost } from "./types";
 import { Viewer } from "./viewer";
 
 export interface RunningMachine extends Machine {
@@ -64,14 +64,20 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
     });
   });
 
+  function storable(outcome: CellOutcome): CellOutcome {
+    // Showing what is left out must not bring it, or its text, into history.
+    if (tracker.isLeftOut(outcome.value)) return { ...outcome, value: undefined, display: null };
+    return viewer.isUnloaded(outcome.value) ? { ...outcome, value: undefined } : outcome;
+  }
+
   async function travel(go: () => Arrival): Promise<Rewound> {
     await asyncModules.preload(shelf.reader);
     return host.protect(() => {
       try {
-        const { head, inexact } = go();
+        const { head, inexact } = tracker.atRest(go);
         return { head, inexact };
       } finally {
-        if (!tracker.inCell) activity.leaveCell();
+        tracker.idle();
       }
     });
   }
@@ -103,20 +109,10 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
       viewer.settle();
       tracker.inCell = false;
       tracker.wasClosed = false;
-      if (saved) {
-        const { info, outcome } = saved;
-        // Showing what is left out must not bring it, or its text, into history.
-        if (tracker.isLeftOut(outcome.value))
-          recorder.saveCell(info, { ...outcome, value: undefined, display: null });
-        else
-          recorder.saveCell(
-            info,
-            viewer.isUnloaded(outcome.value) ? { ...outcome, value: undefined } : outcome,
-          );
-      }
+      if (saved) tracker.atRest(() => recorder.saveCell(saved.info, storable(saved.outcome)));
       viewer.beginCell("");
-      // The reply need not wait for this. Until then, a callback is noticed as it is in a cell.
-      queueMicrotask(() => tracker.inCell || activity.leaveCell());
+      // Until then, a callback is noticed as it is in a cell.
+      queueMicrotask(() => tracker.idle());
       return { selfContained: tracker.wasClosed };
     },
     reachedHidden: () => activity.note(),

@@ -141,7 +141,6 @@ export class JobCopy {
       }
     }
     const leftOut = this.excludeAgain();
-    tracker.inCell = false;
     const captured = tracker.capture({ pulse: () => undefined, extras: resultExtras(outcome) });
     // Only the names that the user gave stay excluded in a notebook that rewinds to this.
     const excluded = captured.omissions.excluded.filter((name) => !leftOut.has(name));

@@ -31,7 +31,7 @@ export class Tracker {
   readonly variables = new Variables(this.hostGlobals);
   readonly exclusions = new Exclusions();
   readonly activity = new Activity();
-  /** Whether user code is running, and may go on after a capture. */
+  /** Whether a cell is running, whose checkpoint is still to come. */
   inCell = false;
   /** The variables at the last capture. */
   state = State.empty;
@@ -39,21 +39,42 @@ export class Tracker {
   /** Whether the last capture found that no foreign code had run. */
   wasClosed = false;
 
-  private tampered = false;
+  /** Whether something foreign hangs on a built-in. Undefined until `idle` has looked. */
+  private tampered: boolean | undefined = false;
+  private isAtRest = false;
+
+  /** Call it when a request has been answered, as its reply need not wait for this. */
+  idle(): void {
+    if (this.inCell) return;
+    this.tampered ??= areIntrinsicsTampered();
+    this.activity.leaveCell();
+  }
+
+  /** For work with no user code on the stack. At any other time, that code may go on after a capture. */
+  atRest<T>(work: () => T): T {
+    this.isAtRest = !this.inCell;
+    try {
+      return work();
+    } finally {
+      this.isAtRest = false;
+    }
+  }
 
   capture({ pulse, extras, lift }: TrackOptions): State {
-    const { heap, variables, exclusions } = this;
+    const { heap, variables, exclusions, activity } = this;
     const { values, accessors } = variables.read();
     const omitted = accessors.map((name): [string, string] => [
       name,
       "it is a global with a getter",
     ]);
     const held = new Map<Key, unknown>();
-    let open = this.activity.hasRun || accessors.length > 0;
-    let busy = open;
+    if (accessors.length > 0) activity.note();
+    let busy = false;
 
     for (const [key, { live }] of heap.roots) {
-      if (typeof key === "string" && isObject(live) && !variables.isUntouched(key)) heap.touch(key);
+      if (typeof key !== "string" || !isObject(live) || variables.isUntouched(key)) continue;
+      heap.touch(key);
+      busy = true;
     }
     for (const [name, read] of values) {
       const value = read === UNLOADED ? heap.roots.get(name)?.live : read;
@@ -63,28 +84,29 @@ export class Tracker {
       else {
         omitted.push([name, LEFT_OUT]);
         // What is not followed may hold objects that are.
-        open ||= isLoose;
+        if (isLoose) activity.note();
       }
     }
     for (const [key, value] of extras ?? []) held.set(key, value);
     // Code with no object of a variable in hand cannot have hung one on a built-in.
-    const wasTampered = this.tampered;
-    if (busy) this.tampered = areIntrinsicsTampered();
-    open ||= wasTampered || this.tampered;
+    if (this.tampered !== false) activity.note();
+    // Once foreign code has run, the answer matters only to the next capture.
+    if (activity.hasRun) this.tampered = undefined;
+    else if (busy && (this.tampered = areIntrinsicsTampered())) activity.note();
 
     if (lift) heap.reconsider(exclusions.objects());
     try {
       this.wasClosed = !heap.capture(held, {
-        open,
+        open: activity.hasRun,
         pulse,
-        midway: this.inCell,
+        midway: !this.isAtRest,
         isExcluded: lift ? undefined : exclusions.has,
       });
     } finally {
       if (lift) heap.reconsider(exclusions.objects());
     }
     for (const [name, value] of values) variables.arm(name, value);
-    if (!this.inCell) this.activity.clear();
+    if (this.isAtRest) activity.clear();
     return (this.state = this.state.next(this.entries(), this.omissions(omitted)));
   }
 
