@@ -2,7 +2,7 @@ import type { ErrorContent, Executed, Execution, Json, Rendered } from "../chann
 import { createContext, currentContext, runIn, setLatest, type Context } from "./causes";
 import { batched, call, send, skipFence } from "./channel";
 import { interruptChildren } from "./children";
-import { describeError } from "./errors";
+import { describeError, errorBundle } from "./errors";
 import { Interrupted, shield, takeInterrupt } from "./interrupts";
 import { isJob } from "./job-handle";
 import { flushProgress } from "./progress";
@@ -186,7 +186,9 @@ export class CellRun {
     // The settings may have changed while it ran.
     if (this.#isLong) call("catchUp", null);
     const info = { cell: cause.cell, code, cellId, request };
-    const saved = { status: outcome.status, value: ok?.value, display: ok?.rendered?.data ?? null };
+    const display =
+      outcome.status === "ok" ? (outcome.rendered?.data ?? null) : errorBundle(outcome.error);
+    const saved = { status: outcome.status, value: ok?.value, display };
     const { selfContained } = host.machine.afterCell(
       numbered ? { info, outcome: saved } : undefined,
     );

@@ -4,7 +4,7 @@ import { messageOf, type JobEnd, type JobSpec } from "../channel/messages";
 import { compileCell } from "../compile";
 import { rehearse } from "../snapshot";
 import { createContext, runIn, setLatest } from "./causes";
-import { describeError } from "./errors";
+import { describeError, errorBundle } from "./errors";
 import { flushProgress } from "./progress";
 import { runSource } from "./special";
 import type { Workspace } from "./workspace";
@@ -68,7 +68,7 @@ export function runJob(workspace: Workspace, spec: JobSpec): Promise<JobEnd> {
     flushProgress();
     try {
       const status = end.error ? "error" : "ok";
-      const display = end.rendered?.data ?? null;
+      const display = end.error ? errorBundle(end.error) : (end.rendered?.data ?? null);
       return { ...end, output: workspace.host.machine.leaveJob({ status, value, display }) };
     } catch (error) {
       const unsaved = new Error(`The job's result could not be stored: ${messageOf(error)}`);

@@ -55,7 +55,7 @@ function Details({
         <Code code={code} />
         {shown.failure !== undefined && <Hint>{shown.failure}</Hint>}
         {shown.value?.display && (
-          <Group title={trans.__("Result")}>
+          <Group title={status === "ok" ? trans.__("Result") : trans.__("Error")}>
             <Result bundle={shown.value.display} />
           </Group>
         )}

@@ -109,3 +109,11 @@ test("a job's traceback leads to the cells that its functions were typed in", as
   expect(job.shown).toContain("2 | left--; return (null as any)[left].x;");
   expect(job.shown).toContain(`In[${job.n}]:2:15`);
 });
+
+test("a failed cell's checkpoint shows its error, and has no result", async () => {
+  const { n } = await kernel.attempt('throw new RangeError("far")');
+  expect((await kernel.rpc("history.show", { ref: n })).display).toEqual({
+    "text/plain": "RangeError: far",
+  });
+  expect((await kernel.run(`TM.past(${n})`)).bundles).toEqual([]);
+});

@@ -34,6 +34,11 @@ export function describeError(error: unknown): ErrorDescription {
   }
 }
 
+/** What the checkpoint of a failure shows in place of a result. */
+export function errorBundle({ ename, evalue }: ErrorDescription): Record<string, string> {
+  return { "text/plain": `${ename}: ${evalue}` };
+}
+
 function summarize(error: unknown): { ename: string; evalue: string } {
   if (!isError(error)) return { ename: "Uncaught", evalue: shorten(show(error)) };
   const message = read(error, "message") ?? "";
