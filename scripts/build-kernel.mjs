@@ -25,7 +25,8 @@ const OWN_GLOBALS =
   ArrayBuffer SharedArrayBuffer DataView Atomics Uint8Array Uint16Array Uint32Array Int32Array
   Float64Array WebAssembly Buffer URL URLSearchParams TextDecoder TextEncoder AbortController process
   console performance setTimeout clearTimeout setInterval clearInterval setImmediate clearImmediate
-  queueMicrotask structuredClone`.split(/\s+/);
+  queueMicrotask structuredClone parseInt parseFloat isFinite isNaN encodeURIComponent
+  decodeURIComponent`.split(/\s+/);
 
 /** Returns the files that went into the bundle. */
 async function bundle([name, entry]) {
@@ -38,6 +39,7 @@ async function bundle([name, entry]) {
     format: "cjs",
     target: "node24",
     external: Object.keys(VENDORED),
+    inject: name === "runtime" ? ["kernel/runtime/own-json.ts"] : [],
     banner: { js: `"use strict";const{${OWN_GLOBALS.join()}}=globalThis;{` },
     footer: { js: "}" },
     metafile: true,

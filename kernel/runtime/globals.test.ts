@@ -79,3 +79,17 @@ test("processes that a cell starts get none of the runtime's flags", async () =>
   const leaks = "[process.execArgv, process.env.TIMEMACHINE_FENCE, process.env.NODE_COMPILE_CACHE]";
   expect(await kernel.value(leaks)).toEqual([[], null, null]);
 });
+
+test("additions to every array and object disturb neither messages nor history", async () => {
+  let kernel = await startKernel();
+  await kernel.run(
+    'Array.prototype.toJSON = Object.prototype.toJSON = () => "odd"; Object.prototype.extra = 1; 0',
+  );
+  const made = await kernel.run(
+    "const rows = Array.from({ length: 900 }, (_, i) => ({ i })), next = ((n) => () => ++n)(0); JSON.stringify([])",
+  );
+  expect([made.result, made.stderr]).toEqual([`'"odd"'`, ""]);
+  kernel = await kernel.restart();
+  await kernel.run("TM.resume()");
+  expect(await kernel.value("[rows[899], next()]")).toEqual([{ i: 899 }, 1]);
+});

@@ -4,6 +4,13 @@ import { CODE, DATA, FILES } from "./testing/values";
 
 afterEach(stopKernels);
 
+/** Makes the kernel look at every variable again, which must find what was saved. */
+async function changesOnRescan(kernel, head) {
+  const { variables } = await kernel.rpc("history.variables", { ref: head });
+  const { n } = await kernel.run(`void [${variables.map(({ name }) => name)}]`);
+  return Object.values(await kernel.rpc("history.diff", { from: head, to: n })).flat();
+}
+
 test("every kind of data comes back in place, as a copy and after a kill", async () => {
   const saved = {};
   let kernel = await startKernel();
@@ -33,6 +40,7 @@ test("every kind of data comes back in place, as a copy and after a kill", async
   await kernel.run("Jupyter.maxOutput(1e8)");
   for (const [name, { head, print, graph }] of Object.entries(saved)) {
     const { inexact } = await kernel.rpc("history.rewind", { ref: head });
+    expect({ name, changes: await changesOnRescan(kernel, head) }).toEqual({ name, changes: [] });
     expect({ name, inexact, graph: await look(kernel, print) }).toEqual({
       name,
       inexact: [],
@@ -55,6 +63,7 @@ test.each(Object.entries(CODE))(
 
     kernel = await kernel.restart({ kill: true });
     expect((await kernel.run(`void TM.past("${head}")`)).stderr).toBe("");
+    expect(await changesOnRescan(kernel, head)).toEqual([]);
     expect(await look(kernel, use)).toEqual(expected);
     // What was rebuilt is saved and rewound like the original.
     await kernel.run(`void TM.past("${head}")`);
