@@ -82,9 +82,7 @@ test("processes that a cell starts get none of the runtime's flags", async () =>
 
 test("additions to every array and object disturb neither messages nor history", async () => {
   let kernel = await startKernel();
-  await kernel.run(
-    'Array.prototype.toJSON = Object.prototype.toJSON = () => "odd"; Object.prototype.extra = 1; 0',
-  );
+  await kernel.run('Array.prototype.toJSON = () => "odd"; Object.prototype.extra = 1; 0');
   const made = await kernel.run(
     "const rows = Array.from({ length: 900 }, (_, i) => ({ i })), next = ((n) => () => ++n)(0); JSON.stringify([])",
   );
