@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { types } from "node:util";
-import { describeError, readText } from "../errors";
+import { describeError } from "../errors";
+import { readText } from "../text";
 import type { Host } from "../host";
 import { detect, tableBundle } from "./detect";
 import { encode, encodeBundle, isMimeType, type Rendered } from "./mime";
@@ -108,7 +109,10 @@ export function createDisplay(host: Host) {
 
       load(path: string): void {
         if (typeof path !== "string") throw new TypeError("Jupyter.load takes the path of a file.");
-        const text = readText(resolve(host.folder, path)).replaceAll("\r\n", "\n");
+        const text = readText(resolve(host.folder, path), { strict: true }).replaceAll(
+          "\r\n",
+          "\n",
+        );
         host.addPayload({ source: "set_next_input", text, replace: false });
       },
     },

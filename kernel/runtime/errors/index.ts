@@ -5,14 +5,7 @@ import { latestCellFilename } from "./sources";
 
 export { isKernelFile, trimStacks } from "./frames";
 export { rebuiltSource } from "./rebuilt";
-export {
-  cellFilename,
-  readText,
-  registerCell,
-  registerFile,
-  setSourceFinder,
-  type Locator,
-} from "./sources";
+export { cellFilename, registerCell, registerFile, setSourceFinder, type Locator } from "./sources";
 
 /** The content of a Jupyter `error` message. */
 export interface ErrorDescription {

@@ -1,5 +1,3 @@
-import { readFileSync } from "node:fs";
-
 /** Lines count from 1 and columns from 0. */
 export interface Position {
   line: number;
@@ -57,8 +55,4 @@ export function findSource(filename: string): Source | undefined {
 /** The cell that was compiled last: the one that a compiler's error is about. */
 export function latestCellFilename(): string | undefined {
   return latestCell;
-}
-
-export function readText(path: string): string {
-  return readFileSync(path, "utf8").replace(/^\uFEFF/, "");
 }

@@ -1,7 +1,7 @@
 import { realpathSync } from "node:fs";
 import { dirname, posix } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { readText } from "../errors";
+import { readText } from "../text";
 import { closureOf, hashText, MOST_CHARACTERS, snapshotOf, type Source } from "./sources";
 import { localPath, type Versions } from "./versions";
 

@@ -2,7 +2,8 @@ import { createRequire, registerHooks } from "node:module";
 import type { LoadFnOutput, LoadHookSync, ResolveHookSync } from "node:module";
 import { dirname, isAbsolute } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { readText, registerFile } from "../errors";
+import { registerFile } from "../errors";
+import { readText } from "../text";
 import { runCommonJs } from "./commonjs";
 import { isSaved, Ledger } from "./ledger";
 import { facadeSource, namedImports } from "./named";
@@ -173,7 +174,7 @@ export class Loader {
     const past = this.ledger.pastSource(url);
     if (past) return this.#loadPast(url, past);
     if (/^file:[^?#]*\.json(?:$|[?#])/.test(url)) {
-      const text = readText(fileURLToPath(url));
+      const text = readText(fileURLToPath(url), { strict: localPath(url) !== undefined });
       this.ledger.noteLoad(url, "json", text);
       return loaded("json", text);
     }

@@ -53,6 +53,20 @@ test("JSON loads with and without attributes", async () => {
   expect(await kernel.value('[one.a, two.a, a, require("./d.json").a]')).toEqual([1, 1, 1, 1]);
 });
 
+test("UTF-16 files load, and JSON in a legacy encoding is refused with its line", async () => {
+  const utf16 = (text) => Buffer.from(`\uFEFF${text}`, "utf16le");
+  kernel.write("wide.ts", utf16('export const name: string = "Zoë"'));
+  kernel.write("wide.json", utf16('"Zoë"').swap16());
+  await kernel.run('import { name } from "./wide"; import wide from "./wide.json"');
+  expect(await kernel.value("[name, wide]")).toEqual(["Zoë", "Zoë"]);
+
+  kernel.write("legacy.json", Buffer.from('[\n"Zoë"]', "latin1"));
+  for (const use of ["await import", "require", "Jupyter.load"]) {
+    const { error } = await kernel.attempt(`${use}("./legacy.json")`);
+    expect(error).toMatch(/Line 2 of .*legacy\.json is not UTF-8/);
+  }
+});
+
 test("an edit renews the file and those that import it, and no other", async () => {
   kernel.write("still.ts", 'console.log("still")');
   kernel.write("leaf.cjs", "exports.v = 1");

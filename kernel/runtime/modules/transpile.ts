@@ -2,7 +2,8 @@ import { createRequire } from "node:module";
 import { compileFunction } from "node:vm";
 import { parse } from "acorn";
 import { locator } from "../../compile/sourcemap";
-import { readText, type Locator } from "../errors";
+import type { Locator } from "../errors";
+import { readText } from "../text";
 import { PARAMETERS } from "./commonjs";
 
 export interface Transpiled {
