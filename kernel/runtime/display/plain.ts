@@ -1,5 +1,6 @@
 import { inspect, stripVTControlCharacters, types } from "node:util";
 import { describeError } from "../errors";
+import { shorten } from "../shorten";
 import { plural } from "./html";
 
 const MAX_TEXT = 20_000;
@@ -31,10 +32,6 @@ function within(budget: number, value: unknown): string {
     maxStringLength: typeof value === "string" ? 5 * budget : budget / 2,
     breakLength: 100,
   });
-}
-
-export function shorten(text: string, length: number): string {
-  return text.length > length ? `${text.slice(0, length).toWellFormed()}…` : text;
 }
 
 function errorText(error: Error): string {

@@ -1,6 +1,7 @@
 import { inspect, types } from "node:util";
+import { shorten } from "../shorten";
 import { escapeHtml, plural } from "./html";
-import { inlineText, shorten } from "./plain";
+import { inlineText } from "./plain";
 
 /** Rows and columns that are read only where they are shown. */
 export interface Table {

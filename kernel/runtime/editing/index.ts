@@ -8,8 +8,6 @@ import { helpBundle } from "./help";
 import { resolvePath } from "./live";
 import { LanguageClient } from "./service";
 
-export type Editing = ReturnType<typeof createEditing>;
-
 /** Milliseconds to wait for types, which take a while to load. Cells run meanwhile. */
 const PATIENCE = { withLiveMatches: 400, withNoMatches: 8000, forHelp: 15_000 };
 

@@ -1,6 +1,6 @@
 import { isAbsolute, relative, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { findSource, type Position } from "./sources";
+import { findSource, LINE_BREAK, type Position } from "./sources";
 
 export interface Frame {
   /** The function, or "" at the top level. */
@@ -20,7 +20,6 @@ const FRAME = /^\s+at (?:async )?(?:(.+?) \((.*)\)|(.*))$/;
 /** What V8 calls a function with no name when a timer runs it. */
 const CALLBACK = /^(?:Timeout|Immediate)\.(?:_on\w+|<anonymous>)(?: \[as \w+\])?$/;
 const LOCATION = /^(.*):(\d+):(\d+)$/;
-const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/;
 const PACKAGES = `${sep}node_modules${sep}`;
 
 /** The frames at the end of a V8 stack trace, innermost first. */

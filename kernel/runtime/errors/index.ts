@@ -1,4 +1,5 @@
 import { inspect, types } from "node:util";
+import { shorten } from "../shorten";
 import { formatPlaces, red } from "./format";
 import { locate, parseQuotedPlace, parseStack, quote, userFrames, type Place } from "./frames";
 import { latestCellFilename } from "./sources";
@@ -33,11 +34,11 @@ export function errorBundle({ ename, evalue }: ErrorDescription): Record<string,
 }
 
 function summarize(error: unknown): { ename: string; evalue: string } {
-  if (!isError(error)) return { ename: "Uncaught", evalue: shorten(show(error)) };
+  if (!isError(error)) return { ename: "Uncaught", evalue: shorten(show(error), MAX_MESSAGE) };
   const message = read(error, "message") ?? "";
   return {
     ename: nameOf(error),
-    evalue: shorten(typeof message === "string" ? message : show(message)),
+    evalue: shorten(typeof message === "string" ? message : show(message), MAX_MESSAGE),
   };
 }
 
@@ -113,8 +114,4 @@ function read(object: object, key: string): unknown {
 function show(value: unknown): string {
   if (typeof value === "string") return value;
   return inspect(value, { customInspect: false, showProxy: true, maxStringLength: 1000 });
-}
-
-function shorten(text: string): string {
-  return text.length > MAX_MESSAGE ? `${text.slice(0, MAX_MESSAGE).toWellFormed()}…` : text;
 }

@@ -1,9 +1,7 @@
 /** Leads a stack frame in a rebuilt function, which is what every job runs, back to the typed line. */
 import { compileCell, storedText, typedText } from "../../compile";
 import { rebuiltScript } from "../../snapshot";
-import { cellFilename, type Position, type Source } from "./sources";
-
-const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
+import { cellFilename, LINE_BREAK, type Position, type Source } from "./sources";
 
 function offsetOf(text: string, line: number, column: number): number {
   const start = line > 1 ? [...text.matchAll(LINE_BREAK)][line - 2] : undefined;

@@ -1,3 +1,6 @@
+/** What ends a line of JavaScript. */
+export const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
+
 /** Lines count from 1 and columns from 0. */
 export interface Position {
   line: number;

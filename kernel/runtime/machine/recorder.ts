@@ -1,4 +1,5 @@
 import type { Diff } from "../../api";
+import { messageOf } from "../../channel/messages";
 import { type Key, State, Stopped, workClock } from "../../snapshot";
 import { DamagedError, leafChunk, type NewCheckpoint, type StoredCheckpoint } from "../../store";
 import { contentOf, isElement } from "../display";
@@ -159,7 +160,7 @@ export class Recorder {
       );
       return;
     }
-    const cause = error instanceof Error ? error.message : String(error);
+    const cause = messageOf(error);
     this.unsaved.set(cell, cause);
     if (cause !== this.failure)
       this.host.warn(
