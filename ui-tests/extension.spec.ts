@@ -20,14 +20,8 @@ test("the docs' example, built as another extension, uses the typed client", asy
 test("the sidebar takes its colours from the theme", async ({ lab }) => {
   await lab.start(["let x = 1"]);
   await lab.run(0);
-  const text = (): Promise<number> =>
-    lab.sidebar.current.locator(".jp-TimeMachine-mono").evaluate((code) => {
-      const [red, green, blue] = getComputedStyle(code)
-        .color.match(/[\d.]+/g)!
-        .map(Number);
-      return (red + green + blue) / 3;
-    });
-  await expect.poll(text).toBeLessThan(60);
+  const code = lab.sidebar.current.locator(".jp-TimeMachine-mono");
+  await expect(code).toHaveCSS("color", /^rgba?\(0, 0, 0\b/);
   await lab.command("apputils:change-theme", { theme: "JupyterLab Dark" });
-  await expect.poll(text).toBeGreaterThan(200);
+  await expect(code).toHaveCSS("color", /^rgba?\(255, 255, 255\b/);
 });

@@ -57,6 +57,30 @@ test("the sidebar waits for a kernel that is starting", async ({ lab, server, pa
   await expect(lab.sidebar.history).toContainText("No checkpoints yet");
 });
 
+test("the sidebar connects when the kernel answered before the page had subscribed", async ({
+  lab,
+  page,
+}) => {
+  let isAnswerLost = false;
+  await page.routeWebSocket(/api\/kernels\/.*\/channels/, (socket) => {
+    socket.connectToServer().onMessage((frame) => {
+      if (!isAnswerLost && frame.includes("iopub_welcome")) return;
+      if (!isAnswerLost && frame.includes("jsonrpc") && frame.includes("protocol")) {
+        isAnswerLost = true;
+        return;
+      }
+      socket.send(frame);
+    });
+  });
+  await lab.start(["1"]);
+  await expect.poll(() => isAnswerLost).toBe(true);
+  await expect(lab.sidebar.history).toContainText("Waiting for the kernel");
+
+  // A second connection makes the kernel publish the welcome that a late subscriber would get.
+  await lab.withPanel(({ sessionContext }) => void sessionContext.session!.kernel!.clone());
+  await expect(lab.sidebar.history).toContainText("No checkpoints yet");
+});
+
 test("the sidebar says when the kernel is dead", async ({ lab, server }) => {
   server.addBrokenKernel("broken-timemachine");
   server.writeNotebook("work.ipynb", ["1"], { kernel: "broken-timemachine" });

@@ -130,10 +130,14 @@ export class Client implements ITimeMachineClient {
     else if (!this.comm) this.reconnect();
   }
 
-  /** A restart from another tab shows here only as messages from a new process. */
   private onMessage(_: unknown, { header, parent_header }: KernelMessage.IMessage): void {
+    // Answers are published, and one that goes out before the server has subscribed for this page
+    // is lost. The server does not wait for that while it takes the kernel for busy, as after a crash.
+    const isWelcome = (header.msg_type as string) === "iopub_welcome";
+    if (isWelcome && this.state === "starting") void this.attach();
     // The server's own messages have no parent, and a session id that is not the kernel's.
     if (!this.comm || !("msg_id" in parent_header)) return;
+    // A restart from another tab shows here only as messages from a new process.
     if (this.process !== null && this.process !== header.session) this.reconnect();
     this.process = header.session;
   }
