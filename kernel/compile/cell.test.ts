@@ -67,6 +67,15 @@ test.each([
   [["const id = <T,>(x: T) => x; id<number>(5)"], 5],
   [["const id = (x) => x", "id<number>(5)"], 5],
   [["const enum E { A = 3 }; namespace N { export const n = E.A }; N.n"], 3],
+  [["namespace N { export const a = 2 }\nnamespace N { export const b = a * 3 }\nN.b"], 6],
+  [
+    [
+      "namespace N { export let a = 1 }; namespace N.M { export const up = () => ++a }",
+      "N.M.up(); N.a",
+    ],
+    2,
+  ],
+  [["namespace N { export const a = 2 }", "namespace N { export const b = N.a * 3 }", "N.b"], 6],
   [
     [
       "abstract class A { abstract x: number; constructor(readonly y = <number>2) {} }; class B extends A { declare x: 1 }; new B() satisfies A",

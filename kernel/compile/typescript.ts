@@ -24,15 +24,23 @@ export function toJavaScript(source: string): JavaScript {
     if (plain) return { ...plain, locate: inPlace };
   }
   const { code, locate } = stripTypes(source);
-  const stripped = attempt(code);
+  const merges = reopensNamespace(source);
+  const stripped = merges ? undefined : attempt(code);
   if (stripped) return { ...stripped, locate };
-  const last = /@|\baccessor\b/.test(code) ? lowerDecorators(source) : { code, locate };
+  const last = merges || /@|\baccessor\b/.test(code) ? withTypeScript(source) : { code, locate };
   try {
     return { ...parseScript(last.code), locate: last.locate };
   } catch (error) {
     if (!(error instanceof CompileError)) throw error;
     throw new CompileError(error.message, last.locate(error.line, error.column) ?? error);
   }
+}
+
+/** amaro compiles each block of a namespace alone, so one cannot see what another exports. */
+export function reopensNamespace(source: string): boolean {
+  const blocks = source.matchAll(/\bnamespace\s+([\p{ID_Continue}$]+)[^\s{]*\s*\{/gu);
+  const names = Array.from(blocks, ([, name]) => name);
+  return new Set(names).size < names.length;
 }
 
 /** `f<T>(x)` is JavaScript too, where it means two comparisons. */
@@ -67,7 +75,7 @@ function stripTypes(source: string): { code: string; locate: Locate } {
   }
 }
 
-function lowerDecorators(source: string): { code: string; locate: Locate } {
+function withTypeScript(source: string): { code: string; locate: Locate } {
   const ts = require("typescript") as typeof TypeScript;
   const { outputText, sourceMapText } = ts.transpileModule(source, {
     compilerOptions: {

@@ -46,6 +46,14 @@ test("local TypeScript loads with any syntax, by any spelling, with a BOM and CR
   expect(await kernel.value(`${others}.map((other) => other === lib)`)).toEqual([true, true]);
 });
 
+test("a namespace that a file opens twice sees its own exports", async () => {
+  kernel.write(
+    "twice.ts",
+    "export namespace N { export const a = 2 }\nexport namespace N { export const b = a * 3 }",
+  );
+  expect(await kernel.value('(await import("./twice.ts")).N.b')).toBe(6);
+});
+
 test("JSON loads with and without attributes", async () => {
   kernel.write("d.json", '\uFEFF{ "a": 1 }');
   await kernel.run(`import one, { a } from "./d.json"

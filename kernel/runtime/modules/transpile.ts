@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import { compileFunction } from "node:vm";
 import { parse } from "acorn";
 import { locator } from "../../compile/sourcemap";
+import { reopensNamespace } from "../../compile/typescript";
 import type { Locator } from "../errors";
 import { readText } from "../text";
 import { PARAMETERS } from "./commonjs";
@@ -19,7 +20,7 @@ const NEEDS_TYPESCRIPT = /^\s*(?:export\s+)?@\w|\baccessor\s+[#\w]|^import\s+\w+
 /** Throws a `SyntaxError` with the `filename`, `line` and `column` of the fault. */
 export function transpile(source: string, path: string): Transpiled {
   const quick = withAmaro(source, path);
-  return path.endsWith(".cts") || NEEDS_TYPESCRIPT.test(source)
+  return path.endsWith(".cts") || NEEDS_TYPESCRIPT.test(source) || reopensNamespace(source)
     ? withTypeScript(source, path)
     : quick;
 }
