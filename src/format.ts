@@ -1,14 +1,7 @@
 import type { TranslationBundle } from "@jupyterlab/translation";
 import type { CheckpointStatus, HistorySummary, JobStatus } from "../kernel/api";
 
-const UNITS = ["B", "KiB", "MiB", "GiB", "TiB"];
-
-export function formatBytes(bytes: number): string {
-  let power = 0;
-  while (bytes >= 1000 * 1024 ** power && power < UNITS.length - 1) power++;
-  const amount = bytes / 1024 ** power;
-  return `${Number(amount.toFixed(amount < 10 ? 1 : 0))} ${UNITS[power]}`;
-}
+export { formatBytes } from "../kernel/api/words";
 
 export function formatCount(count: number): string {
   return count.toLocaleString();

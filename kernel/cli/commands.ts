@@ -2,8 +2,9 @@ import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { createInterface } from "node:readline/promises";
 import type { ParseArgsOptionsConfig } from "node:util";
+import { formatBytes, plural } from "../api/words";
 import { type Entry, type Library, toRow } from "../store";
-import { exportName, localTime, plural, printable, size, table } from "./text";
+import { exportName, localTime, printable, table } from "./text";
 
 export class UsageError extends Error {}
 
@@ -34,7 +35,7 @@ function listHistories(library: Library, json: boolean): void {
   if (json) return console.log(JSON.stringify({ histories }, null, 2));
   if (histories.length === 0) return say(`No histories to list in ${library.root}.`);
   const rows = histories.map(({ id, checkpoints, bytes, modified, path, orphaned }) => [
-    ...[id, String(checkpoints), size(bytes), localTime(modified)],
+    ...[id, String(checkpoints), formatBytes(bytes), localTime(modified)],
     path === null ? "(no notebook)" : `${path}${orphaned ? " (deleted)" : ""}`,
   ]);
   console.log(table([["ID", "CHECKPOINTS", "SIZE", "LAST SAVED", "NOTEBOOK"], ...rows]));
@@ -44,7 +45,7 @@ function listCheckpoints(library: Library, name: string, json: boolean): void {
   const checkpoints = library.checkpointsOf(historyNamed(library, name)).map(toRow);
   if (json) return console.log(JSON.stringify({ checkpoints }, null, 2));
   const rows = checkpoints.map(({ id, run, cell, status, time, bytes, label, code }) => [
-    ...[id, run, String(cell ?? ""), status, localTime(time), size(bytes), label ?? ""],
+    ...[id, run, String(cell ?? ""), status, localTime(time), formatBytes(bytes), label ?? ""],
     code.trim().split("\n", 1)[0].slice(0, 60),
   ]);
   console.log(table([["ID", "RUN", "CELL", "STATUS", "TIME", "SIZE", "LABEL", "CODE"], ...rows]));
@@ -80,7 +81,7 @@ ${NAMING}
     const file = resolve(operands[1] ?? exportName(entry));
     if (existsSync(file) && !force) throw new Error(`${file} exists. Add --force to replace it.`);
     library.export(entry, file);
-    say(`Wrote ${file} (${size(statSync(file).size)}).`);
+    say(`Wrote ${file} (${formatBytes(statSync(file).size)}).`);
   },
 };
 

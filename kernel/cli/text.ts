@@ -6,17 +6,6 @@ export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, " ");
 }
 
-export function plural(count: number, one: string): string {
-  return `${count} ${one}${count === 1 ? "" : "s"}`;
-}
-
-export function size(bytes: number): string {
-  const power = Math.min(4, Math.floor(Math.log2(Math.max(bytes, 1)) / 10));
-  return power === 0
-    ? `${bytes} B`
-    : `${(bytes / 1024 ** power).toFixed(1)} ${"KMGT"[power - 1]}iB`;
-}
-
 /** `2030-01-31 17:05`, in the local zone. */
 export function localTime(iso: string | null): string {
   if (iso === null) return "";

@@ -1,14 +1,7 @@
+import { isAlive } from "../store";
 import { log } from "./terminal";
 
 const PARENT_POLL_MS = 1000;
-
-function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === "EPERM";
-  }
-}
 
 /** Calls `stop` when the Jupyter that started the kernel has gone. */
 function watchParent(stop: () => void): void {

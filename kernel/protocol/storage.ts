@@ -1,3 +1,4 @@
+import { formatBytes } from "../api/words";
 import { messageOf } from "../channel/messages";
 import { startRun, type History, type Run, type StoredCheckpoint } from "../store";
 import { notebookResolver } from "./notebook-path";
@@ -15,12 +16,6 @@ export interface StorageEvents {
   /** The run is in another history, or checkpoints have gone. */
   changed(): void;
   warn(text: string): void;
-}
-
-function size(bytes: number): string {
-  const units = ["bytes", "KiB", "MiB", "GiB", "TiB"];
-  const power = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), units.length - 1);
-  return `${Number((bytes / 1024 ** power).toPrecision(3))} ${units[power]}`;
 }
 
 /** Which history the run is in, and how large it may grow. */
@@ -131,7 +126,7 @@ export class Storage {
       bytes = history.bytes();
       const what = forgotten === 1 ? "checkpoint was" : `${forgotten} checkpoints were`;
       notices.push(
-        `The history reached its limit of ${size(limit)} (maxStoreBytes), so the oldest ${what} ` +
+        `The history reached its limit of ${formatBytes(limit)} (maxStoreBytes), so the oldest ${what} ` +
           "forgotten. TM.label(ref, name) keeps one.",
       );
       this.#events.changed();
@@ -139,15 +134,15 @@ export class Storage {
     [this.#bytes, this.#measured] = [bytes, performance.now()];
     const before = this.#fullness;
     this.#fullness = bytes > limit ? "over" : bytes >= limit * WARNING_SHARE ? "nearly" : "roomy";
-    const usage = `The history holds ${size(bytes)}`;
+    const usage = `The history holds ${formatBytes(bytes)}`;
     if (this.#fullness === "over" && before !== "over") {
       notices.push(
-        `${usage}, over its limit of ${size(limit)} (maxStoreBytes). ` +
+        `${usage}, over its limit of ${formatBytes(limit)} (maxStoreBytes). ` +
           "What is left is current, labelled or in use by a job, and stays.",
       );
     } else if (this.#fullness === "nearly" && before === "roomy" && forgotten === 0) {
       notices.push(
-        `${usage}, over 80% of its limit of ${size(limit)} (maxStoreBytes). At the limit the oldest ` +
+        `${usage}, over 80% of its limit of ${formatBytes(limit)} (maxStoreBytes). At the limit the oldest ` +
           "unlabelled checkpoints go. TM.clearPast and TM.dontSave make room.",
       );
     }

@@ -9,3 +9,4 @@ export { Library } from "./library";
 export { canonicalPath, historiesRoot, pathWithin } from "./locations";
 export { isLaunchOf, labelProblem, toCheckpoint, toRow } from "./rows";
 export { type Run, type RunOptions, startRun } from "./run";
+export { isAlive } from "./system";

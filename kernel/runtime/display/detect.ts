@@ -1,6 +1,6 @@
 import { types } from "node:util";
+import { plural } from "../../api/words";
 import { renderElement } from "./element";
-import { plural } from "./html";
 import { bytesOf, encode, imageType, standaloneSvg, SVG, type Rendered } from "./mime";
 import { DEFAULT_ROWS, fromLibrary, fromRecords, isRecord, renderTable, type Table } from "./table";
 import { isContent, renderContent } from "./wrappers";

@@ -15,7 +15,3 @@ export function escapeHtml(text: string): string {
 export function escapeXml(text: unknown): string {
   return escapeHtml(String(text)).replace(/(?![\t\n\r])\p{Cc}/gu, "\uFFFD");
 }
-
-export function plural(count: number, noun: string): string {
-  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
-}

@@ -1,7 +1,7 @@
 import { inspect, stripVTControlCharacters, types } from "node:util";
+import { plural } from "../../api/words";
 import { describeError } from "../errors";
 import { shorten } from "../shorten";
-import { plural } from "./html";
 
 const MAX_TEXT = 20_000;
 /** How many values are shown in all, however they are nested. */

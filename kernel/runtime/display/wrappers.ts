@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import type { MimeBundle } from "../../api";
+import { plural } from "../../api/words";
 import { shorten } from "../shorten";
-import { escapeHtml, plural } from "./html";
+import { escapeHtml } from "./html";
 import { bytesOf, imageType, standaloneSvg, SVG, toJson, type Rendered } from "./mime";
 import { DEFAULT_ROWS, fromLibrary, fromRows, isRecord, renderTable, type Table } from "./table";
 
