@@ -101,7 +101,7 @@ export class CellRun {
 
   async #run(): Promise<Outcome> {
     const { host, hooks, jobs } = this.#workspace;
-    const { code, silent } = this.#execution;
+    const { code, silent, numbered, cause } = this.#execution;
     const context = currentContext();
     const goOn = (): void => {
       if (context.interrupted) throw new Interrupted();
@@ -109,7 +109,7 @@ export class CellRun {
     try {
       await jobs.arrivals();
       goOn();
-      await host.machine.beforeCell(code);
+      await host.machine.beforeCell(code, numbered ? cause.cell : undefined);
       if (!silent) await hooks.run("preExecute");
       goOn();
       const { value } = await runSource(this.#workspace, code);

@@ -35,11 +35,10 @@ export function record(db: Database, draft: NewCheckpoint, written: Written): St
   } else if (launch) {
     removeNumber(db, launch);
   }
-  if (earlier) {
-    forget(db, [earlier.id]);
-    setLabel(db, stored.id, earlier.label);
-  }
-  return ((earlier ?? replaced) && checkpointById(db, stored.id)) ?? stored;
+  if (earlier) forget(db, [earlier.id]);
+  const label = draft.label ?? earlier?.label;
+  if (label) setLabel(db, stored.id, label);
+  return label || earlier || replaced ? (checkpointById(db, stored.id) ?? stored) : stored;
 }
 
 /** A run with no head cannot be resumed, so a head with no parent to move to stays. */

@@ -11,7 +11,7 @@ import type { Database } from "./database";
 import { forgetOldest, forgetOnRequest, record } from "./edits";
 import { attempt, DamagedError, isDiskFull } from "./errors";
 import { DAMAGED } from "./layout";
-import { labelProblem, rootsOf, select } from "./rows";
+import { checkLabel, rootsOf, select } from "./rows";
 import * as runs from "./run-table";
 import { remove } from "./system";
 import { addModules, receive, type Shipment, subset } from "./transfer";
@@ -86,8 +86,7 @@ export class DiskHistory implements History {
   }
 
   label(id: string, name: string | null): void {
-    const problem = name === null ? undefined : labelProblem(name);
-    if (problem) throw new TypeError(problem);
+    checkLabel(name);
     this.connection.write((db) => checkpoints.setLabel(db, id, name));
   }
 

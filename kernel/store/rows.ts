@@ -37,6 +37,12 @@ export function labelProblem(name: unknown): string | undefined {
   return undefined;
 }
 
+/** Null stands for no label. */
+export function checkLabel(name: string | null): void {
+  const problem = name === null ? undefined : labelProblem(name);
+  if (problem) throw new TypeError(problem);
+}
+
 /** Applies `limit` and `query`, reading no more than it needs. Returns the oldest first. */
 export function select(
   newestFirst: Iterable<StoredCheckpoint>,

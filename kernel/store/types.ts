@@ -59,6 +59,8 @@ export interface NewCheckpoint {
   result: Chunk | null;
   display: Chunk | null;
   log: Chunk | null;
+  /** Moves here from any checkpoint that has it. */
+  label?: string | null;
   /** For a job's: whether the checkpoint of its cell has the same variables as its own parent. */
   idleLaunch?: boolean;
 }

@@ -8,6 +8,28 @@ const run = async (code) => (await kernel.run(code)).n;
 const fails = async (code) => (await kernel.attempt(code)).error;
 const NAMES = "Object.keys(TM.vars(TM.n - 1))";
 
+describe("TM.label", () => {
+  const labels = () =>
+    kernel.value("TM.history().filter((row) => row.label).map((row) => [row.cell, row.label])");
+
+  test("names the checkpoint of the running cell, which holds all that the cell did", async () => {
+    await run('let x = 1; TM.label(TM.n, "best")');
+    const second = await run('TM.label(TM.n, "best"); x = 2');
+    await run('x = 3; TM.label(TM.n, "dropped"); TM.label(TM.n, null)');
+    expect(await labels()).toEqual([[second, "best"]]);
+    expect(await kernel.value('TM.vars("best").x')).toBe(2);
+  });
+
+  test("refuses at once a label that the running cell could not get", async () => {
+    expect(await fails('TM.label(TM.n, "two\\nlines")')).toContain("one line");
+    expect(await fails('TM.thread(() => new Promise(() => {})); TM.label(TM.n, "a")')).toContain(
+      "still running",
+    );
+    expect(await fails('TM.saving(false); TM.label(TM.n, "b")')).toContain("was not saved");
+    expect(await labels()).toEqual([]);
+  });
+});
+
 describe("TM.past", () => {
   test("returns the result, which shares what it shared, and starts a branch", async () => {
     const first = await run("const list = [1]; ({ list })");

@@ -2,7 +2,7 @@
 import { resolve } from "node:path";
 import type { RewindOptions } from "../../api";
 import { captureAlone, type Codec, codecs, isObject, State, Stopped } from "../../snapshot";
-import { isLaunchOf, openArchive, toRow } from "../../store";
+import { checkLabel, isLaunchOf, openArchive, toRow } from "../../store";
 import { Interrupted } from "../interrupts";
 import type { AsyncModules } from "./async-modules";
 import { paced } from "./pace";
@@ -57,6 +57,12 @@ export function createCalls(parts: Parts): HistoryCalls {
     label: guarded((ref, name) => {
       if (name !== null && typeof name !== "string")
         throw new TypeError("TM.label takes a name, or null to remove one.");
+      const { upcoming } = parts.recorder;
+      if (upcoming?.cell === ref && host.settings().saving && !host.whyUnsaved(ref)) {
+        checkLabel(name);
+        upcoming.label = name;
+        return;
+      }
       host.history().label(findCheckpoint(shelf, ref).id, name);
       host.historyChanged();
     }),

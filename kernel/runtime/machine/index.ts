@@ -94,9 +94,10 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
       isJob: () => job.isInside,
     }),
     evaluate: (cell, filename) => evaluate(variables, cell, filename),
-    async beforeCell(code) {
+    async beforeCell(code, cell) {
       host.protect(() => {
         tracker.inCell = true;
+        recorder.upcoming = cell === undefined ? undefined : { cell, label: null };
         activity.enterCell();
         viewer.beginCell(code);
         cellWords = wordsOf(code);

@@ -12,7 +12,10 @@ const SLOW_MS = 1000;
 /** Roughly what writing a byte costs, to weigh it against the time spent encoding. */
 const MS_PER_BYTE = 2e-6;
 
-type Details = Pick<NewCheckpoint, "cell" | "code" | "status" | "cellId" | "request" | "display">;
+type Details = Pick<
+  NewCheckpoint,
+  "cell" | "code" | "status" | "cellId" | "request" | "display" | "label"
+>;
 
 export function hasChanges({ added, removed, changed }: Diff): boolean {
   return added.length + removed.length + changed.length > 0;
@@ -34,6 +37,8 @@ export class Recorder {
   settled = State.empty;
   /** Where each cell or rewind that changed a variable started from, oldest first. */
   readonly undoStack: (string | null)[] = [];
+  /** The checkpoint that the running cell is going to leave. */
+  upcoming: { cell: number; label: string | null } | undefined;
 
   /** Why each of these cells has no checkpoint. */
   private readonly unsaved = new Map<number, string>();
@@ -52,6 +57,8 @@ export class Recorder {
   /** Never throws. */
   saveCell(info: CellInfo, outcome: CellOutcome): void {
     const { host } = this;
+    const label = this.upcoming?.label;
+    this.upcoming = undefined;
     this.lastCell = info.cell;
     if (!host.settings().saving) {
       this.unsaved.set(info.cell, "Saving was off.");
@@ -62,7 +69,7 @@ export class Recorder {
     try {
       paced(host, "Saving", (pace) => {
         const [before, started] = [this.settled, workClock()];
-        const details = { ...info, status: outcome.status, display: displayChunk(outcome) };
+        const details = { ...info, status: outcome.status, label, display: displayChunk(outcome) };
         const { parent, changes } = this.save(details, pace, resultExtras(outcome));
         if (hasChanges(this.settled.changesFrom(before))) this.undoStack.push(parent);
         if (workClock() - started > SLOW_MS) this.hint(changes, workClock() - started);
@@ -147,7 +154,9 @@ export class Recorder {
     });
     this.settled = tracker.state;
     this.head = { id: saved.id, state: tracker.state };
+    // A label may have been taken from another checkpoint.
     host.historyChanged(saved);
+    if (details.label) host.historyChanged();
     return saved;
   }
 

@@ -106,8 +106,8 @@ export interface HistoryCalls {
  */
 export interface Machine {
   readonly calls: HistoryCalls;
-  /** Call before any user code that a request runs, silent requests too. */
-  beforeCell(code: string): Promise<void>;
+  /** Call before any user code that a request runs, silent requests too. Pass `cell` if it is to have a checkpoint. */
+  beforeCell(code: string, cell?: number): Promise<void>;
   /**
    * Call after it, with the cell if it is to have a checkpoint. Never throws: a failure becomes a
    * warning. The checkpoint is on disk when this returns. `selfContained` says that the cell is known
