@@ -55,6 +55,7 @@ test.each([
   [["// an object\n{ a: 1, b: [2] };"], { a: 1, b: [2] }],
   [["{ let a = 1; a++ }", "typeof a"], "undefined"],
   [["1, 2;"], 2],
+  [["8/await 2\n+ 1"], 5],
   [['import { type A } from "types-alone"; 1'], 1],
   [
     [
@@ -129,6 +130,10 @@ const { expression } = fc.letrec((tie) => {
         "`${x}`",
       ),
       form((a, b) => `[${a}, ${b}]`),
+      form(
+        (a, b) =>
+          `[8/Symbol("ab").description.length, 8/{ m() { return super.x ?? 2 } }.m(), ${a}, ${b}]`,
+      ),
       form((a, b) => `((y) => (${a}, ${b}))(x)`),
       form((a, b) => `(({ x }, [q = ${a}]) => { return [x, q, ${b}] })({ x: y }, [])`),
       form((a, b) => `(function (p = ${a}) { // note\n return [p, ${b}] }).call({ z: y })`),

@@ -4,8 +4,10 @@ import type MagicString from "magic-string";
 import type { Captures } from "./captures";
 import { markClass } from "./classes";
 import { markFunction, wrapValue } from "./functions";
-import { added, hidden, HOOKS } from "./marks";
+import { added, addedCharacter, hidden, HOOKS } from "./marks";
 import type { Parsed } from "./parse";
+
+const MARKED_AFTER_SLASH = /^\/(?:await|import|Symbol|\{)/;
 
 /**
  * Makes the edits that apply at any depth. Inner nodes come first, so an outer edit at the same
@@ -44,6 +46,11 @@ export function instrument(
             wrapValue(text, property.key, `${HOOKS}.on?0:`);
         }
         if (captures.hosts.has(node)) passThrough(text, node, "home");
+        break;
+      case "BinaryExpression":
+        // A mark straight after a slash would start a line comment.
+        if (MARKED_AFTER_SLASH.test(text.original.slice(node.right.start - 1, node.right.end)))
+          text.appendLeft(node.right.start, addedCharacter(" "));
         break;
       case "CallExpression":
         // A symbol that a cell made can be made again. A library's cannot.

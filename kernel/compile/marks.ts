@@ -26,7 +26,7 @@ export interface Header {
   obstacle?: string;
 }
 
-const ADDED = /\/\*@tm\{\*\/.*?\/\*@tm\}\*\//gs;
+const ADDED = /\/\*@tm\{\*\/.*?\/\*@tm\}\*\/|.\/\*@tm<\*\//gs;
 const TEMPORARY = / \/\*@tm\[([^*]*)\*\/.*?\/\*@tm\]\*\//gs;
 const HIDDEN = /\/\*@tm=([^*]*)\*\//g;
 const HEADERS = /\/\*@tm:[^*]*\*\/|\/\*@tm\)[^*]*\*\/\)/g;
@@ -34,6 +34,11 @@ const OWN_HEADER = /^\/\*@tm[:)]([^*]*)\*\/[})]$/;
 
 export function added(code: string): string {
   return `/*@tm{*/${code}/*@tm}*/`;
+}
+
+/** One character, for a place where no comment can come first. */
+export function addedCharacter(character: string): string {
+  return `${character}/*@tm<*/`;
 }
 
 /** Code that one rebuilt copy of a function needs, and that is never stored. */
