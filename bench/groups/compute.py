@@ -44,8 +44,15 @@ function work(n) {
   return sum;
 }"""
 
+# Cells reach `Date` and `Set` through a getter, so that a variable can take their names.
+ALIASED_GLOBALS = """function work(n) {
+  const recent = new Array(64);
+  for (let i = 0; i < n; i++) recent[i & 63] = new Set().add(new Date(i));
+  return recent.length;
+}"""
 
-def _loop(bench: Bench, work: str, code: str, iterations: int) -> Row:
+
+def _loop(bench: Bench, work: str, code: str, iterations: int, at_most: float | None = 1.2) -> Row:
     call = f"work({bench.size(iterations)})"
     with bench.kernel() as kernel, bench.node() as node:
         kernel.run(code)
@@ -56,7 +63,7 @@ def _loop(bench: Bench, work: str, code: str, iterations: int) -> Row:
             "plain": lambda _: node.run(call).seconds,
         }
         times = medians(alternate(contestants, rounds(7, seconds=10)))
-    return Row(work, times["ours"], "plain Node", times["plain"], 1.2)
+    return Row(work, times["ours"], "plain Node", times["plain"], at_most)
 
 
 def loops(bench: Bench) -> list[Row]:
@@ -65,6 +72,9 @@ def loops(bench: Bench) -> list[Row]:
         _loop(bench, "A hot loop", ARITHMETIC, 200_000_000),
         _loop(bench, "A hot loop that makes closures", CLOSURES, 20_000_000),
         _loop(bench, "A hot loop that uses `#private` fields", PRIVATE_FIELDS, 40_000_000),
+        _loop(
+            bench, "A hot loop that makes a `Set` and a `Date`", ALIASED_GLOBALS, 4_000_000, None
+        ),
     ]
 
 

@@ -43,9 +43,8 @@ export class Captures {
     const shared = new Set<string>();
     const scope = this.scopes.acquire(node as never)!;
     for (const { identifier, resolved } of scope.through) {
-      if (resolved && !this.isGlobal(resolved)) {
-        (this.canChange(resolved) ? shared : fixed).add(resolved.name);
-      } else if (!resolved && this.blockFunctions.has(identifier.name)) shared.add(identifier.name);
+      if (this.isTopLevel(identifier.name, resolved)) continue;
+      (!resolved || this.canChange(resolved) ? shared : fixed).add(identifier.name);
     }
     let obstacle = needs.obstacle;
     if (needs.eval) {
@@ -70,6 +69,10 @@ export class Captures {
       obstacle,
     };
   }
+
+  /** Whether a name that resolves so is looked up on the global object. */
+  readonly isTopLevel = (name: string, resolved: Variable | null): boolean =>
+    resolved ? this.isGlobal(resolved) : !this.blockFunctions.has(name);
 
   private add(nodes: AnyNode[], needs: Needs): void {
     for (const node of nodes) this.needs.set(node, { ...this.needs.get(node), ...needs });

@@ -1,6 +1,6 @@
 import { createContext, runInContext } from "node:vm";
 import * as fc from "fast-check";
-import { compileCell, CompileError, isComplete, typedText } from ".";
+import { ALIASED, aliasOf, compileCell, CompileError, isComplete, typedText } from ".";
 
 const same = (value) => value;
 
@@ -16,6 +16,7 @@ async function run(...cells) {
     resume: same,
   };
   const context = createContext({ __tm });
+  for (const name of ALIASED) context[aliasOf(name)] = runInContext(`globalThis.${name}`, context);
   let result;
   for (const { script, declared } of cells.map((cell) => compileCell(cell))) {
     for (const { name, kind } of declared) if (kind !== "lexical") context[name] ??= undefined;
@@ -55,6 +56,26 @@ test.each([
   [["// an object\n{ a: 1, b: [2] };"], { a: 1, b: [2] }],
   [["{ let a = 1; a++ }", "typeof a"], "undefined"],
   [["1, 2;"], 2],
+  [
+    [
+      "const { Map, Set: Date = 2, Error = 3 } = { Map: 1 }",
+      "[{ Map }, Date, Error, typeof globalThis.Map]",
+    ],
+    [{ Map: 1 }, 2, 3, "function"],
+  ],
+  [
+    [
+      "function Map() {}; class Set {}; let Date = () => 0, [Error = class {}] = [], URL; URL = () => 0",
+      "[Map, Set, Date, Error, URL].map((f) => f.name)",
+    ],
+    ["Map", "Set", "Date", "Error", "URL"],
+  ],
+  [
+    ["const Map = 1", "const f = (Map) => Map; with ({ Map: 3 }) var g = Map; [f(2), g]"],
+    [2, 3],
+  ],
+  [["{ function Map() { return 1 } } Map()"], 1],
+  [["for (var Map of [1, 2]); [Map++, Map]"], [2, 3]],
   [["8/await 2\n+ 1"], 5],
   [['import { type A } from "types-alone"; 1'], 1],
   [
@@ -125,6 +146,8 @@ const { expression } = fc.letrec((tie) => {
         "(x++)",
         "(y = x / 2)",
         "this?.z",
+        "4/Map.name.length",
+        "Object.keys({ Set, Date: Date })",
         "'/*'",
         "/a/.source",
         "`${x}`",

@@ -1,5 +1,6 @@
 import type { AnyNode } from "acorn";
 import MagicString from "magic-string";
+import { Aliases, MAY_BE_ALIASED } from "./aliases";
 import { Captures, isStrict } from "./captures";
 import { CompileError, type Locate } from "./error";
 import { instrument } from "./instrument";
@@ -22,23 +23,26 @@ export interface CompiledCell {
 const STARTS_WITH_BRACE = /^(?:\s|\/\/.*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*\{/;
 
 /** Code with none of these holds no function, and nothing else that `instrument` changes. */
-const NEEDS_EDITS = /[{]|=>|await|import|Symbol/;
+const NEEDS_EDITS = /[{]|=>|await|import/;
 const BEFORE_EXPRESSION = "(()=>[(";
 
 /** Throws `CompileError`. */
 export function compileCell(source: string, filename = "cell"): CompiledCell {
   const parsed = parseCell(source);
   const { program, code } = parsed;
-  if (program.body.length === 1 && !NEEDS_EDITS.test(code)) {
+  if (program.body.length === 1 && !NEEDS_EDITS.test(code) && !MAY_BE_ALIASED.test(code)) {
     const [{ type, end }] = program.body;
     if (type === "ExpressionStatement") return compileExpression(parsed, end);
   }
   const scopes = analyzeScopes(program);
   const top = scopes.acquire(program as never, true)!;
   const text = new MagicString(code);
+  const captures = new Captures(scopes, isGlobal);
+  const aliases = new Aliases(text, scopes, captures.isTopLevel);
 
   let isAsync = false;
-  instrument(text, parsed, new Captures(scopes, isGlobal), (node, ancestors) => {
+  instrument(text, parsed, captures, (node, ancestors) => {
+    aliases.visit(node, ancestors);
     if (node.type === "VariableDeclaration") {
       const declares = scopes.getDeclaredVariables(node as never);
       if (declares.some(isGlobal)) assignGlobals(text, node, ancestors.at(-2)!);

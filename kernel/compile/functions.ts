@@ -92,10 +92,15 @@ function hookPattern(text: MagicString, pattern: Pattern, guarded: string): bool
   return true;
 }
 
+export function isAnonymous(value: AnyNode): boolean {
+  return (
+    /^(ArrowFunction|Function|Class)Expression$/.test(value.type) && !("id" in value && value.id)
+  );
+}
+
 /** Makes `value` into `(<prefix>(value))`. An anonymous function still gets `name`, a literal. */
 export function wrapValue(text: MagicString, value: AnyNode, prefix: string, name?: string): void {
-  const anonymous = /^(ArrowFunction|Function|Class)Expression$/.test(value.type);
-  const keepName = name !== undefined && anonymous && !("id" in value && value.id);
+  const keepName = name !== undefined && isAnonymous(value);
   text.prependRight(value.start, added(keepName ? `(${prefix}{[${name}]:` : `(${prefix}(`));
   text.appendLeft(value.end, added(keepName ? `}[${name}])` : "))"));
 }

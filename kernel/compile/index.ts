@@ -1,3 +1,4 @@
+export { ALIASED, aliasOf, withoutAliases } from "./aliases";
 export { compileCell, type CompiledCell } from "./cell";
 export { type Completeness, isComplete } from "./complete";
 export { CompileError, type Locate, type Position } from "./error";

@@ -1,6 +1,7 @@
 import type { AnyNode, ImportDeclaration, Program, VariableDeclaration } from "acorn";
 import type { Variable } from "eslint-scope";
 import type MagicString from "magic-string";
+import { aliasOf } from "./aliases";
 import { hidden, HOOKS } from "./marks";
 
 /**
@@ -55,10 +56,12 @@ export function rewriteStatements(
     } else if (node?.type === "FunctionDeclaration" && node.id) {
       // Without a name of its own, a recursive call sees the variable, as it would have.
       text.update(node.id.start, node.id.end, hidden(node.id.name));
-      text.prependRight(node.start, `${node.id.name}=`).appendLeft(node.end, ";");
+      const { name } = node.id;
+      const [open, close] = aliasOf(name) === name ? ["", ""] : [`{${name}:`, `}.${name}`];
+      text.prependRight(node.start, `${aliasOf(name)}=${open}`).appendLeft(node.end, `${close};`);
       hoisted.push(node);
     } else if (node?.type === "ClassDeclaration" && node.id) {
-      text.prependRight(node.start, `;${node.id.name}=`).appendLeft(node.end, ";");
+      text.prependRight(node.start, `;${aliasOf(node.id.name)}=`).appendLeft(node.end, ";");
     }
   }
   returnResult(text, program);

@@ -42,6 +42,79 @@ test("a cell may take any helper's name, and a rewind gives it back", async () =
   expect(await kernel.value("[ans, Out[3], TM.n]")).toEqual([5, 2, 6]);
 });
 
+describe("a variable with the name of a global", () => {
+  const DECLARE = `import { Map } from "./immutable.mjs"; import { setTimeout } from "node:timers/promises"
+    const URL = "mine"; function process(x) { return 2 * x }; class Event {}; enum Request { A }`;
+  const IN_CELLS =
+    "[Map({ a: 1 }).get('a'), await setTimeout(1, URL), process(2), Request.A, read()]";
+  const IN_LIBRARY = `export const probe = () => new Promise((done) => setTimeout(done, 1,
+    [new Map([[1, 2]]).get(1), new URL("a:b").href, process.pid > 0, new Event("e").type]))`;
+
+  test("hides it from cells alone, in jobs and after a restart too", async () => {
+    let kernel = await startKernel();
+    kernel.write(
+      "immutable.mjs",
+      "export const Map = (entries) => ({ get: (key) => entries[key] })",
+    );
+    kernel.write("library.mjs", IN_LIBRARY);
+    await kernel.run('import { probe } from "./library.mjs"; const read = () => ({ URL })');
+    await kernel.run(DECLARE);
+    const both = `[${IN_CELLS}, await probe()]`;
+    const expected = [
+      [1, "mine", 4, 0, { URL: "mine" }],
+      [2, "a:b", true, "e"],
+    ];
+    expect(await kernel.value(both)).toEqual(expected);
+    expect(await kernel.value("Object.keys(TM.vars(2)).join()")).toBe(
+      "Event,Map,Request,URL,probe,process,read,setTimeout",
+    );
+    await kernel.run(`const inJob = await TM.thread(async () => ${both}).done`);
+    expect(await kernel.value("inJob")).toEqual(expected);
+    kernel = await kernel.restart();
+    await kernel.run(`TM.resume(); const atOnce = ${both}`);
+    expect(await kernel.value("atOnce")).toEqual(expected);
+  });
+
+  test("is not the same as replacing the global, and a rewind brings back each", async () => {
+    const kernel = await startKernel();
+    const both = "[btoa('a'), globalThis.btoa('a')]";
+    await kernel.run("0");
+    await kernel.run("btoa = () => 'replaced'");
+    await kernel.run("const btoa = () => 'declared'");
+    expect(await kernel.value("Object.keys(TM.vars(3))")).toEqual(["btoa", "globalThis.btoa"]);
+    for (const [cell, expected] of [
+      [1, ["YQ==", "YQ=="]],
+      [3, ["declared", "replaced"]],
+      [2, ["replaced", "replaced"]],
+    ]) {
+      await kernel.run(`TM.past(${cell})`);
+      expect(await kernel.value(both)).toEqual(expected);
+    }
+  });
+
+  test("reaches a job that names it, though history leaves it out", async () => {
+    const kernel = await startKernel();
+    await kernel.run('const File = ["mine"]; TM.dontSave("File")');
+    await kernel.run("const inJob = await TM.thread(() => File[0]).done");
+    expect(await kernel.value("inJob")).toBe("mine");
+  });
+
+  test("goes by the name that was typed in errors and in completion", async () => {
+    const kernel = await startKernel();
+    await kernel.run("const URL = { mine: 1 }");
+    expect((await kernel.attempt("URL.nope()")).error).toContain("URL.nope is not a function");
+    expect(
+      (await kernel.request("shell", "complete_request", { code: "URL.mi", cursor_pos: 6 }))
+        .matches,
+    ).toEqual(["mine"]);
+    expect(
+      (
+        await kernel.request("shell", "complete_request", { code: "UR", cursor_pos: 2 })
+      ).matches.filter((m) => /^URL\W*$/.test(m)),
+    ).toEqual(["URL"]);
+  });
+});
+
 test("hooks run around cells until removed, and one that fails spoils nothing", async () => {
   const kernel = await startKernel();
   await kernel.run(`const removers = ["preExecute", "postExecute", "postError"].map(

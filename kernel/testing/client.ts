@@ -111,7 +111,7 @@ export class Client {
   /** An expression's value, through JSON. It takes a cell, which has no result. */
   async value(expression: string): Promise<any> {
     const cell = await this.run(
-      `void process.stdout.write("\\0" + JSON.stringify([${expression}]) + "\\0")`,
+      `void globalThis.process.stdout.write("\\0" + JSON.stringify([${expression}]) + "\\0")`,
     );
     return JSON.parse(cell.stdout.split("\0").at(-2)!)[0];
   }

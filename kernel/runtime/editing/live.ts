@@ -1,6 +1,6 @@
 /** Looks at live values without running any of their code: no getter, proxy trap or call. */
 import { inspect, types } from "node:util";
-import { typedText } from "../../compile";
+import { typedText, withoutAliases } from "../../compile";
 import type { Machine } from "../machine/types";
 import type { Path } from "./context";
 
@@ -29,7 +29,7 @@ export function keysOf(value: unknown): string[][] {
 }
 
 export function globalKeys(): string[] {
-  return Object.getOwnPropertyNames(realGlobal);
+  return Object.getOwnPropertyNames(realGlobal).map(withoutAliases);
 }
 
 export function sourceOf(value: unknown): string | undefined {

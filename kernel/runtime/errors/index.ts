@@ -1,4 +1,5 @@
 import { inspect, types } from "node:util";
+import { withoutAliases } from "../../compile";
 import { shorten } from "../shorten";
 import { formatPlaces, red } from "./format";
 import { locate, parseQuotedPlace, parseStack, quote, userFrames, type Place } from "./frames";
@@ -38,7 +39,10 @@ function summarize(error: unknown): { ename: string; evalue: string } {
   const message = read(error, "message") ?? "";
   return {
     ename: nameOf(error),
-    evalue: shorten(typeof message === "string" ? message : show(message), MAX_MESSAGE),
+    evalue: shorten(
+      typeof message === "string" ? withoutAliases(message) : show(message),
+      MAX_MESSAGE,
+    ),
   };
 }
 

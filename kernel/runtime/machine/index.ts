@@ -7,6 +7,7 @@ import type { Modules } from "../modules";
 import { AsyncModules } from "./async-modules";
 import { createCalls } from "./calls";
 import { evaluate, runtimeHooks } from "./evaluate";
+import { installAliases } from "./global-keys";
 import { wordsOf } from "./host-globals";
 import { JobCopy } from "./job-copy";
 import { Recorder } from "./recorder";
@@ -25,6 +26,7 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
   // A pooled Buffer shares its memory with unrelated ones, which a save would store and a rewind overwrite.
   Buffer.poolSize = 0;
 
+  installAliases();
   const tracker = new Tracker();
   const { variables, hostGlobals, activity } = tracker;
   const asyncModules = new AsyncModules(modules);

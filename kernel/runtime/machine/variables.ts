@@ -1,5 +1,6 @@
 import type { CompiledCell } from "../../compile";
 import { isObject, UNLOADED } from "../../snapshot";
+import { keyOf, nameOf } from "./global-keys";
 import type { HostGlobals } from "./host-globals";
 
 const global = globalThis;
@@ -26,6 +27,7 @@ export interface Reading {
  * so an intact wire proves that nothing did. After that first use, the property costs nothing extra.
  */
 export class Variables {
+  /** By the key of the property. */
   private readonly wires = new Map<string, Wire>();
   private declaring: string[] = [];
 
@@ -34,38 +36,38 @@ export class Variables {
   read(): Reading {
     const reading: Reading = { values: new Map(), accessors: [] };
     let intact = 0;
-    for (const name of Object.getOwnPropertyNames(global)) {
-      if (this.host.isOriginal(name)) continue;
-      const { get, set, value } = Reflect.getOwnPropertyDescriptor(global, name)!;
-      const wire = this.wires.get(name);
+    for (const key of Object.getOwnPropertyNames(global)) {
+      if (this.host.isOriginal(key)) continue;
+      const { get, set, value } = Reflect.getOwnPropertyDescriptor(global, key)!;
+      const wire = this.wires.get(key);
       if (wire && wire.get === get) {
         intact++;
-        if (!wire.declaring) reading.values.set(name, wire.value);
+        if (!wire.declaring) reading.values.set(nameOf(key), wire.value);
         continue;
       }
-      this.wires.delete(name);
-      if (get ?? set) reading.accessors.push(name);
-      else reading.values.set(name, value);
+      this.wires.delete(key);
+      if (get ?? set) reading.accessors.push(nameOf(key));
+      else reading.values.set(nameOf(key), value);
     }
     if (intact < this.wires.size) {
-      for (const name of this.wires.keys())
-        if (!Object.hasOwn(global, name)) this.wires.delete(name);
+      for (const key of this.wires.keys()) if (!Object.hasOwn(global, key)) this.wires.delete(key);
     }
     return reading;
   }
 
   /** Call it after `read`. */
   isUntouched(name: string): boolean {
-    return this.wires.has(name);
+    return this.wires.has(keyOf(name));
   }
 
   /** Does nothing to a property that could not be made plain again as it was. */
   arm(name: string, value: unknown): void {
-    if (!isObject(value) || this.wires.has(name)) return;
+    const key = keyOf(name);
+    if (!isObject(value) || this.wires.has(key)) return;
     const { configurable, writable, enumerable } =
-      Reflect.getOwnPropertyDescriptor(global, name) ?? {};
+      Reflect.getOwnPropertyDescriptor(global, key) ?? {};
     if (configurable && writable)
-      this.wire(name, { value }, () => this.settle(name, value, enumerable), enumerable);
+      this.wire(key, { value }, () => this.settle(key, value, enumerable), enumerable);
   }
 
   disarm(): void {
@@ -74,35 +76,36 @@ export class Variables {
 
   /** A variable whose value `load` gives, or refuses by throwing, at its first use. */
   defer(name: string, load: () => unknown): void {
-    this.host.original(name);
-    this.wire(name, { value: UNLOADED }, () => this.settle(name, load()));
+    const key = this.claim(name);
+    this.wire(key, { value: UNLOADED }, () => this.settle(key, load()));
   }
 
   /** Returns false if the property cannot be redefined. */
   set(name: string, value: unknown): boolean {
-    this.host.original(name);
-    this.wires.delete(name);
+    const key = this.claim(name);
+    this.wires.delete(key);
     const descriptor = { value, writable: true, enumerable: true, configurable: true };
     return (
-      Reflect.defineProperty(global, name, descriptor) ||
-      Reflect.defineProperty(global, name, { value })
+      Reflect.defineProperty(global, key, descriptor) ||
+      Reflect.defineProperty(global, key, { value })
     );
   }
 
   /** A host global that the variable hid comes back. */
   remove(name: string): void {
-    this.wires.delete(name);
-    this.putBack(name, this.host.original(name)?.descriptor);
+    const key = keyOf(name);
+    this.wires.delete(key);
+    this.putBack(key, this.host.original(key)?.descriptor);
   }
 
   /** Runs `work` with these variables in place, each loaded if it is used, and then puts back what was there. */
   borrow(names: readonly string[], load: (name: string) => unknown, work: () => void): void {
     const before = names.map((name) => {
-      this.host.original(name);
+      const key = this.claim(name);
       const saved = [
-        name,
-        Reflect.getOwnPropertyDescriptor(global, name),
-        this.wires.get(name),
+        key,
+        Reflect.getOwnPropertyDescriptor(global, key),
+        this.wires.get(key),
       ] as const;
       this.defer(name, () => load(name));
       return saved;
@@ -110,21 +113,22 @@ export class Variables {
     try {
       work();
     } finally {
-      for (const [name, descriptor, wire] of before) {
-        this.putBack(name, descriptor);
-        if (wire) this.wires.set(name, wire);
-        else this.wires.delete(name);
+      for (const [key, descriptor, wire] of before) {
+        this.putBack(key, descriptor);
+        if (wire) this.wires.set(key, wire);
+        else this.wires.delete(key);
       }
     }
   }
 
   peek(name: string): { value: unknown } | undefined {
-    const descriptor = Reflect.getOwnPropertyDescriptor(global, name);
-    const wire = this.wires.get(name);
+    const key = Object.hasOwn(global, keyOf(name)) ? keyOf(name) : name;
+    const descriptor = Reflect.getOwnPropertyDescriptor(global, key);
+    const wire = this.wires.get(key);
     if (wire && wire.get === descriptor?.get)
       return wire.declaring || wire.value === UNLOADED ? undefined : wire;
     if (descriptor?.get)
-      return this.host.isOriginal(name) ? { value: Reflect.get(global, name) } : undefined;
+      return this.host.isOriginal(key) ? { value: Reflect.get(global, key) } : undefined;
     return descriptor && { value: descriptor.value };
   }
 
@@ -134,51 +138,59 @@ export class Variables {
    */
   declare({ declared, isStrict }: CompiledCell): void {
     for (const { name, kind } of declared) {
-      this.host.original(name);
-      const before = Reflect.getOwnPropertyDescriptor(global, name);
+      const key = this.claim(name);
+      const before = Reflect.getOwnPropertyDescriptor(global, key);
       if (name === "globalThis" || (before && !before.configurable && !before.writable))
         throw new SyntaxError(`${name} cannot be declared again.`);
       const isPlain =
-        before && (before.writable || (before.get && before.get === this.wires.get(name)?.get));
+        before && (before.writable || (before.get && before.get === this.wires.get(key)?.get));
       if (kind === "enum" || (kind === "var" && !before)) this.set(name, undefined);
       // Outside strict code, the assignment itself makes a property that is not there.
-      else if (before ? !isPlain : isStrict || name in global) this.awaitDeclaration(name, before);
+      else if (before ? !isPlain : isStrict || key in global) this.awaitDeclaration(key, before);
     }
   }
 
   /** Takes away the declarations that never ran. */
   endDeclarations(): void {
-    for (const name of this.declaring.splice(0)) {
-      const wire = this.wires.get(name);
-      if (!wire?.declaring || Reflect.getOwnPropertyDescriptor(global, name)?.get !== wire.get)
+    for (const key of this.declaring.splice(0)) {
+      const wire = this.wires.get(key);
+      if (!wire?.declaring || Reflect.getOwnPropertyDescriptor(global, key)?.get !== wire.get)
         continue;
-      this.wires.delete(name);
-      this.putBack(name, wire.declaring.before);
+      this.wires.delete(key);
+      this.putBack(key, wire.declaring.before);
     }
   }
 
-  private awaitDeclaration(name: string, before: PropertyDescriptor | undefined): void {
-    this.declaring.push(name);
-    this.wire(name, { value: undefined, declaring: { before } }, () =>
-      before?.get ? Reflect.apply(before.get, global, []) : before?.value,
-    );
+  /** Returns the key of a variable that is about to be written, which may hide a host global. */
+  private claim(name: string): string {
+    const key = keyOf(name);
+    this.host.original(key);
+    return key;
   }
 
-  private wire(name: string, wire: Omit<Wire, "get">, get: () => unknown, enumerable = true): void {
-    const set = (value: unknown): void => void this.settle(name, value, enumerable);
-    Reflect.defineProperty(global, name, { get, set, enumerable, configurable: true });
-    this.wires.set(name, { ...wire, get });
+  private awaitDeclaration(key: string, before: PropertyDescriptor | undefined): void {
+    this.declaring.push(key);
+    this.wire(key, { value: undefined, declaring: { before } }, () => {
+      if (!before) return Reflect.get(Object.getPrototypeOf(global), key);
+      return before.get ? Reflect.apply(before.get, global, []) : before.value;
+    });
   }
 
-  private settle(name: string, value: unknown, enumerable = true): unknown {
+  private wire(key: string, wire: Omit<Wire, "get">, get: () => unknown, enumerable = true): void {
+    const set = (value: unknown): void => void this.settle(key, value, enumerable);
+    Reflect.defineProperty(global, key, { get, set, enumerable, configurable: true });
+    this.wires.set(key, { ...wire, get });
+  }
+
+  private settle(key: string, value: unknown, enumerable = true): unknown {
     // An interrupt may end this at any point, and `read` drops a wire that is no longer in place.
-    Reflect.defineProperty(global, name, { value, writable: true, enumerable, configurable: true });
-    this.wires.delete(name);
+    Reflect.defineProperty(global, key, { value, writable: true, enumerable, configurable: true });
+    this.wires.delete(key);
     return value;
   }
 
-  private putBack(name: string, descriptor: PropertyDescriptor | undefined): void {
-    if (descriptor) Reflect.defineProperty(global, name, descriptor);
-    else Reflect.deleteProperty(global, name);
+  private putBack(key: string, descriptor: PropertyDescriptor | undefined): void {
+    if (descriptor) Reflect.defineProperty(global, key, descriptor);
+    else Reflect.deleteProperty(global, key);
   }
 }

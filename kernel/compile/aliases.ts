@@ -1,0 +1,86 @@
+/**
+ * Variables are properties of the global object, which libraries share. One called `Map` or
+ * `setTimeout` must not take that global from them, so cells know these globals by an alias. The alias
+ * leads to the global until a cell declares the name, and then holds the variable.
+ */
+import type { AnyNode, Identifier } from "acorn";
+import type { ScopeManager, Variable } from "eslint-scope";
+import type MagicString from "magic-string";
+import { isAnonymous, wrapValue } from "./functions";
+import { added, addedCharacter } from "./marks";
+
+/**
+ * Stored functions hold the aliases, so this list is part of the storage format. It leaves out the
+ * globals that hot loops use, such as `Math` and `Array`, since each use of an alias calls a getter.
+ */
+export const ALIASED: ReadonlySet<string> = new Set(
+  `Map Set WeakMap WeakSet Date Promise Error Symbol Proxy Iterator escape unescape
+  process global console Buffer crypto Crypto performance Performance navigator Navigator
+  setTimeout clearTimeout setInterval clearInterval setImmediate clearImmediate queueMicrotask
+  structuredClone atob btoa URL URLPattern URLSearchParams TextEncoder TextDecoder
+  fetch Headers Request Response FormData Blob File WebSocket AbortController AbortSignal
+  Event CustomEvent MessageEvent EventTarget MessageChannel MessagePort BroadcastChannel
+  ReadableStream WritableStream TransformStream`.split(/\s+/),
+);
+
+/** A zero-width joiner, so that V8's messages read as if they had the name that was typed. */
+const SUFFIX = "\u200d";
+const NAMES = `\\b(${[...ALIASED].join("|")})`;
+const ALIASES = new RegExp(NAMES + SUFFIX, "g");
+
+/** Matches any code that may need an alias. */
+export const MAY_BE_ALIASED = new RegExp(`${NAMES}\\b`);
+
+/** The property of the global object that a top-level name stands for. */
+export function aliasOf(name: string): string {
+  return ALIASED.has(name) ? name + SUFFIX : name;
+}
+
+export function withoutAliases(text: string): string {
+  return text.includes(SUFFIX) ? text.replace(ALIASES, "$1") : text;
+}
+
+/** Rewrites a cell's uses of those globals. Nodes must be visited innermost first. */
+export class Aliases {
+  private readonly uses = new Set<unknown>();
+
+  constructor(
+    private readonly text: MagicString,
+    scopes: ScopeManager,
+    isTopLevel: (name: string, variable: Variable | null) => boolean,
+  ) {
+    for (const { identifier, resolved } of scopes.scopes.flatMap((scope) => scope.references)) {
+      if (ALIASED.has(identifier.name) && isTopLevel(identifier.name, resolved))
+        this.uses.add(identifier);
+    }
+  }
+
+  /** `ancestors` ends with `node`. */
+  visit(node: AnyNode, ancestors: AnyNode[]): void {
+    if (this.uses.size === 0) return;
+    if (node.type === "Identifier" && this.uses.has(node)) this.rename(node, ancestors);
+    else if (node.type === "VariableDeclarator") this.keepName(node.id, node.init);
+    else if (node.type === "AssignmentExpression" || node.type === "AssignmentPattern")
+      this.keepName(node.left, node.right);
+  }
+
+  private rename(node: Identifier, ancestors: AnyNode[]): void {
+    // The name may be a property of the statement's object.
+    if (ancestors.some(({ type }) => type === "WithStatement")) return;
+    const isShorthand = ancestors.some(
+      (outer) =>
+        (outer.type === "ObjectExpression" || outer.type === "ObjectPattern") &&
+        outer.properties.some(
+          (item) => "shorthand" in item && item.shorthand && item.start === node.start,
+        ),
+    );
+    const suffix = isShorthand ? added(`:${aliasOf(node.name)}`) : addedCharacter(SUFFIX);
+    this.text.appendLeft(node.end, suffix);
+  }
+
+  /** An anonymous function takes the name of what it is assigned to. */
+  private keepName(target: AnyNode, value: AnyNode | null | undefined): void {
+    if (target.type === "Identifier" && this.uses.has(target) && value && isAnonymous(value))
+      wrapValue(this.text, value, "", JSON.stringify(target.name));
+  }
+}
