@@ -1,5 +1,7 @@
 /** Platform classes that hide their state, but can say it all as text. */
+import { ownValue } from "./engine";
 import { readPrivateFields } from "./inspector";
+import { surroundings } from "./surroundings";
 
 export interface Builtin {
   prototype(): object;
@@ -7,6 +9,8 @@ export interface Builtin {
   load(saved: string, owner: unknown): object;
   /** Without it, the value never changes. */
   write?(value: never, saved: string): void;
+  /** Whether this one holds state that `save` cannot say. */
+  isLive?(value: never): boolean;
   /** The URL whose `searchParams` it is. */
   owner?(value: object): unknown;
 }
@@ -21,6 +25,31 @@ const intl = Intl;
 function read<T>(type: { prototype: object }, key: string, value: object): T {
   const member = Reflect.getOwnPropertyDescriptor(type.prototype, key)!;
   return Reflect.apply(member.get ?? member.value, value, []);
+}
+
+/** Naming one of these classes makes Node load it, so that waits until an instance is met. */
+function platform<N extends "Headers" | "DOMException">(name: N): (typeof globalThis)[N] {
+  return surroundings.hostGlobal(name) as (typeof globalThis)[N];
+}
+
+function decoderOptions(value: object): string {
+  return JSON.stringify(
+    ["encoding", "fatal", "ignoreBOM"].map((key) => read(TextDecoder, key, value)),
+  );
+}
+
+function loadDecoder(saved: string): object {
+  const [encoding, fatal, ignoreBOM] = JSON.parse(saved) as [string, boolean, boolean];
+  return new TextDecoder(encoding, { fatal, ignoreBOM });
+}
+
+/** A decoder that differs from a new one is in the middle of a stream, or keeps its state in ICU. */
+function isDecoding(value: object): boolean {
+  const fresh = loadDecoder(decoderOptions(value));
+  return Object.getOwnPropertySymbols(value).some((key) => {
+    const state = ownValue(value, key);
+    return typeof state !== "function" && state !== ownValue(fresh, key);
+  });
 }
 
 function isUrl(value: unknown): boolean {
@@ -78,6 +107,44 @@ export const BUILTINS = new Map<string, Builtin>([
   [
     "TextEncoder",
     { prototype: () => TextEncoder.prototype, save: () => "utf-8", load: () => new TextEncoder() },
+  ],
+  [
+    "TextDecoder",
+    {
+      prototype: () => TextDecoder.prototype,
+      save: decoderOptions,
+      load: loadDecoder,
+      isLive: isDecoding,
+    },
+  ],
+  [
+    "DOMException",
+    {
+      prototype: () => platform("DOMException").prototype,
+      save: (value: object) =>
+        JSON.stringify(
+          ["message", "name"].map((key) => read(platform("DOMException"), key, value)),
+        ),
+      load: (saved) => new (platform("DOMException"))(...(JSON.parse(saved) as [string, string])),
+    },
+  ],
+  [
+    "Headers",
+    {
+      prototype: () => platform("Headers").prototype,
+      save: (value: object) =>
+        JSON.stringify([...read<Iterable<unknown>>(platform("Headers"), "entries", value)]),
+      load: (saved) => new (platform("Headers"))(JSON.parse(saved) as [string, string][]),
+      write(value: object, saved) {
+        const { append, delete: remove, keys } = platform("Headers").prototype;
+        for (const key of [...keys.call(value)]) remove.call(value, key);
+        for (const [key, text] of JSON.parse(saved) as [string, string][])
+          append.call(value, key, text);
+      },
+      // Those of a request or a response refuse some changes, and no constructor makes such.
+      isLive: (value: object) =>
+        !readPrivateFields(value).some(([name, field]) => name === "#guard" && field === "none"),
+    },
   ],
 ]);
 

@@ -6,6 +6,7 @@ import type { Value } from "../format/value";
 import type { Place } from "./addresses";
 import { Box, unmarkBoxes } from "./boxes";
 import { findPrivateMethod } from "./brands";
+import { BUILTINS } from "./builtins";
 import { sourceOf } from "./closures";
 import { ownValue, rawText } from "./engine";
 import {
@@ -136,7 +137,9 @@ export class Layouts {
     const lineage = lineageOf(object);
     const { name, codec, builtin } = lineage;
     if (codec && !type) return this.custom(object, name, codec);
-    if (!found || (lineage.isLive && !type)) {
+    const isLive =
+      !type && (lineage.isLive || BUILTINS.get(builtin ?? "")?.isLive?.(object as never));
+    if (!found || isLive) {
       const home = place ?? locateGlobal(object, name.toLowerCase());
       if (home) return reference(object, home);
       return opaque(object, {

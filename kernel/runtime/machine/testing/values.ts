@@ -114,6 +114,11 @@ export const DATA = {
     "v[0].hash = 'x'; v[1].delete('a')",
     "[v[0].href, String(v[1]), v[2].format(0.5), v[3].encode('a')]",
   ],
+  "headers, decoders and a DOMException": [
+    "[new Headers([['A', '1'], ['set-cookie', 'a'], ['set-cookie', 'b']]), new TextDecoder(), new TextDecoder('latin1', { fatal: true }), new DOMException('why', { name: 'AbortError', cause: 5 })]",
+    "v[0].delete('a'); v[1].decode(Uint8Array.of(0xe2), { stream: true }); v[3].cause = 6",
+    "[[...v[0]], v[1].decode(Uint8Array.of(65)), v[2].decode(Uint8Array.of(0xe9)), v[2].fatal, v[3].message, v[3].code, v[3].cause, v[3] instanceof DOMException]",
+  ],
   "a URL and its parameters": [
     "((url) => [url.searchParams, url])(new URL('https://a.example/?b=1'))",
     "v[0].set('c', '2')",

@@ -212,8 +212,10 @@ export const builtin: Kind<never> = {
     if (owner) out.value(owner);
   },
   create: (plan) => codecOf(plan.shape.info).load(plan.slot(0) as string, plan.slot(1)),
-  fits: (value, [saved], { info }) =>
-    codecOf(info).write !== undefined || codecOf(info).save(value) === saved,
+  fits(value, [saved], { info }) {
+    const { isLive, write, save } = codecOf(info);
+    return !isLive?.(value) && (write !== undefined || save(value) === saved);
+  },
   write(value, [saved], { info }) {
     if (codecOf(info).save(value) !== saved) codecOf(info).write?.(value, saved as string);
   },
