@@ -6,6 +6,8 @@ export class DamagedError extends Error {
 }
 
 export function notSaved(ref: Ref, reason?: string): Error {
+  if (typeof ref === "string" && /^\d+$/.test(ref))
+    reason ??= "Text stands for an id or a label, so give a cell's number as a number.";
   return new Error(`State ${ref} was not saved.${reason ? ` ${reason}` : ""}`);
 }
 

@@ -83,6 +83,13 @@ test("a caught error prints none of the kernel's frames", async () => {
   expect(cell.stdout.trim().split("\n").at(-1)).toContain(`at In[${cell.n}]:1:`);
 });
 
+test("a caught error that the kernel threw has only the cell in its own stack", async () => {
+  const { stdout } = await kernel.run(
+    "try { TM.past(-1) } catch ({ stack }) { console.log(stack) }",
+  );
+  expect(stdout).toMatch(/^Error: State -1 was not saved.\n {4}at In\[\d+\]:\d+:\d+\n$/);
+});
+
 test("a stack quoted in a message adds no frames", async () => {
   const shown = await traceback('throw new Error("a\\n    at fake (other.js:1:1)")');
   expect(shown.split("\n").filter((line) => line.startsWith("    at fake"))).toHaveLength(1);

@@ -75,13 +75,20 @@ export function quote(frame: Frame): Place {
   };
 }
 
-/** Ends each error's own `stack` at the cell, so that printing a caught error shows none of the kernel. */
+/** Takes the kernel out of each error's own `stack`, so that printing a caught error shows none of it. */
 export function trimStacks(): void {
   const format = Error.prepareStackTrace;
   Error.prepareStackTrace = (error, sites) => {
-    const last = sites.findLastIndex((site) => !isInternal(site.getFileName() ?? "node:"));
-    const below = sites.findIndex((site, i) => i > last && isKernelFile(site.getFileName() ?? ""));
-    return format(error, last < 0 || below < 0 ? sites : sites.slice(0, last + 1));
+    const files = sites.map((site) => site.getFileName() ?? "node:");
+    const last = files.findLastIndex((file) => !isInternal(file));
+    if (last < 0 || !files.some(isKernelFile)) return format(error, sites);
+    // A frame of Node's stays or goes with the nearest caller that is not Node's.
+    const callerOf = (at: number): string | undefined =>
+      files.slice(at, last + 1).find((file) => isKernelFile(file) || !isInternal(file));
+    return format(
+      error,
+      sites.filter((_, at) => !isInternal(callerOf(at) ?? "node:")),
+    );
   };
 }
 

@@ -42,6 +42,10 @@ describe("TM.past", () => {
     expect(await kernel.value(`TM.vars(${second}).list`)).toEqual([1, 2]);
   });
 
+  test("says why a number given as text finds nothing", async () => {
+    expect(await fails(`TM.past("${await run("1")}")`)).toContain("as a number");
+  });
+
   test("keepNew keeps later variables, and what they share", async () => {
     const n = await run("const old = { v: 1 }");
     await run("old.v = 2; const later = [old]");
@@ -318,6 +322,15 @@ test("a small change to a large value stores a small amount", async () => {
     const { checkpoints } = await kernel.rpc("history.list", { limit: 1 });
     expect({ code, small: checkpoints[0].bytes < total / 20 }).toEqual({ code, small: true });
   }
+});
+
+test("a decoder in the middle of a character, and a response's headers, are named", async () => {
+  const n = await run(`const { headers } = Response.error(), decoder = new TextDecoder()
+    decoder.decode(Uint8Array.of(0xe2), { stream: true })`);
+  expect(await kernel.value(`TM.inexact(${n}).map(({ name }) => name)`)).toEqual([
+    "decoder",
+    "headers",
+  ]);
 });
 
 test("what is inexact is named with its reason and its cells, and spoils nothing else", async () => {
