@@ -56,6 +56,12 @@ test.each([
   [["// an object\n{ a: 1, b: [2] };"], { a: 1, b: [2] }],
   [["{ let a = 1; a++ }", "typeof a"], "undefined"],
   [["1, 2;"], 2],
+  [["{ const a = 1\na + 1 }"], 2],
+  [["if (0) 1; else if (1) 2\nelse 3"], 2],
+  [["if (0) 1"], undefined],
+  [["let a = 0; try { a.b.c } catch (e) { e.name } finally { a++ }"], "TypeError"],
+  [["let a = 0; try { await 4; } finally { a++ }", "a"], 1],
+  [["for (const a of [1]) a"], undefined],
   [
     [
       "const { Map, Set: Date = 2, Error = 3 } = { Map: 1 }",
@@ -191,7 +197,7 @@ test("compiled functions compute what was typed, and print as it was typed", () 
 
 test("any text compiles to a script that parses, or is refused with a position", () => {
   const tokens =
-    "const let var function class enum import export default from await async for of if else a b 1 '' ` ${ ( ) { } [ ] < > = => , ; : . * # @ ... \n /* // \uFEFF".split(
+    "const let var function class enum import export default from await async for of if else try catch a b 1 '' ` ${ ( ) { } [ ] < > = => , ; : . * # @ ... \n /* // \uFEFF".split(
       " ",
     );
   return fc.assert(

@@ -115,12 +115,30 @@ function link(code: string, node: ImportDeclaration, useOf: (name: string) => Bi
   return `${HOOKS}.link(await ${load},${specifier},${JSON.stringify(bindings)});`;
 }
 
-/** The result is boxed, so that a promise is shown and not awaited. */
-function returnResult(text: MagicString, program: Program): void {
-  const last = program.body.findLast((node) => !isFiller(node));
-  if (last?.type !== "ExpressionStatement") return;
-  text.prependRight(last.start, ";return[(");
-  text.appendLeft(text.original[last.end - 1] === ";" ? last.end - 1 : last.end, ")]");
+/**
+ * The result is the last expression, in a block, an `if` or a `try` too. A loop has none, since its
+ * last value is seldom meant. The result is boxed, so that a promise is shown and not awaited.
+ */
+function returnResult(text: MagicString, node?: AnyNode | null, isBranch = false): void {
+  switch (node?.type) {
+    case "Program":
+    case "BlockStatement":
+      return returnResult(
+        text,
+        node.body.findLast((statement) => !isFiller(statement)),
+      );
+    case "IfStatement":
+      returnResult(text, node.consequent, true);
+      return returnResult(text, node.alternate, true);
+    case "TryStatement":
+      returnResult(text, node.block);
+      return returnResult(text, node.handler?.body);
+    case "ExpressionStatement": {
+      const end = text.original[node.end - 1] === ";" ? node.end - 1 : node.end;
+      text.prependRight(node.start, `${isBranch ? "{" : ";{"}return[(`);
+      text.appendLeft(end, ")]").appendLeft(node.end, "}");
+    }
+  }
 }
 
 /** What lowering TypeScript can leave after the last statement typed. */

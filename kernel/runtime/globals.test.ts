@@ -42,6 +42,15 @@ test("a cell may take any helper's name, and a rewind gives it back", async () =
   expect(await kernel.value("[ans, Out[3], TM.n]")).toEqual([5, 2, 6]);
 });
 
+test("a name that the kernel cannot give up is refused", async () => {
+  const kernel = await startKernel();
+  for (const name of ["globalThis", "__tm", "NaN"])
+    expect((await kernel.attempt(`const ${name} = 1`)).error).toContain(
+      `${name} cannot be declared`,
+    );
+  expect(await kernel.value("await 1")).toBe(1);
+});
+
 describe("a variable with the name of a global", () => {
   const DECLARE = `import { Map } from "./immutable.mjs"; import { setTimeout } from "node:timers/promises"
     const URL = "mine"; function process(x) { return 2 * x }; class Event {}; enum Request { A }`;

@@ -1,4 +1,4 @@
-import type { CompiledCell } from "../../compile";
+import { type CompiledCell, HOOKS } from "../../compile";
 import { isObject, UNLOADED } from "../../snapshot";
 import { keyOf, nameOf } from "./global-keys";
 import type { HostGlobals } from "./host-globals";
@@ -140,7 +140,11 @@ export class Variables {
     for (const { name, kind } of declared) {
       const key = this.claim(name);
       const before = Reflect.getOwnPropertyDescriptor(global, key);
-      if (name === "globalThis" || (before && !before.configurable && !before.writable))
+      if (
+        name === "globalThis" ||
+        name === HOOKS ||
+        (before && !before.configurable && !before.writable)
+      )
         throw new SyntaxError(`${name} cannot be declared again.`);
       const isPlain =
         before && (before.writable || (before.get && before.get === this.wires.get(key)?.get));
