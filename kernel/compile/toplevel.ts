@@ -12,7 +12,7 @@ export type Binding = [local: string, imported: string, use: "value" | "type" | 
 
 /** Helpers that TypeScript emits for decorators and `using`. */
 const EMITTED =
-  /^__(esDecorate|runInitializers|setFunctionName|propKey|classPrivateField\w+|addDisposableResource|disposeResources)$/;
+  /^__(decorate|param|metadata|esDecorate|runInitializers|setFunctionName|propKey|classPrivateField\w+|addDisposableResource|disposeResources)$/;
 
 /** Whether a declaration makes a variable of the notebook, which is a property of the global object. */
 export function isGlobal({ scope, defs, name }: Variable): boolean {

@@ -1,5 +1,6 @@
 import type * as Amaro from "amaro";
 import type * as TypeScript from "typescript";
+import { decoratorOptions } from "./decorators";
 import { CompileError, type Locate } from "./error";
 import { type Parsed, parseScript } from "./parse";
 import { locator } from "./sourcemap";
@@ -83,6 +84,7 @@ function withTypeScript(source: string): { code: string; locate: Locate } {
       module: ts.ModuleKind.Preserve,
       verbatimModuleSyntax: true,
       sourceMap: true,
+      ...decoratorOptions(ts, source, process.cwd()),
     },
   });
   return {

@@ -54,6 +54,25 @@ test("a namespace that a file opens twice sees its own exports", async () => {
   expect(await kernel.value('(await import("./twice.ts")).N.b')).toBe(6);
 });
 
+test("decorators are the older kind where a parameter or tsconfig.json says so", async () => {
+  const own = await startKernel();
+  const note =
+    "const seen: unknown[] = []; const note = (...all: any[]) => void seen.push(all.length);";
+  const [onMethod, onParameter] = ["class A { @note m() {} }", "class A { m(@note a) {} }"];
+  const inCell = async (code) => (await own.run(`${note} ${code}; seen`)).result;
+  let files = 0;
+  const inFile = (code) => {
+    own.write(`${++files}.ts`, `${note} ${code}; export default seen`);
+    return own.value(`(await import("./${files}.ts")).default`);
+  };
+  expect([await inCell(onMethod), await inFile(onMethod)]).toEqual(["[ 2 ]", [2]]);
+  expect([await inCell(onParameter), await inFile(onParameter)]).toEqual(["[ 3 ]", [3]]);
+  own.write("base.json", '{ "compilerOptions": { "experimentalDecorators": true } }');
+  own.write("tsconfig.json", '{ "extends": "./base.json", /* a comment */ }');
+  expect([await inCell(onMethod), await inFile(onMethod)]).toEqual(["[ 3 ]", [3]]);
+  expect(await own.value("Object.keys(TM.vars(TM.n - 1))")).toEqual(["A", "note", "seen"]);
+});
+
 test("JSON loads with and without attributes", async () => {
   kernel.write("d.json", '\uFEFF{ "a": 1 }');
   await kernel.run(`import one, { a } from "./d.json"

@@ -1,6 +1,8 @@
 import { createRequire } from "node:module";
+import { dirname } from "node:path";
 import { compileFunction } from "node:vm";
 import { parse } from "acorn";
+import { decoratorOptions } from "../../compile/decorators";
 import { locator } from "../../compile/sourcemap";
 import { reopensNamespace } from "../../compile/typescript";
 import type { Locator } from "../errors";
@@ -15,7 +17,8 @@ export interface Transpiled {
 const requireLibrary = createRequire(__filename);
 
 /** Decorators, accessors and `import x = require()`, which the quick compiler leaves as they are. */
-const NEEDS_TYPESCRIPT = /^\s*(?:export\s+)?@\w|\baccessor\s+[#\w]|^import\s+\w+\s*=|^export\s*=/m;
+const NEEDS_TYPESCRIPT =
+  /(?:^|[({};,])\s*(?:export\s+)?@(?!link)\w|\baccessor\s+[#\w]|^import\s+\w+\s*=|^export\s*=/m;
 
 /** Throws a `SyntaxError` with the `filename`, `line` and `column` of the fault. */
 export function transpile(source: string, path: string): Transpiled {
@@ -77,6 +80,7 @@ function withTypeScript(source: string, path: string): Transpiled {
       target: ts.ScriptTarget.ES2024,
       module: ts.ModuleKind.NodeNext,
       sourceMap: true,
+      ...decoratorOptions(ts, source, dirname(path)),
     },
   });
   const code = outputText.replace(/\/\/# sourceMappingURL=\S*\s*$/, "");
