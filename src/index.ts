@@ -13,6 +13,7 @@ import { addCommands } from "./commands";
 import { Machine } from "./model/machine";
 import { Machines } from "./model/machines";
 import { Selection } from "./model/selection";
+import { adoptCards } from "./notebook/cards";
 import { markNotebook } from "./notebook/marks";
 import { announceJobs, offerResume } from "./notebook/offers";
 import { addToolbarButtons } from "./notebook/toolbars";
@@ -62,6 +63,7 @@ async function activate(
     const machine = new Machine(context, serviceManager, preferences, trans);
     offerResume(machine, preferences, trans);
     announceJobs(machine, trans);
+    adoptCards(machine);
     // A kernel does not notice that the server has deleted its history.
     histories.changed.connect(() => machine.history.reload(), machine);
     return machine;

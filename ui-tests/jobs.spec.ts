@@ -17,6 +17,9 @@ test("a cell runs in the background, reports, and is rewound into", async ({ lab
   await expect(lab.output(2)).toContainText("22");
 
   await lab.reload();
+  const card = lab.output(1).locator(".jp-TimeMachine-jobCard");
+  await expect(card).toContainText(/running.*warming up/);
+  await expect(card).not.toHaveText((await card.textContent())!);
   await sidebar.button("Log of job 2").click();
   await expect(job).toContainText("started");
   await lab.palette("Job Notices in Jupyter");
@@ -24,6 +27,7 @@ test("a cell runs in the background, reports, and is rewound into", async ({ lab
   server.touch("go");
   await expect(lab.toast("work.ipynb: Cell 2 finished.")).toBeVisible();
   await expect(job).toContainText("Finished");
+  await expect(lab.output(1)).toContainText(/Job 2 done.*started.*42/s);
   await expect(sidebar.rows.first()).toContainText(/\[2\].*Job\+best/);
   await expect(lab.notebook.locator(".jp-TimeMachine-offBranch")).toHaveCount(0);
 
@@ -50,6 +54,13 @@ test("jobs queue, fail and are cancelled", async ({ lab, server, page }) => {
   await expect(lab.sidebar.rows.filter({ hasText: "[1]" })).toHaveText([/Job.*Cancelled/]);
   await expect(lab.sidebar.rows.filter({ hasText: "[2]" })).toHaveCount(1);
   await lab.rewindTo(1, "Rewound to [2]");
+});
+
+test("the card of a job that a restart ended says so", async ({ lab }) => {
+  await lab.start([`%%thread\n${waitForFile("never")}`]);
+  await lab.launch(0);
+  await lab.restart();
+  await expect(lab.output(0)).toContainText("Job 1 cancelled");
 });
 
 test("a cell that changes a variable and starts a job keeps a row for each", async ({ lab }) => {

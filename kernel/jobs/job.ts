@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from "node:util";
 import type { JobRow, JobStatus } from "../api";
+import { card } from "../api/card";
 import type { JobEnd, JobSpec, Json, Output, StreamName } from "../channel/messages";
-import { card } from "./card";
 import type { JobCell } from "./types";
 
 /** A log keeps its end if it grows past this many characters, as one that clears its output can. */
@@ -75,11 +75,12 @@ export class Job {
 
   /** Shows the card, if it has changed. */
   draw(): void {
-    const data = card(this.row);
-    const text = data["text/plain"] as string;
+    const { run, request } = this.cell;
+    const drawn = card(this.row, { run, cell: this.row.cell, request });
+    const text = drawn.data["text/plain"] as string;
     if (text === this.#card) return;
     this.#card = text;
-    this.cell.drawCard(data);
+    this.cell.drawCard(drawn);
   }
 
   #show(type: string, content: Json): void {

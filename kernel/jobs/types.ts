@@ -1,4 +1,5 @@
-import type { MimeBundle, Notifications, Settings } from "../api";
+import type { Notifications, Settings } from "../api";
+import type { Card } from "../api/card";
 import type { Cause, JobEnd, JobSpec, Json, News, Params } from "../channel/messages";
 import type { Requests, StreamName } from "../channel/messages";
 import type { History, StoredCheckpoint } from "../store";
@@ -27,6 +28,7 @@ export interface Runner {
 
 /** The cell that started a job. */
 export interface JobCell {
+  readonly run: string;
   readonly code: string;
   readonly cellId: string | null;
   readonly request: string;
@@ -36,7 +38,7 @@ export interface JobCell {
   /** Text that the cap does not count. */
   notice(name: StreamName, text: string): void;
   show(type: string, content: Json): void;
-  drawCard(data: MimeBundle): void;
+  drawCard(card: Card): void;
   saved(checkpoint: StoredCheckpoint): void;
 }
 

@@ -13,6 +13,7 @@ export function createJobHost(kernel: Kernel): JobHost {
       const origin = outputs.origin(id);
       return {
         ...kernel.inputs.source(cell),
+        run: storage.run,
         isRunning: () => kernel.cells.running?.origin === origin,
         print: (name, text) => outputs.stream(origin, name, text),
         notice: (name, text) => outputs.notice(origin, name, text),
@@ -20,7 +21,7 @@ export function createJobHost(kernel: Kernel): JobHost {
           if (type === "execute_result") kernel.inputs.setOutput(cell, content.data);
           outputs.show(origin, type, content);
         },
-        drawCard: (data) => outputs.redraw(origin, "job", data),
+        drawCard: ({ data, metadata }) => outputs.redraw(origin, "job", data, metadata),
         saved(checkpoint) {
           storage.grew(checkpoint);
           // The checkpoint of the job's cell has gone or changed, so clients must list them again.

@@ -100,11 +100,11 @@ export class Outputs {
   }
 
   /** Updates one of the kernel's own displays, or adds it if it is new or has been cleared. */
-  redraw(origin: Origin, name: string, data: MimeBundle): void {
+  redraw(origin: Origin, name: string, data: MimeBundle, metadata: object = {}): void {
     const type = origin.displays.has(name) ? "update_display_data" : "display_data";
     origin.displays.add(name);
     const transient = { display_id: `timemachine-${name}-${origin.parent.msg_id}` };
-    this.show(origin, type, { data, metadata: {}, transient });
+    this.show(origin, type, { data, metadata, transient });
   }
 
   publish(parent: Json, type: string, content: object, extra?: Partial<Outgoing>): void {

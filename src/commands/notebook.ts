@@ -1,8 +1,9 @@
 import { deleteIcon, undoIcon } from "@jupyterlab/ui-components";
 import { KERNEL_NAME, type JobRow, type Settings } from "../../kernel/api";
+import { isActive } from "../../kernel/api/card";
 import { choose, confirmLoss } from "../dialogs";
 import { headline, shorten } from "../format";
-import { isActive, type Machine } from "../model/machine";
+import type { Machine } from "../model/machine";
 import { Travel } from "../notebook/travel";
 import type { Workbench } from "../workbench";
 import { define, type Args } from "./define";

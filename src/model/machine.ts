@@ -111,7 +111,3 @@ export class Machine {
     this.changed.emit();
   }
 }
-
-export function isActive({ status }: JobRow): boolean {
-  return status === "queued" || status === "running";
-}

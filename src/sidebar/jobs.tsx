@@ -1,10 +1,11 @@
 import { caretDownIcon, caretRightIcon, stopIcon } from "@jupyterlab/ui-components";
 import * as React from "react";
 import type { JobRow } from "../../kernel/api";
+import { isActive } from "../../kernel/api/card";
 import { CommandIDs } from "../commands/ids";
 import { formatDuration, headline, statusName } from "../format";
 import { rewindIcon } from "../icons";
-import { isActive, type Machine } from "../model/machine";
+import type { Machine } from "../model/machine";
 import { Log } from "./content";
 import { useAnswer, useTicks, useWorkbench } from "./hooks";
 import { Answered, Bar, Hint, Icon, IconAction, List } from "./parts";

@@ -1,5 +1,5 @@
 import { types } from "node:util";
-import { escapeXml } from "./html";
+import { escapeXml } from "../../api/html";
 import { standaloneSvg, SVG, type Rendered } from "./mime";
 
 /** The part of a node that every DOM implementation has. */

@@ -1,5 +1,5 @@
 import type { MimeBundle } from "../../api";
-import { escapeHtml } from "./html";
+import { escapeHtml } from "../../api/html";
 
 const WIDTH = 20;
 

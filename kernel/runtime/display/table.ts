@@ -1,7 +1,7 @@
 import { inspect, types } from "node:util";
 import { plural } from "../../api/words";
 import { shorten } from "../shorten";
-import { escapeHtml } from "./html";
+import { escapeHtml } from "../../api/html";
 import { inlineText } from "./plain";
 
 /** Rows and columns that are read only where they are shown. */

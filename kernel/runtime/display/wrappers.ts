@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import type { MimeBundle } from "../../api";
 import { plural } from "../../api/words";
 import { shorten } from "../shorten";
-import { escapeHtml } from "./html";
+import { escapeHtml } from "../../api/html";
 import { bytesOf, imageType, standaloneSvg, SVG, toJson, type Rendered } from "./mime";
 import { DEFAULT_ROWS, fromLibrary, fromRows, isRecord, renderTable, type Table } from "./table";
 

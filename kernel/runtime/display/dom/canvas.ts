@@ -1,6 +1,6 @@
 import { crc32, deflateSync } from "node:zlib";
 import { rgb } from "d3-color";
-import { escapeHtml } from "../html";
+import { escapeHtml } from "../../../api/html";
 
 interface Pixels {
   width: number;

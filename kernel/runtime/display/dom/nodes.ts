@@ -1,5 +1,5 @@
 import { is, selectAll } from "css-select";
-import { escapeXml } from "../html";
+import { escapeXml } from "../../../api/html";
 import { adapter } from "./adapter";
 import { Canvas } from "./canvas";
 import { classListOf, styleOf } from "./views";

@@ -1,5 +1,16 @@
-import type { JobRow, JobStatus, MimeBundle } from "../api";
-import { escapeHtml } from "../runtime/display/html";
+/** What a job's cell shows of it. The kernel draws it, and so does a page that the kernel's updates miss. */
+import type { JobRow, JobStatus, MimeBundle } from ".";
+import { escapeHtml } from "./html";
+
+export type CardState = Pick<JobRow, "cell" | "status" | "progress" | "started" | "ended">;
+
+/** In the metadata of a card, under `timemachine`, until its job has ended. */
+export type OpenCard = { run: string; cell: number; request: string };
+
+export interface Card {
+  data: MimeBundle;
+  metadata: { timemachine?: OpenCard };
+}
 
 const COLOURS: Record<JobStatus, string> = {
   queued: "var(--jp-border-color1, gray)",
@@ -18,8 +29,15 @@ function duration(ms: number, ended: boolean): string {
   return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-/** What a job's cell shows of it. */
-export function card({ cell, status, progress, started, ended }: JobRow): MimeBundle {
+export function isActive({ status }: Pick<JobRow, "status">): boolean {
+  return status === "queued" || status === "running";
+}
+
+export function card(job: CardState, open: OpenCard): Card {
+  return { data: bundle(job), metadata: isActive(job) ? { timemachine: open } : {} };
+}
+
+function bundle({ cell, status, progress, started, ended }: CardState): MimeBundle {
   const until = ended === null ? Date.now() : Date.parse(ended);
   const time = started === null ? [] : [duration(until - Date.parse(started), ended !== null)];
   const shown = status === "done" ? null : progress;
