@@ -67,13 +67,10 @@ export class Aliases {
   private rename(node: Identifier, ancestors: AnyNode[]): void {
     // The name may be a property of the statement's object.
     if (ancestors.some(({ type }) => type === "WithStatement")) return;
-    const isShorthand = ancestors.some(
-      (outer) =>
-        (outer.type === "ObjectExpression" || outer.type === "ObjectPattern") &&
-        outer.properties.some(
-          (item) => "shorthand" in item && item.shorthand && item.start === node.start,
-        ),
-    );
+    // The walk leaves out a pattern's properties.
+    const isShorthand = ancestors
+      .flatMap((outer): AnyNode[] => (outer.type === "ObjectPattern" ? outer.properties : [outer]))
+      .some((item) => item.type === "Property" && item.shorthand && item.start === node.start);
     const suffix = isShorthand ? added(`:${aliasOf(node.name)}`) : addedCharacter(SUFFIX);
     this.text.appendLeft(node.end, suffix);
   }
