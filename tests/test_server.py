@@ -51,11 +51,13 @@ class Server:
             if row["path"].startswith(f"{folder.name}/")
         }
 
-    def contents(self, method, path, **body):
+    def contents(self, method, path, /, **body):
         self.request(method, f"api/contents/{self.name(path)}", json=body or None)
+        # The server answers first, and tells the store before it takes another request.
+        self.request("GET", "api/status")
 
     def rename(self, old, new):
-        self.request("PATCH", f"api/contents/{self.name(old)}", json={"path": self.name(new)})
+        self.contents("PATCH", old, path=self.name(new))
 
     def name(self, path):
         return path.relative_to(self.root).as_posix()

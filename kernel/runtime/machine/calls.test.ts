@@ -251,15 +251,21 @@ describe("changes that no cell names", () => {
       "let looks = 0; class Probe {}; TM.register(Probe, { save: () => void looks++, load: () => new Probe() })",
     );
     await run("const probe = new Probe(), other = [1]");
-    const before = Number((await kernel.run("looks")).result);
-    await run("looks = 0");
-    for (const code of [
-      "1 + 1",
-      "console.log(Math.sqrt(2))",
-      "const fresh = { n: [1, 2].map(String) }",
-    ])
-      await run(code);
-    expect([before > 0, (await kernel.run("looks")).result]).toEqual([true, "0"]);
+    expect(Number((await kernel.run("looks")).result)).toBeGreaterThan(0);
+    const looksInQuietCells = async () => {
+      await run("looks = 0");
+      for (const code of [
+        "1 + 1",
+        "console.log(Math.sqrt(2))",
+        "const fresh = { n: [1, 2].map(String) }",
+      ])
+        await run(code);
+      return (await kernel.run("looks")).result;
+    };
+    // The watchdog's thread calls back as it starts, which may be late, and any callback costs a look.
+    let looks;
+    for (let round = 0; round < 4 && looks !== "0"; round++) looks = await looksInQuietCells();
+    expect(looks).toBe("0");
   });
 });
 
