@@ -38,7 +38,8 @@ export class Interrupted extends Error {
 export function exposeUnwind(): void {
   Object.defineProperty(globalThis, UNWIND, {
     value() {
-      Atomics.wait(slots, QUEUED, terminations() - 1);
+      // That code may be inside `Atomics.wait`, and a second wait on one thread can deadlock V8.
+      while (Atomics.load(slots, QUEUED) < terminations());
       unwind();
     },
   });

@@ -32,7 +32,6 @@ async function terminate(): Promise<void> {
       session.post("Runtime.terminateExecution"),
     ];
     Atomics.add(slots, QUEUED, 1);
-    Atomics.notify(slots, QUEUED);
     await Promise.all(steps);
   } finally {
     clearInterval(blocked);
