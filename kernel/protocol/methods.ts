@@ -2,7 +2,7 @@
 import { PROTOCOL_VERSION, type MimeBundle, type Ref, type Rewound } from "../api";
 import { ProcessEnded } from "../channel/child";
 import { diffStates, listVariables } from "../snapshot/catalog";
-import { isLaunchOf, notSaved, toCheckpoint, type Hash, type StoredCheckpoint } from "../store";
+import { idsMeantBy, notSaved, toCheckpoint, type Hash, type StoredCheckpoint } from "../store";
 import type { Kernel } from "./kernel";
 import type { Implementation } from "./rpc";
 
@@ -24,14 +24,6 @@ export function createMethods(kernel: Kernel): Implementation {
 
   function text(hash: Hash | null): string | null {
     return hash === null ? null : kernel.storage.history.read(hash).toString();
-  }
-
-  /** A cell that started a job may have two checkpoints, and its number stands for both. */
-  function idsOf(ref: Ref): string[] {
-    const found = find(ref);
-    const { id, job, parent } = found;
-    const own = typeof ref === "number" && job && parent !== null ? find(parent) : undefined;
-    return own && isLaunchOf(found, own) ? [id, own.id] : [id];
   }
 
   async function inRuntime(work: () => Promise<Rewound>): Promise<Rewound> {
@@ -85,7 +77,8 @@ export function createMethods(kernel: Kernel): Implementation {
       return {};
     },
     "history.clear"({ refs }) {
-      kernel.storage.history.clear(refs?.flatMap(idsOf));
+      const { history } = kernel.storage;
+      history.clear(refs?.flatMap((ref) => idsMeantBy(ref, find(ref), history)));
       kernel.historyChanged();
       return {};
     },

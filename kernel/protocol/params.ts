@@ -41,7 +41,7 @@ const path = rule(
   (value) => typeof value === "string" && /^[^\0]+$/.test(value) && value.length <= MAX_PATH,
 );
 const label: Rule = (value) => {
-  const problem = value === null ? undefined : labelProblem(value);
+  const problem = labelProblem(value);
   return problem && `is not valid: ${problem.slice(0, -1)}`;
 };
 

@@ -1,4 +1,5 @@
 /** Jobs as the notebook's code sees them. The kernel process keeps the registry. */
+import { isActive } from "../api/card";
 import type { JobReport, Setup } from "../channel/messages";
 import { currentContext } from "./causes";
 import { call } from "./channel";
@@ -84,7 +85,7 @@ export class Jobs {
   /** For a cell that asks before it has let the event loop bring the job's result in. */
   #resultNow(cell: number): unknown {
     const { status } = call("job", cell);
-    if (status === "queued" || status === "running") {
+    if (isActive({ status })) {
       throw new Error(`Cell ${cell} has no result yet: its job is still running.`);
     }
     return status === "done" ? this.#machine().calls.ans(cell) : undefined;

@@ -100,7 +100,7 @@ const isIndex = shape({
     shape({
       ...{ id, parent: orNull(id), run: text, cell: orNull(count), code: text, bytes: count },
       status: matching(/^(ok|error|interrupted|cancelled)$/),
-      label: orNull((label) => !labelProblem(label)),
+      label: (label) => !labelProblem(label),
       time: matching(/^\d{4}-\d\d-\d\dT[\d:.]+Z$/),
       ...{ cellId: orNull(text), request: orNull(text), job: (job) => typeof job === "boolean" },
       changes: shape({ added: listOf(text), removed: listOf(text), changed: listOf(text) }),

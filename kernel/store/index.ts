@@ -7,6 +7,6 @@ export { createHasher, hashChunk, type Hasher, initHashing } from "./hash";
 export { openHistory } from "./history";
 export { Library } from "./library";
 export { canonicalPath, historiesRoot, pathWithin } from "./locations";
-export { checkLabel, isLaunchOf, labelProblem, toCheckpoint, toRow } from "./rows";
+export { checkLabel, idsMeantBy, labelProblem, toCheckpoint, toRow } from "./rows";
 export { type Run, type RunOptions, startRun } from "./run";
 export { isAlive } from "./system";

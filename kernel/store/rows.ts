@@ -1,5 +1,5 @@
-import type { Checkpoint, CheckpointRow } from "../api";
-import type { Hash, ListOptions, StoredCheckpoint } from "./types";
+import type { Checkpoint, CheckpointRow, Ref } from "../api";
+import type { Hash, HistoryReader, ListOptions, StoredCheckpoint } from "./types";
 
 export const MAX_LABEL_LENGTH = 200;
 
@@ -21,14 +21,22 @@ export function rootsOf<T = Hash>(
   return [state, result, display, log].filter((root) => root !== null);
 }
 
+/** The ids that `ref` stands for, given what it found. A cell that started a job may have two checkpoints, and its number means both. */
+export function idsMeantBy(ref: Ref, found: Checkpoint, history: HistoryReader): string[] {
+  const { id, job, parent, run } = found;
+  const own = typeof ref === "number" && job && parent ? history.find(parent, run) : undefined;
+  return own && isLaunchOf(found, own) ? [own.id, id] : [id];
+}
+
 /** Whether `parent` is what is left of the cell that started the job of `found`. */
-export function isLaunchOf(found: Checkpoint, parent: Checkpoint): boolean {
+function isLaunchOf(found: Checkpoint, parent: Checkpoint): boolean {
   const isSameRequest = parent.run === found.run && parent.request === found.request;
   return found.job && !parent.job && isSameRequest && (parent.cell ?? found.cell) === found.cell;
 }
 
-/** Why this cannot be a label, if it cannot. */
+/** Why this cannot be a label, if it cannot. Null stands for no label. */
 export function labelProblem(name: unknown): string | undefined {
+  if (name === null) return undefined;
   if (typeof name !== "string" || name.trim() === "") return "A label must be text, and not empty.";
   if (name.length > MAX_LABEL_LENGTH) {
     return `A label can have at most ${MAX_LABEL_LENGTH} characters.`;
@@ -37,9 +45,8 @@ export function labelProblem(name: unknown): string | undefined {
   return undefined;
 }
 
-/** Null stands for no label. */
 export function checkLabel(name: string | null): void {
-  const problem = name === null ? undefined : labelProblem(name);
+  const problem = labelProblem(name);
   if (problem) throw new TypeError(problem);
 }
 

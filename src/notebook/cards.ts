@@ -1,7 +1,7 @@
 import { isCodeCellModel, type ICodeCellModel } from "@jupyterlab/cells";
 import type { PartialJSONObject } from "@lumino/coreutils";
 import type { JobRow } from "../../kernel/api";
-import { card, isActive, type CardState, type OpenCard } from "../../kernel/api/card";
+import { card, type CardState, type OpenCard } from "../../kernel/api/card";
 import { coalesce } from "../coalesce";
 import type { Machine } from "../model/machine";
 
@@ -36,7 +36,7 @@ function redraw(machine: Machine, cell: ICodeCellModel): CardState["status"] | u
     const { data, metadata } = card(job, open);
     if (data["text/plain"] === shown.data["text/plain"]) return job.status;
     outputs.set(index, { output_type: "display_data", data, metadata } as never);
-    if (job.checkpoint && !isActive(job)) void showResult(machine, cell, job.checkpoint);
+    if (job.checkpoint) void showResult(machine, cell, job.checkpoint);
     return job.status;
   }
   return undefined;

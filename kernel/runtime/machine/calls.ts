@@ -2,7 +2,7 @@
 import { resolve } from "node:path";
 import type { RewindOptions } from "../../api";
 import { captureAlone, type Codec, codecs, isObject, State, Stopped } from "../../snapshot";
-import { checkLabel, isLaunchOf, openArchive, toRow } from "../../store";
+import { checkLabel, idsMeantBy, openArchive, toRow } from "../../store";
 import { Interrupted } from "../interrupts";
 import type { AsyncModules } from "./async-modules";
 import { paced } from "./pace";
@@ -205,21 +205,13 @@ function checkPath(path: unknown, call: string): string {
   return resolve(path);
 }
 
-/**
- * A cell that started a job may have two checkpoints, and its number means both. Unless `strict`, a cell
- * with none is passed over, so that a range can be forgotten twice.
- */
+/** Unless `strict`, a cell with no checkpoint is passed over, so that a range can be forgotten twice. */
 function checkpointsOf(shelf: Shelf, refs: unknown[], strict: boolean): string[] {
   return refs.flatMap((ref) => {
     checkRef(ref);
     const reader = shelf.reader();
     const found =
       strict || typeof ref === "string" ? findCheckpoint(shelf, ref) : reader.find(ref, shelf.run);
-    if (!found) return [];
-    const parent =
-      found.job && typeof ref === "number" && found.parent
-        ? reader.find(found.parent, shelf.run)
-        : undefined;
-    return parent && isLaunchOf(found, parent) ? [parent.id, found.id] : [found.id];
+    return found ? idsMeantBy(ref, found, reader) : [];
   });
 }

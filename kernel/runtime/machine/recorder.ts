@@ -154,8 +154,8 @@ export class Recorder {
     });
     this.settled = tracker.state;
     this.head = { id: saved.id, state: tracker.state };
-    // A label may have been taken from another checkpoint.
     host.historyChanged(saved);
+    // A label may have been taken from another checkpoint.
     if (details.label) host.historyChanged();
     return saved;
   }

@@ -32,6 +32,24 @@ function platform<N extends "Headers" | "DOMException">(name: N): (typeof global
   return surroundings.hostGlobal(name) as (typeof globalThis)[N];
 }
 
+/** Replaces the entries of a `URLSearchParams` or a `Headers`, through the methods of its class. */
+function refill(
+  {
+    append,
+    delete: remove,
+    keys,
+  }: {
+    append(key: string, text: string): void;
+    delete(key: string): void;
+    keys(): Iterable<string>;
+  },
+  value: object,
+  entries: Iterable<[string, string]>,
+): void {
+  for (const key of [...keys.call(value)]) remove.call(value, key);
+  for (const [key, text] of entries) append.call(value, key, text);
+}
+
 function decoderOptions(value: object): string {
   return JSON.stringify(
     ["encoding", "fatal", "ignoreBOM"].map((key) => read(TextDecoder, key, value)),
@@ -96,11 +114,8 @@ export const BUILTINS = new Map<string, Builtin>([
       prototype: () => URLSearchParams.prototype,
       save: (value: object) => read(URLSearchParams, "toString", value),
       load: (saved, url) => (url ? read(URL, "searchParams", url) : new URLSearchParams(saved)),
-      write(value: URLSearchParams, saved) {
-        const { append, delete: remove, keys } = URLSearchParams.prototype;
-        for (const key of [...keys.call(value)]) remove.call(value, key);
-        for (const [key, text] of new URLSearchParams(saved)) append.call(value, key, text);
-      },
+      write: (value: object, saved) =>
+        refill(URLSearchParams.prototype, value, new URLSearchParams(saved)),
       owner: (value) => readPrivateFields(value).find(([, field]) => isUrl(field))?.[1],
     },
   ],
@@ -135,12 +150,8 @@ export const BUILTINS = new Map<string, Builtin>([
       save: (value: object) =>
         JSON.stringify([...read<Iterable<unknown>>(platform("Headers"), "entries", value)]),
       load: (saved) => new (platform("Headers"))(JSON.parse(saved) as [string, string][]),
-      write(value: object, saved) {
-        const { append, delete: remove, keys } = platform("Headers").prototype;
-        for (const key of [...keys.call(value)]) remove.call(value, key);
-        for (const [key, text] of JSON.parse(saved) as [string, string][])
-          append.call(value, key, text);
-      },
+      write: (value: object, saved) =>
+        refill(platform("Headers").prototype, value, JSON.parse(saved)),
       // Those of a request or a response refuse some changes, and no constructor makes such.
       isLive: (value: object) =>
         !readPrivateFields(value).some(([name, field]) => name === "#guard" && field === "none"),
