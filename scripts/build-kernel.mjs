@@ -11,7 +11,7 @@ const outdir = join(root, "jupyter_timemachine", "kernel");
 const ENTRIES = {
   kernel: "kernel/main.ts",
   runtime: "kernel/runtime/main.ts",
-  watchdog: "kernel/runtime/watchdog.ts",
+  watchdog: "kernel/runtime/interrupts/watchdog.ts",
   language: "kernel/language/main.ts",
   dom: "kernel/runtime/display/dom/index.ts",
   cli: "kernel/cli/main.ts",

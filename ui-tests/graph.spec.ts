@@ -1,6 +1,6 @@
 import { expect, test } from "@playwright/test";
 import * as fc from "fast-check";
-import { drawGraph, MAX_LANES } from "../src/sidebar/graph";
+import { drawGraph, MAX_LANES } from "../src/sidebar/timeline/graph";
 
 /** Node `i` has the parent `parents[i]`. The rows come newest first. */
 function rowsOf(parents: (number | null)[]): { id: string; parent: string | null }[] {

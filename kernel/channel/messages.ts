@@ -2,7 +2,7 @@
 import type { CheckpointStatus, JobStatus, MimeBundle, Progress, Ref } from "../api";
 import type { RewindOptions, Rewound, Settings } from "../api";
 import type { Payload } from "../runtime/host";
-import type { JobInput, JobOutput } from "../runtime/machine/types";
+import type { JobInput, JobOutput } from "../runtime/history/types";
 import type { Hash, StoredCheckpoint } from "../store";
 
 /** Lines in both directions. The runtime reads and writes it only with blocking calls. */

@@ -6,7 +6,7 @@
 import type { AnyNode, Identifier } from "acorn";
 import type { ScopeManager, Variable } from "eslint-scope";
 import type MagicString from "magic-string";
-import { isAnonymous, wrapValue } from "./functions";
+import { isAnonymous, wrapValue } from "./functions/functions";
 import { added, addedCharacter } from "./marks";
 
 /**

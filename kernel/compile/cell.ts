@@ -1,13 +1,13 @@
 import type { AnyNode } from "acorn";
 import MagicString from "magic-string";
 import { Aliases, MAY_BE_ALIASED } from "./aliases";
-import { Captures, isStrict } from "./captures";
+import { Captures, isStrict } from "./functions/captures";
 import { CompileError, type Locate } from "./error";
-import { instrument } from "./instrument";
+import { instrument } from "./functions/instrument";
 import { analyzeScopes } from "./parse";
 import { chain, locator } from "./sourcemap";
 import { assignGlobals, type Binding, isGlobal, rewriteStatements } from "./toplevel";
-import { type JavaScript, toJavaScript } from "./typescript";
+import { type JavaScript, toJavaScript } from "./typescript/transpile";
 
 export interface CompiledCell {
   /** Evaluates to a function that runs the cell and returns `[result]` or nothing; a promise if `isAsync`. */

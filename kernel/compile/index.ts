@@ -3,6 +3,6 @@ export { compileCell, type CompiledCell } from "./cell";
 export { type Completeness, isComplete } from "./complete";
 export { CompileError, type Locate, type Position } from "./error";
 export { type Header, HOOKS, readHeader, storedText, typedText } from "./marks";
-export { ForeignScript, type Portable } from "./foreign";
-export { factoryScript } from "./revive";
+export { ForeignScript, type Portable } from "./functions/foreign";
+export { factoryScript } from "./functions/revive";
 export type { Binding } from "./toplevel";

@@ -5,22 +5,22 @@ import { MAX_MESSAGE_BYTES, type Shared } from "../channel/messages";
 import type { Spawned } from "../channel/spawn";
 import { LocalRunner, Registry } from "../jobs";
 import { initHashing, toCheckpoint, type StoredCheckpoint } from "../store";
-import { Cells } from "./cells";
-import { Comms } from "./comms";
-import { connectionPath, newConnection, readConnection, writeConnection } from "./connection";
-import { Inputs } from "./inputs";
+import { Cells } from "./execution/cells";
+import { Comms } from "./rpc/comms";
+import { connectionPath, newConnection, readConnection, writeConnection } from "./transport/connection";
+import { Inputs } from "./execution/inputs";
 import { createJobHost } from "./job-host";
 import { watchLifetime } from "./lifetime";
-import { createCalls, createListener } from "./listener";
-import { Outputs, type Origin } from "./outputs";
+import { createCalls, createListener } from "./execution/runtime-listener";
+import { Outputs, type Origin } from "./execution/outputs";
 import { dispatch } from "./requests";
 import { LiveSettings } from "./settings";
-import { Sockets } from "./sockets";
-import { Stdin } from "./stdin";
-import { Storage } from "./storage";
-import { Supervisor } from "./supervisor";
+import { Sockets } from "./transport/sockets";
+import { Stdin } from "./transport/stdin";
+import { Storage } from "./storage/storage";
+import { Supervisor } from "./execution/supervisor";
 import { announce } from "./terminal";
-import { Turns } from "./turns";
+import { Turns } from "./execution/request-queue";
 
 /** The parts of the kernel process, and what ties one to another. */
 export class Kernel {

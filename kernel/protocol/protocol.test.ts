@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
 import { Request } from "zeromq";
 import { startKernel, stopKernels } from "../testing";
-import { address } from "./connection";
-import { Wire } from "./wire";
+import { address } from "./transport/connection";
+import { Wire } from "./transport/wire";
 
 let kernel;
 beforeAll(async () => (kernel = await startKernel()));

@@ -1,12 +1,12 @@
 /** What the kernel does with each type of message that a client sends. */
 import { version } from "../../package.json";
 import { messageOf, type Json } from "../channel/messages";
-import { errorContent } from "./cells";
-import { complete, inspect, isComplete } from "./editing";
+import { errorContent } from "./execution/cells";
+import { complete, inspect, isComplete } from "./execution/editing";
 import type { Kernel } from "./kernel";
-import type { RequestChannel } from "./sockets";
+import type { RequestChannel } from "./transport/sockets";
 import { log } from "./terminal";
-import { MESSAGING_VERSION, type Message } from "./wire";
+import { MESSAGING_VERSION, type Message } from "./transport/wire";
 
 const KERNEL_INFO = {
   status: "ok",

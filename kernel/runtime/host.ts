@@ -1,5 +1,5 @@
 import type { MimeBundle } from "../api";
-import type { Machine } from "./machine/types";
+import type { Machine } from "./history/types";
 
 /** An IOPub message that user code causes. */
 export type Output =

@@ -2,13 +2,13 @@
 import "./eager";
 import { flushCompileCache, getCompileCacheDir } from "node:module";
 import { connect, listen, send } from "./channel";
-import { watchChildren } from "./children";
+import { watchChildren } from "./execution/child-processes";
 import { trimStacks } from "./errors";
 import { allowInterrupts, exposeUnwind, startWatchdog } from "./interrupts";
-import { failJob, warmUp } from "./job-run";
+import { failJob, warmUp } from "./jobs/run-job";
 import { createDispatcher } from "./requests";
-import { catchStrays, reportStray } from "./stray";
-import { captureStreams } from "./streams";
+import { catchStrays, reportStray } from "./execution/uncaught";
+import { captureStreams } from "./output/streams";
 import { createWorkspace } from "./workspace";
 
 async function main(): Promise<void> {

@@ -1,13 +1,13 @@
 import { messageOf, type Answer, type Execution, type Handlers } from "../channel/messages";
 import type { Requests } from "../channel/messages";
 import { isComplete } from "../compile";
-import { createContext, runIn } from "./causes";
-import { CellRun } from "./cell";
+import { createContext, runIn } from "./execution/causes";
+import { CellRun } from "./execution/cell";
 import { halt, send, type Incoming } from "./channel";
 import { claimInterrupt, protect, shield, terminations } from "./interrupts";
-import { runJob } from "./job-run";
+import { runJob } from "./jobs/run-job";
 import { parseSpecial } from "./magics";
-import { editingFor } from "./special";
+import { editingFor } from "./execution/run-source";
 import type { Workspace } from "./workspace";
 
 type Plain = Omit<Requests, "execute">;

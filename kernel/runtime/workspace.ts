@@ -1,20 +1,20 @@
 import type { Rendered, Setup } from "../channel/messages";
 import { compileCell, type CompiledCell } from "../compile";
 import type { History } from "../store";
-import { currentContext } from "./causes";
-import { Comms } from "./comms";
+import { currentContext } from "./execution/causes";
+import { Comms } from "./globals/comms";
 import { createDisplay } from "./display";
 import { cellFilename, rebuiltSource, registerCell, setSourceFinder } from "./errors";
 import { addHistoryCalls, createJupyter, createTM, installGlobals } from "./globals";
-import { Hooks } from "./hooks";
+import { Hooks } from "./execution/hooks";
 import type { Host, Payload } from "./host";
 import { protect } from "./interrupts";
-import { Jobs } from "./jobs";
-import { createMachine } from "./machine";
-import { createMachineHost, publish } from "./machine-host";
+import { Jobs } from "./jobs/notebook-jobs";
+import { createMachine } from "./history/machine";
+import { createMachineHost, publish } from "./history/machine-host";
 import { createModules } from "./modules";
-import { confirm, prompt } from "./stdin";
-import { Transcript } from "./transcript";
+import { confirm, prompt } from "./globals/prompt";
+import { Transcript } from "./execution/transcript";
 
 /** All that user code runs in, in a notebook's runtime or a job's. */
 export interface Workspace {

@@ -1,25 +1,25 @@
 export { isWhole } from "./catalog";
-export { Copies, type Copy } from "./copies";
+export { Copies, type Copy } from "./restore/copies";
 export { type Entry, type Omissions, State } from "./format/state";
 export { readValue, type Summary, type Value } from "./format/value";
-export { captureAlone, Heap, type Key } from "./heap";
-export { LazyValues } from "./lazy";
-export { workClock } from "./live/clock";
-export { exposingLocals, rebuiltScript } from "./live/closures";
-export { Stopped } from "./live/encoder";
-export { installHooks } from "./live/hooks";
+export { captureAlone, Heap, type Key } from "./capture/heap";
+export { LazyValues } from "./restore/lazy";
+export { workClock } from "./capture/clock";
+export { exposingLocals, rebuiltScript } from "./functions/closures";
+export { Stopped } from "./capture/encoder";
+export { installHooks } from "./functions/compiler-hooks";
 export {
   areIntrinsicsTampered,
   INTRINSICS,
   surveyIntrinsics,
   watchForTampering,
-} from "./live/intrinsics";
-export { noteModule } from "./live/library";
-export { referredModules } from "./live/references";
-export { setSurroundings } from "./live/surroundings";
-export { type Codec, codecs } from "./live/lineage";
-export { isObject, notable, uniqueToken } from "./live/notable";
-export { rehearse } from "./rehearsal";
-export { Restore, type RestoreOptions } from "./restore";
-export { UNLOADED } from "./roots";
-export { readSnapshots, versionsIn } from "./sources";
+} from "./libraries/intrinsics";
+export { noteModule } from "./libraries/search";
+export { referredModules } from "./libraries/references";
+export { setSurroundings } from "./snapshot-host";
+export { type Codec, codecs } from "./libraries/prototype-info";
+export { isObject, notable, uniqueToken } from "./special-objects";
+export { rehearse } from "./warm-up";
+export { Restore, type RestoreOptions } from "./restore/restore";
+export { UNLOADED } from "./capture/roots";
+export { readSnapshots, versionsIn } from "./restore/module-sources";

@@ -1,5 +1,5 @@
 import { dirname, join } from "node:path";
-import type { Database } from "./database";
+import type { Database } from "./sqlite/database";
 import { timestamp } from "./system";
 
 /** The names inside a history's directory. */

@@ -1,10 +1,10 @@
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { Catalog } from "./catalog";
+import { Catalog } from "./catalog/catalog";
 import { attempt } from "./errors";
 import { DiskHistory } from "./history";
 import { NOTE } from "./layout";
-import { canonicalPath } from "./locations";
+import { canonicalPath } from "./catalog/locations";
 import { newId, remove } from "./system";
 import type { History } from "./types";
 

@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { Dealer, Subscriber } from "zeromq";
 import { COMM_TARGET } from "../api";
-import { address, type Connection } from "../protocol/connection";
-import { Wire } from "../protocol/wire";
+import { address, type Connection } from "../protocol/transport/connection";
+import { Wire } from "../protocol/transport/wire";
 import { Cell, type Received } from "./cell";
 
 type Channel = "shell" | "control" | "stdin";

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { readConnection, type Connection } from "../protocol/connection";
+import { readConnection, type Connection } from "../protocol/transport/connection";
 import { Client } from "./client";
 
 /** Tests run what `node scripts/build-kernel.mjs` last built. */

@@ -4,7 +4,7 @@ import { MenuSvg } from "@jupyterlab/ui-components";
 import type { Checkpoint } from "../../kernel/api";
 import { backgroundIcon, historyIcon, rewindIcon } from "../icons";
 import type { Machine } from "../model/machine";
-import { Travel } from "../notebook/travel";
+import { Travel } from "../notebook/rewinder";
 import type { Workbench } from "../workbench";
 import { define, type Args } from "./define";
 import { CommandIDs } from "./ids";

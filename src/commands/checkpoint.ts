@@ -6,7 +6,7 @@ import { choose, confirmLoss } from "../dialogs";
 import { formatClock, headline, shorten, statusName } from "../format";
 import { compareIcon, labelIcon, revealIcon, rewindIcon } from "../icons";
 import type { Machine } from "../model/machine";
-import { Travel } from "../notebook/travel";
+import { Travel } from "../notebook/rewinder";
 import type { Workbench } from "../workbench";
 import { define, type Args } from "./define";
 import { CommandIDs } from "./ids";

@@ -4,7 +4,7 @@ import { isActive } from "../../kernel/api/card";
 import { choose, confirmLoss } from "../dialogs";
 import { headline, shorten } from "../format";
 import type { Machine } from "../model/machine";
-import { Travel } from "../notebook/travel";
+import { Travel } from "../notebook/rewinder";
 import type { Workbench } from "../workbench";
 import { define, type Args } from "./define";
 import { CommandIDs } from "./ids";

@@ -5,7 +5,7 @@ import { shorten } from "../format";
 import type { Machine } from "../model/machine";
 import type { Preferences } from "../settings";
 import { reportFailure, showUntil } from "./notices";
-import { Travel } from "./travel";
+import { Travel } from "./rewinder";
 
 /** Offers, once for each run, to bring back the variables that the last one ended with. */
 export function offerResume(

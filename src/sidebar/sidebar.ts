@@ -7,12 +7,12 @@ import { CommandIDs } from "../commands/ids";
 import { historyIcon } from "../icons";
 import type { Machine } from "../model/machine";
 import type { Workbench } from "../workbench";
-import { CheckpointView } from "./checkpoint";
-import { HistoriesView } from "./histories";
-import { HistoryView } from "./history";
-import { JobsView } from "./jobs";
+import { CheckpointView } from "./checkpoint/checkpoint";
+import { HistoriesView } from "./sections/histories";
+import { HistoryView } from "./timeline/history";
+import { JobsView } from "./sections/jobs";
 import { Section } from "./section";
-import { StorageView } from "./storage";
+import { StorageView } from "./sections/storage";
 
 /** Each section's view, and its share of the height while it is open. */
 const SECTIONS = {

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { types } from "node:util";
 import { describeError } from "../errors";
-import { readText } from "../text";
+import { readText } from "../modules/read-text";
 import type { Host } from "../host";
 import { detect, tableBundle } from "./detect";
 import { encode, encodeBundle, isMimeType, type Rendered } from "./mime";

@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Candidate } from "../../language/types";
-import type { Machine } from "../machine/types";
+import type { Machine } from "../history/types";
 import type { Completing } from "./context";
 import { globalKeys, keysOf, propertyOf, resolvePath, sourceOf } from "./live";
 import { KEYWORDS } from "./tokens";

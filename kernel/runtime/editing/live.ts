@@ -1,7 +1,7 @@
 /** Looks at live values without running any of their code: no getter, proxy trap or call. */
 import { inspect, types } from "node:util";
 import { typedText, withoutAliases } from "../../compile";
-import type { Machine } from "../machine/types";
+import type { Machine } from "../history/types";
 import type { Path } from "./context";
 
 type Found = { value: unknown } | undefined;

@@ -1,11 +1,11 @@
 import { createRequire, isBuiltin } from "node:module";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { isSaved } from "./ledger";
+import { isSaved } from "./local/ledger";
 import { Loader, type Namespace } from "./loader";
-import { candidatesFor, type SavedModule } from "./saved";
-import { type Snapshot, snapshotOf } from "./sources";
-import { localPath, wasEdited } from "./versions";
+import { candidatesFor, type SavedModule } from "./local/saved";
+import { type Snapshot, snapshotOf } from "./local/sources";
+import { localPath, wasEdited } from "./local/versions";
 
 export type How = "import" | "require";
 

@@ -3,14 +3,14 @@ import type { LoadFnOutput, LoadHookSync, ResolveHookSync } from "node:module";
 import { dirname, isAbsolute } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { registerFile } from "../errors";
-import { readText } from "../text";
-import { runCommonJs } from "./commonjs";
-import { isSaved, Ledger } from "./ledger";
+import { readText } from "./read-text";
+import { runCommonJs } from "./local/commonjs";
+import { isSaved, Ledger } from "./local/ledger";
 import { facadeSource, namedImports } from "./named";
-import type { Source } from "./sources";
+import type { Source } from "./local/sources";
 import { checkDependency, completeSpecifier, manifestOf } from "./specifiers";
 import { parsesAsCommonJs, placeSyntaxError, transpile } from "./transpile";
-import { localPath, Versions } from "./versions";
+import { localPath, Versions } from "./local/versions";
 import {
   bindingsSource,
   commonJsSource,

@@ -2,12 +2,12 @@ import { createRequire } from "node:module";
 import { dirname } from "node:path";
 import { compileFunction } from "node:vm";
 import { parse } from "acorn";
-import { decoratorOptions } from "../../compile/decorators";
+import { decoratorOptions } from "../../compile/typescript/decorators";
 import { locator } from "../../compile/sourcemap";
-import { reopensNamespace } from "../../compile/typescript";
+import { reopensNamespace } from "../../compile/typescript/transpile";
 import type { Locator } from "../errors";
-import { readText } from "../text";
-import { PARAMETERS } from "./commonjs";
+import { readText } from "./read-text";
+import { PARAMETERS } from "./local/commonjs";
 
 export interface Transpiled {
   code: string;

@@ -1,4 +1,4 @@
-import { Writer } from "./writer";
+import { Writer } from "./bytes/writer";
 import { type Attachment, PAGE_RECORDS, Records } from "./records";
 import { sameShape, type Shape } from "./shape";
 

@@ -6,7 +6,7 @@ import { createHasher, hashChunk, type Hasher } from "../../store";
 import type { PageTable } from "./page";
 import type { Shape } from "./shape";
 import type { Reach } from "./trace";
-import { Writer } from "./writer";
+import { Writer } from "./bytes/writer";
 
 /** All of a value but its records' bytes. It stays true while no shape or reference changes. */
 export interface Outline {

@@ -1,5 +1,5 @@
 import { type Chunk, type ChunkSource, type Hash, storedChunk } from "../../store";
-import { MalformedError } from "./reader";
+import { MalformedError } from "./bytes/reader";
 import { PAGE_RECORDS, Records } from "./records";
 
 /** How a value names one of its pages. */

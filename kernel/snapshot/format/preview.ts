@@ -1,5 +1,5 @@
 import { typedText } from "../../compile/marks";
-import { Gap } from "./tags";
+import { Gap } from "./bytes/tags";
 import type { PageTable } from "./page";
 import { Cursor, type Property } from "./record";
 import { ACCESSOR, ENUMERABLE, type Shape } from "./shape";

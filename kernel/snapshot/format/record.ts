@@ -1,5 +1,5 @@
-import { MalformedError, Reader } from "./reader";
-import { Tag } from "./tags";
+import { MalformedError, Reader } from "./bytes/reader";
+import { Tag } from "./bytes/tags";
 import type { Records } from "./records";
 import { ACCESSOR, ORDINARY, type Shape } from "./shape";
 

@@ -1,8 +1,8 @@
 import * as fc from "fast-check";
 import { initHashing } from "../../store";
 import { RecordsBuilder } from "./builder";
-import { MalformedError } from "./reader";
-import { Tag } from "./tags";
+import { MalformedError } from "./bytes/reader";
+import { Tag } from "./bytes/tags";
 import { Cursor } from "./record";
 import { Records } from "./records";
 import { makeShape } from "./shape";

@@ -1,7 +1,7 @@
 import { type Chunk, type ChunkSource, type Hash, storedChunk } from "../../store";
-import { branchChunk, readBlob, readHashes, writeBlob, writeHashes } from "./blob";
-import { MalformedError, Reader } from "./reader";
-import { Writer } from "./writer";
+import { branchChunk, readBlob, readHashes, writeBlob, writeHashes } from "./bytes/blob";
+import { MalformedError, Reader } from "./bytes/reader";
+import { Writer } from "./bytes/writer";
 import { parseShape, sameShape, type Shape } from "./shape";
 
 /** The most records on a page. */

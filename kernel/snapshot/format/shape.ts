@@ -1,4 +1,4 @@
-import { MalformedError } from "./reader";
+import { MalformedError } from "./bytes/reader";
 
 /** Kinds whose records hold no prototype and no properties. */
 const BARE = ["text", "symbol", "box", "proxy", "library", "custom", "external", "opaque"] as const;

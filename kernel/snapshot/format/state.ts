@@ -1,7 +1,7 @@
 import type { Diff } from "../../api";
 import { type Chunk, type ChunkSource, type Hash, storedChunk } from "../../store";
-import { branchChunk } from "./blob";
-import { parseJson } from "./reader";
+import { branchChunk } from "./bytes/blob";
+import { parseJson } from "./bytes/reader";
 
 /** A variable's value, as far as a table of variables knows it. */
 export interface Entry {

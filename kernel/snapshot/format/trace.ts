@@ -1,5 +1,5 @@
 import type { Page, PageTable } from "./page";
-import { MalformedError } from "./reader";
+import { MalformedError } from "./bytes/reader";
 
 /** All that some values reach. */
 export interface Reach {

@@ -1,6 +1,6 @@
 import { type Chunk, type ChunkSource, type Hash, storedChunk } from "../../store";
-import { branchChunk } from "./blob";
-import { MalformedError, parseJson } from "./reader";
+import { branchChunk } from "./bytes/blob";
+import { MalformedError, parseJson } from "./bytes/reader";
 import type { Page, PageEntry } from "./page";
 import { Cursor } from "./record";
 import type { Address } from "./shape";

@@ -1,0 +1,91 @@
+/** What each method of the comm API accepts. */
+import type { Method, Settings } from "../../api";
+import { labelProblem } from "../../store";
+import { isObject } from "../transport/wire";
+
+/** Returns what the value should have been, if it is not that. */
+type Rule = (value: unknown) => string | undefined;
+type Shape = Record<string, Rule>;
+
+const MAX_JOBS = 1024;
+const MAX_PATH = 32_768;
+
+const rule =
+  (wanted: string, holds: (value: unknown) => boolean): Rule =>
+  (value) =>
+    holds(value) ? undefined : `must be ${wanted}`;
+const optional =
+  (inner: Rule): Rule =>
+  (value) =>
+    value === undefined || value === null ? undefined : inner(value);
+const ifPresent =
+  (inner: Rule): Rule =>
+  (value) =>
+    value === undefined ? undefined : inner(value);
+const integer = (min: number, max = Number.MAX_SAFE_INTEGER): Rule =>
+  rule(
+    `a whole number from ${min}${max < Number.MAX_SAFE_INTEGER ? ` to ${max}` : " up"}`,
+    (value) => Number.isInteger(value) && (value as number) >= min && (value as number) <= max,
+  );
+const listOf = (wanted: string, item: Rule): Rule =>
+  rule(`an array of ${wanted}`, (value) => Array.isArray(value) && !value.some(item));
+
+const boolean = rule("true or false", (value) => typeof value === "boolean");
+const text = rule("text", (value) => typeof value === "string");
+const ref = rule(
+  "a cell number, a checkpoint id or a label",
+  (value) => Number.isSafeInteger(value) || (typeof value === "string" && value !== ""),
+);
+const path = rule(
+  "the path of a notebook",
+  (value) => typeof value === "string" && /^[^\0]+$/.test(value) && value.length <= MAX_PATH,
+);
+const label: Rule = (value) => {
+  const problem = labelProblem(value);
+  return problem && `is not valid: ${problem.slice(0, -1)}`;
+};
+
+const SETTINGS: Record<keyof Settings, Rule> = {
+  saving: ifPresent(boolean),
+  notifyJupyter: ifPresent(boolean),
+  notifyTerminal: ifPresent(boolean),
+  maxJobs: ifPresent(integer(1, MAX_JOBS)),
+  maxStoreBytes: ifPresent(integer(1)),
+  persist: ifPresent(boolean),
+};
+
+const settings: Rule = (value) => {
+  const problem = problemWith(SETTINGS, value);
+  return problem && `is not valid: ${problem}`;
+};
+
+export const PARAMS: Record<Method, Shape> = {
+  "notebook.attach": { path: optional(path), defaults: optional(settings) },
+  "history.list": { limit: optional(integer(0)), before: optional(ref), query: optional(text) },
+  "history.show": { ref },
+  "history.variables": { ref },
+  "history.diff": { from: ref, to: ref },
+  "history.rewind": { ref, only: optional(listOf("names", text)), keepNew: optional(boolean) },
+  "history.undo": {},
+  "history.resume": {},
+  "history.label": { ref, name: label },
+  // A null that a client sent by mistake must not clear everything.
+  "history.clear": { refs: ifPresent(listOf("refs", ref)) },
+  "store.stats": {},
+  "jobs.list": {},
+  "jobs.log": { cell: integer(1) },
+  "jobs.cancel": { cell: integer(1) },
+  "settings.get": {},
+  "settings.set": SETTINGS,
+};
+
+export function problemWith(shape: Shape, params: unknown): string | undefined {
+  if (!isObject(params)) return "the params must be an object";
+  const unknown = Object.keys(params).find((name) => !Object.hasOwn(shape, name));
+  if (unknown !== undefined) return `there is no param ${JSON.stringify(unknown.slice(0, 100))}`;
+  for (const [name, check] of Object.entries(shape)) {
+    const problem = check(params[name]);
+    if (problem) return `${name} ${problem}`;
+  }
+  return undefined;
+}

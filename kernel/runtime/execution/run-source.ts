@@ -1,0 +1,26 @@
+import { createEditing } from "../editing";
+import { parseSpecial, runSpecial } from "../magics";
+import { defaultFilename, type Workspace } from "../workspace";
+
+const THREAD = /^(\uFEFF?\s*)%%thread(?=\s|$)(.*)/;
+
+let editing: ReturnType<typeof createEditing> | undefined;
+
+export function editingFor(workspace: Workspace): ReturnType<typeof createEditing> {
+  return (editing ??= createEditing(workspace.host, workspace));
+}
+
+/** Runs a cell as it was typed, which may be a special one. */
+export async function runSource(workspace: Workspace, source: string): Promise<{ value: unknown }> {
+  const thread = THREAD.exec(source);
+  if (thread) {
+    if (thread[2].trim()) throw new SyntaxError("%%thread takes nothing else on its line.");
+    // The line stays, empty, so that tracebacks count lines as the cell does.
+    const code = source.replace(THREAD, "$1");
+    workspace.compile(parseSpecial(code)?.code ?? code, defaultFilename());
+    return { value: workspace.jobs.start({ code }) };
+  }
+  const evaluate = (code: string): Promise<{ value: unknown }> => workspace.evaluate(code);
+  const help = (code: string) => editingFor(workspace).help(code);
+  return runSpecial(source, workspace.host, evaluate, help) ?? evaluate(source);
+}

@@ -1,0 +1,27 @@
+import { currentContext } from "../execution/causes";
+import { call } from "../channel";
+import { Interrupted } from "../interrupts";
+
+export interface PromptOptions {
+  /** Hides what is typed. */
+  password?: boolean;
+  /** The answer if nothing is typed. */
+  default?: string;
+}
+
+function ask(text: string, password: boolean): string {
+  const answer = call("input", { cause: currentContext().id, prompt: text, password });
+  if (answer === null) throw new Interrupted();
+  return answer;
+}
+
+/** As in a browser, a string in place of the options is the default answer. */
+export function prompt(message: unknown = "", options: PromptOptions | string = {}): string {
+  const settings: PromptOptions =
+    typeof options === "string" ? { default: options } : { ...options };
+  return ask(String(message), Boolean(settings.password)) || (settings.default ?? "");
+}
+
+export function confirm(message: unknown = "Confirm"): boolean {
+  return /^y(es)?$/i.test(ask(`${String(message)} [y/N] `, false).trim());
+}

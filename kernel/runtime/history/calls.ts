@@ -1,0 +1,217 @@
+/** The history calls of `TM`: their arguments are checked here, and the work is done elsewhere. */
+import { resolve } from "node:path";
+import type { RewindOptions } from "../../api";
+import { captureAlone, type Codec, codecs, isObject, State, Stopped } from "../../snapshot";
+import { checkLabel, idsMeantBy, openArchive, toRow } from "../../store";
+import { Interrupted } from "../interrupts";
+import type { AsyncModules } from "./async-modules";
+import { paced } from "./progress";
+import type { Recorder } from "./recorder";
+import {
+  checkRef,
+  findCheckpoint,
+  findRestorable,
+  inexactWarning,
+  listRefs,
+  type Restorable,
+  type Shelf,
+} from "./refs";
+import type { Arrival, Rewinder } from "./rewinder";
+import type { Tracker } from "../tracking/tracker";
+import type { HistoryCalls, MachineHost } from "./types";
+import type { Viewer } from "./viewer";
+
+export interface Parts {
+  host: MachineHost;
+  shelf: Shelf;
+  tracker: Tracker;
+  recorder: Recorder;
+  rewinder: Rewinder;
+  viewer: Viewer;
+  asyncModules: AsyncModules;
+  isJob(): boolean;
+}
+
+export function createCalls(parts: Parts): HistoryCalls {
+  const { host, shelf, tracker, viewer } = parts;
+  /** The store must not be cut off in the middle of a transaction. */
+  const guarded =
+    <A extends unknown[], R>(work: (...args: A) => R) =>
+    (...args: A): R =>
+      host.protect(() => work(...args));
+
+  return {
+    ...rewindCalls(parts),
+    ...keepingCalls(parts),
+    vars: (ref) => viewer.vars(shelf, ref),
+    ans: (ref) => viewer.ans(shelf, ref),
+    history: guarded(() => host.history().list().map(toRow)),
+    store: guarded(() => host.history().values()),
+    stats: guarded(() => host.history().stats()),
+    diff: guarded((a, b) => {
+      const [from, to] = [a, b].map((ref) =>
+        State.read(host.history(), findRestorable(shelf, ref).state),
+      );
+      return to.changesFrom(from);
+    }),
+    label: guarded((ref, name) => {
+      if (name !== null && typeof name !== "string")
+        throw new TypeError("TM.label takes a name, or null to remove one.");
+      const { upcoming } = parts.recorder;
+      if (upcoming?.cell === ref && host.settings().saving && !host.whyUnsaved(ref)) {
+        checkLabel(name);
+        upcoming.label = name;
+        return;
+      }
+      host.history().label(findCheckpoint(shelf, ref).id, name);
+      host.historyChanged();
+    }),
+    clearPast(refs) {
+      const listed = refs === undefined ? undefined : listRefs(refs, "TM.clearPast");
+      host.protect(() => {
+        host.history().clear(listed && checkpointsOf(shelf, listed, false));
+        host.historyChanged();
+      });
+    },
+    export(path, refs) {
+      const file = checkPath(path, "TM.export");
+      const listed = refs === undefined ? undefined : listRefs(refs, "TM.export");
+      host.protect(() => host.history().export(file, listed && checkpointsOf(shelf, listed, true)));
+    },
+    open: guarded((path) => {
+      const archive = openArchive(checkPath(path, "TM.open"));
+      const own: Shelf = { reader: () => archive, run: archive.lastRun };
+      parts.asyncModules.expect(archive);
+      return {
+        history: guarded(() => archive.list().map(toRow)),
+        vars: (ref) => viewer.vars(own, ref),
+        ans: (ref) => viewer.ans(own, ref),
+      };
+    }),
+    assign(object) {
+      if (!isObject(object)) throw new TypeError("TM.assign takes an object.");
+      for (const [name, value] of Object.entries(object)) {
+        if (!tracker.variables.set(name, value)) throw new TypeError(`${name} cannot be assigned.`);
+      }
+    },
+    hash(value) {
+      try {
+        return paced(
+          host,
+          "Hashing",
+          ({ pulse }) => captureAlone(value, { pulse, ownBytesOnly: true }).summary.hash,
+        );
+      } catch (error) {
+        throw error instanceof Stopped ? new Interrupted() : error;
+      }
+    },
+  };
+}
+
+function rewindCalls({
+  host,
+  shelf,
+  rewinder,
+  viewer,
+  isJob,
+}: Parts): Pick<HistoryCalls, "past" | "undo" | "resume" | "inexact"> {
+  function announce(travel: () => Arrival): Arrival {
+    if (isJob())
+      throw new Error("A job cannot rewind. TM.vars and TM.ans give it copies of the past.");
+    const arrival = travel();
+    if (arrival.inexact.length > 0) host.warn(inexactWarning(arrival.inexact));
+    return arrival;
+  }
+
+  function past(checkpoint: Restorable, options?: RewindOptions): unknown {
+    const arrival = announce(() => rewinder.past(checkpoint, options));
+    if (options?.only) return viewer.ans(shelf, checkpoint.id);
+    return viewer.present(shelf, checkpoint, arrival.result, checkpoint.result !== null);
+  }
+
+  return {
+    past: (ref, options) =>
+      past(
+        host.protect(() => findRestorable(shelf, ref)),
+        checkOptions(options),
+      ),
+    undo: () => void announce(() => rewinder.undo()),
+    resume: () => past(host.protect(() => rewinder.resumePoint())),
+    inexact: (ref) => host.protect(() => rewinder.inexact(findRestorable(shelf, ref))),
+  };
+}
+
+function keepingCalls({
+  host,
+  tracker,
+  recorder,
+}: Parts): Pick<HistoryCalls, "saving" | "unhook" | "dontSave" | "register"> {
+  return {
+    saving(on) {
+      if (on !== undefined && typeof on !== "boolean")
+        throw new TypeError("TM.saving takes true or false.");
+      if (on !== undefined) host.changeSettings({ saving: on });
+      return host.settings().saving;
+    },
+    unhook() {
+      host.changeSettings({ saving: false });
+      host.protect(() => {
+        tracker.stop();
+        recorder.forgetStates();
+      });
+    },
+    dontSave(target) {
+      if (typeof target !== "string" && !isObject(target)) {
+        throw new TypeError(
+          'TM.dontSave takes an object, or the name of a variable as in TM.dontSave("x").',
+        );
+      }
+      host.protect(() => tracker.exclude(target));
+    },
+    register(type, codec) {
+      const prototype: unknown = typeof type === "function" ? type.prototype : undefined;
+      const { save, load } = codec ?? {};
+      if (!isObject(prototype) || typeof save !== "function" || typeof load !== "function") {
+        throw new TypeError("TM.register takes a class and { save, load }, which are functions.");
+      }
+      codecs.set(prototype, { type, save, load } as Codec);
+      tracker.heap.reconsider();
+    },
+  };
+}
+
+function checkOptions(options: unknown): RewindOptions {
+  if (options === undefined) return {};
+  if (typeof options !== "object" || options === null || Array.isArray(options)) {
+    throw new TypeError("The options of TM.past are an object: { only, keepNew }.");
+  }
+  const { only, keepNew, ...rest } = options as Record<string, unknown>;
+  const [unknown] = Object.keys(rest);
+  if (unknown) throw new TypeError(`TM.past has no option ${unknown}. It has only and keepNew.`);
+  if (
+    only !== undefined &&
+    !(Array.isArray(only) && only.every((name) => typeof name === "string"))
+  ) {
+    throw new TypeError('The option only is a list of names, as in { only: ["a"] }.');
+  }
+  if (keepNew !== undefined && typeof keepNew !== "boolean")
+    throw new TypeError("The option keepNew is true or false.");
+  return { only, keepNew };
+}
+
+function checkPath(path: unknown, call: string): string {
+  if (typeof path !== "string" || path === "")
+    throw new TypeError(`${call} takes the path of a file.`);
+  return resolve(path);
+}
+
+/** Unless `strict`, a cell with no checkpoint is passed over, so that a range can be forgotten twice. */
+function checkpointsOf(shelf: Shelf, refs: unknown[], strict: boolean): string[] {
+  return refs.flatMap((ref) => {
+    checkRef(ref);
+    const reader = shelf.reader();
+    const found =
+      strict || typeof ref === "string" ? findCheckpoint(shelf, ref) : reader.find(ref, shelf.run);
+    return found ? idsMeantBy(ref, found, reader) : [];
+  });
+}

@@ -1,0 +1,62 @@
+import { openHistory, type History } from "../../store";
+import { currentContext, isInterrupted } from "../execution/causes";
+import { call, send, shared, stopBatching } from "../channel";
+import { progressBundle } from "../display";
+import type { Output } from "../host";
+import { breakable, protect, userCode } from "../interrupts";
+import type { MachineHost } from "./types";
+import { warn } from "../output/streams";
+import { throttle } from "../output/throttle";
+
+export function publish(output: Output): void {
+  const context = currentContext();
+  if (output.type === "clear_output") {
+    context.printed = 0;
+    const content = { wait: output.wait };
+    throttle(send({ kind: "publish", cause: context.id, type: output.type, content }));
+    return;
+  }
+  const { type, data, metadata, displayId } = output;
+  const transient = displayId === undefined ? {} : { display_id: displayId };
+  const content = { data, metadata, transient };
+  throttle(send({ kind: "publish", cause: context.id, type, content }));
+}
+
+export function createMachineHost(run: string): MachineHost {
+  let opened: { history: History; directory: string } | undefined;
+  let bar: string | undefined;
+
+  return {
+    run,
+    history() {
+      const { directory } = shared();
+      if (opened?.directory !== directory) {
+        opened?.history.close();
+        opened = { history: openHistory(directory), directory };
+      }
+      return opened.history;
+    },
+    settings: () => shared().settings,
+    changeSettings: (change) => call("changeSettings", change),
+    historyChanged: (added) => send({ kind: "historyChanged", added }, false),
+    whyUnsaved: (cell) => call("whyUnsaved", cell),
+    warn,
+    progress(progress) {
+      if (!progress && !bar) return;
+      const type = bar ? "update_display_data" : "display_data";
+      const displayId = bar ?? `${run}-saving-${performance.now()}`;
+      const data = progress
+        ? progressBundle(progress.fraction, progress.text)
+        : { "text/plain": "" };
+      bar = progress ? displayId : undefined;
+      publish({ type, data, metadata: {}, displayId });
+    },
+    protect,
+    breakable,
+    userCode(work) {
+      stopBatching();
+      return userCode(work);
+    },
+    interrupted: isInterrupted,
+  };
+}

@@ -1,0 +1,138 @@
+import type { Rewound } from "../../api";
+import type { CompiledCell } from "../../compile";
+import { installHooks, noteModule, setSurroundings, surveyIntrinsics } from "../../snapshot";
+import { initHashing } from "../../store";
+import { Job } from "../jobs/job-handle";
+import type { Modules } from "../modules";
+import { AsyncModules } from "./async-modules";
+import { createCalls } from "./calls";
+import { evaluate, runtimeHooks } from "../execution/evaluate";
+import { installAliases } from "../tracking/global-keys";
+import { wordsOf } from "../tracking/host-globals";
+import { JobCopy } from "../jobs/job-variables";
+import { Recorder } from "./recorder";
+import { findRestorable, type Shelf } from "./refs";
+import { type Arrival, Rewinder } from "./rewinder";
+import { Tracker } from "../tracking/tracker";
+import type { CellOutcome, Machine, MachineHost } from "./types";
+import { Viewer } from "./viewer";
+
+export interface RunningMachine extends Machine {
+  evaluate(cell: CompiledCell, filename: string): Promise<{ value: unknown }>;
+}
+
+export async function createMachine(host: MachineHost, modules: Modules): Promise<RunningMachine> {
+  await initHashing();
+  // A pooled Buffer shares its memory with unrelated ones, which a save would store and a rewind overwrite.
+  Buffer.poolSize = 0;
+
+  installAliases();
+  const tracker = new Tracker();
+  const { variables, hostGlobals, activity } = tracker;
+  const asyncModules = new AsyncModules(modules);
+  const recorder = new Recorder(host, tracker, asyncModules);
+  const shelf: Shelf = {
+    reader: () => host.history(),
+    run: host.run,
+    whyRefused: (cell) => host.whyUnsaved(cell),
+    whyMissing: (cell) => recorder.whyMissing(cell),
+  };
+  const rewinder = new Rewinder(host, tracker, recorder, shelf);
+  const viewer = new Viewer(host, tracker);
+  const job = new JobCopy(host, tracker, recorder, asyncModules);
+  let cellWords = new Set<string>();
+
+  installHooks({ ...runtimeHooks(host, modules, variables), locals: job.noteLocals });
+  surveyIntrinsics({ "%Job%": Job });
+  setSurroundings({
+    folder: (modules.meta as { dirname: string }).dirname,
+    loadSync: modules.loadSync,
+    current: modules.current,
+    versioned: modules.versioned,
+    snapshot: modules.snapshot,
+    loadSaved: modules.loadSaved,
+    wasEdited: modules.wasEdited,
+    breakable: host.breakable,
+    userCode: host.userCode,
+    hostGlobal: (name) => hostGlobals.original(name)?.value,
+    reachesHost: (text) => hostGlobals.reachedByFunction(text),
+  });
+  modules.aroundLoad(() => hostGlobals.watchLoad(cellWords));
+  modules.onLoad(({ url, how, exports }) => {
+    activity.note();
+    host.protect(() => {
+      noteModule(url, how, exports);
+      if (url.startsWith("file:")) job.moduleLoaded();
+    });
+  });
+
+  function storable(outcome: CellOutcome): CellOutcome {
+    // Showing what is left out must not bring it, or its text, into history.
+    if (tracker.isLeftOut(outcome.value)) return { ...outcome, value: undefined, display: null };
+    return viewer.isUnloaded(outcome.value) ? { ...outcome, value: undefined } : outcome;
+  }
+
+  async function travel(go: () => Arrival): Promise<Rewound> {
+    await asyncModules.preload(shelf.reader);
+    return host.protect(() => {
+      try {
+        const { head, inexact } = tracker.atRest(go);
+        return { head, inexact };
+      } finally {
+        tracker.idle();
+      }
+    });
+  }
+
+  return {
+    calls: createCalls({
+      host,
+      shelf,
+      tracker,
+      recorder,
+      rewinder,
+      viewer,
+      asyncModules,
+      isJob: () => job.isInside,
+    }),
+    evaluate: (cell, filename) => evaluate(variables, cell, filename),
+    async beforeCell(code, cell) {
+      host.protect(() => {
+        tracker.inCell = true;
+        recorder.upcoming = cell === undefined ? undefined : { cell, label: null };
+        activity.enterCell();
+        viewer.beginCell(code);
+        cellWords = wordsOf(code);
+        if (hostGlobals.reachedBy(cellWords)) activity.note();
+      });
+      if (AsyncModules.isRestore(code)) await asyncModules.preload(shelf.reader);
+    },
+    afterCell(saved) {
+      variables.endDeclarations();
+      viewer.settle();
+      tracker.inCell = false;
+      tracker.wasClosed = false;
+      if (saved) tracker.atRest(() => recorder.saveCell(saved.info, storable(saved.outcome)));
+      viewer.beginCell("");
+      // Until then, a callback is noticed as it is in a cell.
+      queueMicrotask(() => tracker.idle());
+      return { selfContained: tracker.wasClosed };
+    },
+    reachedHidden: () => activity.note(),
+    savedDisplay: (value) => viewer.savedDisplay(value),
+    peek: (name) => variables.peek(name),
+
+    rewind: (ref, options) => travel(() => rewinder.past(findRestorable(shelf, ref), options)),
+    undo: () => travel(() => rewinder.undo()),
+    resume: () => travel(() => rewinder.past(rewinder.resumePoint())),
+    recover: () => travel(() => rewinder.recover()),
+
+    prepareJob: (work) => job.prepare(work),
+    enterJob: (input) => job.enter(input),
+    leaveJob: (outcome) => job.leave(outcome),
+    async loadResult(result) {
+      await asyncModules.preload(shelf.reader);
+      return result === null ? undefined : viewer.result(host.history(), result);
+    },
+  };
+}

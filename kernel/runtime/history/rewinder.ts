@@ -1,0 +1,231 @@
+import type { Inexact, RewindOptions, Rewound } from "../../api";
+import { isWhole, type Key, readValue, Restore, type RestoreOptions, State } from "../../snapshot";
+import { DamagedError, type Hash, notSaved } from "../../store";
+import { type Pace, restoring } from "./progress";
+import { hasChanges, type Recorder } from "./recorder";
+import { explain, findRestorable, type Restorable, type Shelf } from "./refs";
+import { RESULT, type Tracker } from "../tracking/tracker";
+import type { MachineHost } from "./types";
+
+export interface Arrival extends Rewound {
+  /** The checkpoint's saved result. Absent if it has none, or if that is lost. */
+  result?: unknown;
+}
+
+/** Puts checkpoints back into this process. With no checkpoint, it goes back to before the first cell. */
+export class Rewinder {
+  constructor(
+    private readonly host: MachineHost,
+    private readonly tracker: Tracker,
+    private readonly recorder: Recorder,
+    private readonly shelf: Shelf,
+  ) {}
+
+  past(checkpoint: Restorable, options: RewindOptions = {}): Arrival {
+    return restoring(this.host, (pace) => {
+      const before = this.keepPresent(pace);
+      const from = this.recorder.currentHead().id;
+      const arrival = this.restore(checkpoint, options, pace);
+      if (hasChanges(this.recorder.settled.changesFrom(before))) this.recorder.undoStack.push(from);
+      return arrival;
+    });
+  }
+
+  undo(): Arrival {
+    return restoring(this.host, (pace) => {
+      const { recorder, shelf } = this;
+      const hasUnsavedChanges = hasChanges(this.keepPresent(pace).changesFrom(recorder.settled));
+      const id = hasUnsavedChanges ? recorder.currentHead().id : this.lastDeparture();
+      if (id !== null && !shelf.reader().find(id, shelf.run)) {
+        recorder.undoStack.pop();
+        throw notSaved(id, "It has been forgotten, so that change cannot be undone.");
+      }
+      const arrival = this.restore(id === null ? undefined : findRestorable(shelf, id), {}, pace);
+      if (!hasUnsavedChanges) recorder.undoStack.pop();
+      else
+        this.host.warn("Saving is off, so this has undone every change since the last checkpoint.");
+      return arrival;
+    });
+  }
+
+  resumePoint(): Restorable {
+    const found = this.host.history().resumePoint(this.host.run);
+    if (!found)
+      throw new Error(
+        "There is nothing to resume: no earlier run of this notebook saved a checkpoint.",
+      );
+    return findRestorable(this.shelf, found.id);
+  }
+
+  /** For a runtime that has just started. */
+  recover(): Arrival {
+    return restoring(this.host, (pace) => {
+      const { id } = this.recorder.currentHead();
+      return id === null
+        ? { head: null, inexact: [] }
+        : this.restore(findRestorable(this.shelf, id), {}, pace);
+    });
+  }
+
+  /** Rehearses the restore of the variables that could fail, and changes nothing. */
+  inexact(checkpoint: Restorable): Inexact[] {
+    return restoring(this.host, (pace) => {
+      const history = this.host.history();
+      const target = State.read(history, checkpoint.state);
+      const now = this.tracker.capture(pace);
+      const wanted = new Map<Key, Hash>();
+      for (const [name, { chunk }] of target.entries) {
+        const { foreign, doubt } = readValue(history, chunk.hash).summary;
+        if (foreign ?? doubt) wanted.set(name, chunk.hash);
+      }
+      const { flaws } = this.prepare(wanted, {}, pace);
+      return explain(this.shelf, checkpoint, this.allFlaws(flaws, target, now));
+    });
+  }
+
+  /** Saves what no checkpoint holds yet: the running cell's changes, or a timer's. */
+  private keepPresent(pace: Pace): State {
+    const now = this.tracker.capture(pace);
+    if (!this.host.settings().saving || !hasChanges(now.changesFrom(this.recorder.settled)))
+      return now;
+    this.recorder.saveBetween("// Changes made before a rewind", pace);
+    return this.tracker.state;
+  }
+
+  /** A runtime that replaced a dead one has no stack, and reads the history instead. */
+  private lastDeparture(): string | null {
+    const { undoStack } = this.recorder;
+    if (undoStack.length > 0) return this.host.history().standIn(undoStack.at(-1)!);
+    for (let id = this.recorder.currentHead().id; id !== null;) {
+      const { parent, changes } = findRestorable(this.shelf, id);
+      if (hasChanges(changes)) return parent;
+      id = parent;
+    }
+    throw new Error("There is nothing to undo.");
+  }
+
+  private restore(
+    checkpoint: Restorable | undefined,
+    { only, keepNew }: RewindOptions,
+    pace: Pace,
+  ): Arrival {
+    const { host, tracker, recorder } = this;
+    const history = host.history();
+    const target = checkpoint ? State.read(history, checkpoint.state) : State.empty;
+    const now = tracker.state;
+    const wanted = new Map<Key, Hash>();
+    for (const name of only ?? target.entries.keys()) {
+      const entry = target.entries.get(name);
+      if (!entry)
+        throw new Error(
+          `State ${checkpoint?.cell ?? checkpoint?.id} has no variable ${name}. No variable has changed.`,
+        );
+      wanted.set(name, entry.chunk.hash);
+    }
+    if (checkpoint?.result && !only) wanted.set(RESULT, checkpoint.result);
+    // A crashed cell borrows its parent's state, whose pages may also hold parts of the parent's result.
+    const mayBeCrash = checkpoint?.status === "error" && !hasChanges(checkpoint.changes);
+    const whole = !only && !mayBeCrash;
+    const later = only ? [] : now.names.filter((name) => !target.entries.has(name));
+    const doomed = keepNew ? [] : later.filter((name) => this.canRemove(name, target));
+    const restore = this.prepare(
+      wanted,
+      { whole, partial: only !== undefined, keepsOthers: doomed.length < later.length },
+      pace,
+    );
+    pace.pulse();
+    if (!only) history.setHead(host.run, checkpoint?.id ?? null);
+
+    const { values, flaws } = restore.commit();
+    if (mayBeCrash && !only) tracker.heap.reconsider();
+    for (const name of doomed) tracker.variables.remove(name);
+    for (const [key, value] of values) {
+      if (typeof key !== "string") continue;
+      if (!tracker.variables.set(key, value))
+        flaws.set(key, "it is a global that cannot be assigned");
+      else if (!only) tracker.variables.arm(key, value);
+    }
+    for (const name of target.omissions.excluded) tracker.exclusions.names.add(name);
+    this.arrive(values, Boolean(only ?? keepNew));
+    const inexact = explain(
+      this.shelf,
+      checkpoint,
+      this.allFlaws(flaws, only ? State.empty : target, now),
+    );
+    return {
+      head: recorder.currentHead().id,
+      inexact,
+      ...(values.has(RESULT) && { result: values.get(RESULT) }),
+    };
+  }
+
+  /** The variables are back, so nothing from here on may be interrupted or fail the restore. */
+  private arrive(values: ReadonlyMap<Key, unknown>, isMixed: boolean): void {
+    const { host, tracker, recorder } = this;
+    const steady: Pace = { pulse: () => undefined };
+    const extras = new Map(
+      values.has(RESULT) && tracker.inCell ? [[RESULT, values.get(RESULT)]] : [],
+    );
+    recorder.settled = tracker.capture({ ...steady, extras });
+    tracker.heap.touch(RESULT);
+    host.historyChanged(null);
+    // A cell's own checkpoint will hold a mixture of past and present. A click has no cell.
+    if (!isMixed || tracker.inCell || !host.settings().saving) return;
+    if (!hasChanges(recorder.settled.changesFrom(recorder.currentHead().state))) return;
+    try {
+      recorder.saveBetween("// Some variables were restored", steady);
+    } catch (error) {
+      host.warn(`The restored variables were not saved. ${(error as Error).message}`);
+    }
+  }
+
+  private prepare(
+    wanted: Map<Key, Hash>,
+    options: Pick<RestoreOptions, "whole" | "partial" | "keepsOthers">,
+    { pulse }: Pace,
+  ): Restore {
+    const { heap, variables } = this.tracker;
+    const source = this.host.history();
+    const restoreOptions: RestoreOptions = {
+      ...options,
+      source,
+      pulse,
+      withVariables(values, work) {
+        const names = [...values.keys()].filter((key) => typeof key === "string");
+        variables.borrow(names, (name) => values.get(name), work);
+      },
+    };
+    try {
+      return new Restore(heap, wanted, restoreOptions);
+    } catch (error) {
+      if (!(error instanceof DamagedError)) throw error;
+      const names = [...wanted]
+        .filter(([, hash]) => !isWhole(source, hash))
+        .map(([key]) => (typeof key === "string" ? key : "the result"));
+      const advice = "No variable has changed. TM.past(ref, { only: [...] }) restores the others.";
+      throw new DamagedError(
+        `${error.message} It belongs to ${names.sort().join(", ")}. ${advice}`,
+      );
+    }
+  }
+
+  /** Only what history can bring back is ever removed. */
+  private canRemove(name: string, target: State): boolean {
+    const { hash, reason } = this.tracker.heap.roots.get(name)!.value.summary;
+    const isHeld = this.recorder.currentHead().state.entries.get(name)?.summary.hash === hash;
+    return isHeld && !reason && !target.omissions.omitted.some(([omitted]) => omitted === name);
+  }
+
+  /** A variable that was left out then is no surprise while it is left out still. */
+  private allFlaws(
+    flaws: ReadonlyMap<Key, string>,
+    target: State,
+    now: State,
+  ): Map<string, string> {
+    const still = new Set(now.omissions.omitted.map(([name]) => name));
+    const named = [...flaws].filter(
+      (pair): pair is [string, string] => typeof pair[0] === "string",
+    );
+    return new Map([...named, ...target.omissions.omitted.filter(([name]) => !still.has(name))]);
+  }
+}

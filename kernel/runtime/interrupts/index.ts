@@ -1,0 +1,167 @@
+import { join } from "node:path";
+import { Script, createContext } from "node:vm";
+import { Worker } from "node:worker_threads";
+import { BREAKABLE, CLOSED, FIRED, GATE, HANDLED, OPEN, OVERDUE, REQUESTED } from "./interrupt-state";
+import { QUEUED, SLOTS, UNWIND, isPending } from "./interrupt-state";
+import { clearAsyncIds, unwind } from "./unwind";
+
+const WAIT_MS = 10;
+/** As arguments these take 64 KiB of stack, which is more than V8 wants free to compile a function. */
+const STACK_PROBE = new Array<number>(8192).fill(0);
+const slots = new Int32Array(new SharedArrayBuffer(SLOTS * Int32Array.BYTES_PER_ELEMENT));
+// The process starts under a shield, which `allowInterrupts` lifts.
+let depth = 1;
+slots[GATE] = CLOSED;
+let cleared = 0;
+/** The gate's state while no shield is up. */
+let unshielded = OPEN;
+/** Whether a break would unwind no further than the innermost shield's own `breakable`. */
+let canBreak = false;
+let breaker: { script: Script; scope: { work?: () => void } } | undefined;
+
+/** Ends a wait, or the code after an `await`, in a cell that was interrupted. */
+export class Interrupted extends Error {
+  override readonly name = "Interrupted";
+  readonly #brand = true;
+
+  /** Unlike `instanceof`, it runs no trap of a proxy. */
+  static is(value: unknown): boolean {
+    return Object(value) === value && #brand in (value as object);
+  }
+
+  constructor() {
+    super("The cell was interrupted.");
+  }
+}
+
+/** The watchdog calls it through the inspector, in the middle of the code that it is about to stop. */
+export function exposeUnwind(): void {
+  Object.defineProperty(globalThis, UNWIND, {
+    value() {
+      // That code may be inside `Atomics.wait`, and a second wait on one thread can deadlock V8.
+      while (Atomics.load(slots, QUEUED) < terminations());
+      unwind();
+    },
+  });
+}
+
+export function startWatchdog(): void {
+  // SIGINT is sent to the whole process group, and is meant for the children.
+  process.on("SIGINT", () => undefined);
+  // With streams of its own it adds no listeners to `process.stdout`.
+  const options = { workerData: slots, execArgv: [], stdout: true, stderr: true };
+  new Worker(join(__dirname, "watchdog.cjs"), options).unref();
+}
+
+export function allowInterrupts(): void {
+  depth = 0;
+  Atomics.store(slots, GATE, unshielded);
+}
+
+/** If the watchdog has got there first, the caller is stopped while it waits. */
+function closeGate(): void {
+  for (
+    let gate;
+    (gate = Atomics.compareExchange(slots, GATE, unshielded, CLOSED)) !== unshielded;
+  ) {
+    Atomics.wait(slots, GATE, gate, WAIT_MS);
+  }
+  depth = 1;
+}
+
+/** Runs `work` where the watchdog cannot terminate it. For the kernel's own entry points. */
+export function shield<T>(work: () => T): T {
+  if (depth > 0) return work();
+  closeGate();
+  try {
+    // More callbacks may have begun between the watchdog's clearing these and its termination.
+    if (cleared !== terminations()) clearAsyncIds();
+    cleared = terminations();
+    return work();
+  } finally {
+    allowInterrupts();
+  }
+}
+
+/**
+ * A `shield` for what user code calls. If the watchdog was kept waiting, the caller stops here:
+ * a loop that does little but print would otherwise be out of its reach.
+ */
+export function protect<T>(work: (interrupted: () => boolean) => T): T {
+  // A runaway recursion must overflow here, and not half-way through `work`.
+  if (depth === 0) Reflect.apply(terminations, undefined, STACK_PROBE);
+  try {
+    return shield(() => work(takeInterrupt));
+  } finally {
+    if (depth === 0 && Atomics.load(slots, OVERDUE)) {
+      while (isPending(slots)) Atomics.wait(slots, GATE, unshielded, WAIT_MS);
+    }
+  }
+}
+
+/** See `MachineHost.breakable`. A `vm` script is the one place where a termination can be caught. */
+export function breakable<T>(work: () => T): { value: T } | undefined {
+  if (process.platform === "win32") return { value: work() };
+  return shield(() => {
+    const { script, scope } = (breaker ??= {
+      script: new Script("work()"),
+      scope: createContext(),
+    });
+    const outer = { canBreak, unshielded };
+    let outcome: { value: T } | { thrown: unknown } | undefined;
+    scope.work = () => {
+      try {
+        outcome = { value: work() };
+      } catch (thrown) {
+        outcome = { thrown };
+      }
+    };
+    canBreak = true;
+    try {
+      script.runInContext(scope, { breakOnSigint: true });
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== "ERR_SCRIPT_EXECUTION_INTERRUPTED") throw error;
+      depth = 1;
+      takeInterrupt();
+      Atomics.store(slots, GATE, CLOSED);
+    } finally {
+      ({ canBreak, unshielded } = outer);
+      scope.work = undefined;
+    }
+    if (outcome && "thrown" in outcome) throw outcome.thrown;
+    return outcome;
+  });
+}
+
+/** See `MachineHost.userCode`. */
+export function userCode<T>(work: () => T): T {
+  if (!canBreak) return work();
+  const outer = unshielded;
+  canBreak = false;
+  unshielded = BREAKABLE;
+  allowInterrupts();
+  try {
+    return work();
+  } finally {
+    closeGate();
+    unshielded = outer;
+    canBreak = true;
+  }
+}
+
+/** Whether the interrupt with this count is new. It is not any longer. Call it under a shield. */
+export function claimInterrupt(count: number): boolean {
+  if (count <= Atomics.load(slots, HANDLED)) return false;
+  Atomics.store(slots, HANDLED, count);
+  return true;
+}
+
+/** Whether an interrupt is pending. It is not any longer. Call it under a shield. */
+export function takeInterrupt(): boolean {
+  return claimInterrupt(Atomics.load(slots, REQUESTED));
+}
+
+/** Counts terminations. Each one drops every microtask that was queued, the kernel's included. */
+export function terminations(): number {
+  return Atomics.load(slots, FIRED);
+}

@@ -1,0 +1,255 @@
+import { types } from "node:util";
+import type { RecordsBuilder } from "../format/builder";
+import { Tag } from "../format/bytes/tags";
+import { SHORT, type Writer } from "../format/bytes/writer";
+import type { Attachment } from "../format/records";
+import { ACCESSOR, ENUMERABLE, sameShape, type Shape } from "../format/shape";
+import { natives } from "../v8/natives";
+import type { Sink } from "../kinds/kind";
+import { type Layout, type LayoutOptions, Layouts, opaque } from "./layout";
+import { surroundings } from "../snapshot-host";
+import { type FieldCode, fieldCodeFor } from "../kinds/shape-code";
+import { notable } from "../special-objects";
+import { isIndex } from "../kinds/properties";
+
+/** Thrown by a pulse to stop a scan or a restore. Nothing on the way catches it. */
+export class Stopped extends Error {}
+
+const MOST_WITNESSES = 12;
+const WORTH_COMPILING = 500;
+const WITNESSED = new Set(["object", "array", "date", "map", "set", "view", "buffer"]);
+
+/**
+ * An object that was examined in full during this scan. V8 gives two objects one hidden class only
+ * if they agree in prototype, keys, order, attributes and private names, so for another object with
+ * the same one, only the values are left to read. No user code runs in a scan, so it stays true.
+ */
+interface Witness {
+  object: object;
+  layout: Layout;
+  keys: string[];
+  /** Indices do not show in the hidden class. Undefined for a kind that reads them itself. */
+  enumerable: number | undefined;
+  /** How many objects it has stood for. */
+  uses: number;
+  code: FieldCode | undefined;
+}
+
+/** Runs work that may call a codec, which an interrupt can then cut off. `work` must leave nothing to a `finally`. */
+export function breakable(work: () => void): void {
+  if (!surroundings.breakable(work)) throw new Stopped("interrupted");
+}
+
+export interface Ids {
+  idOf(value: unknown): number;
+  /** The ids of as many elements, from `from` on, as are the objects that the old record had next. */
+  expectedRun(list: readonly unknown[], from: number): Uint32Array;
+}
+
+/** A long string is a record of its own, so that many uses of it are stored once. */
+export function isRecord(value: unknown): boolean {
+  if (typeof value === "string") return value.length >= SHORT;
+  return (
+    typeof value === "function" ||
+    typeof value === "symbol" ||
+    (typeof value === "object" && value !== null)
+  );
+}
+
+/** For a value that `isRecord` refuses. */
+export function writePrimitive(out: Writer, value: unknown): void {
+  if (typeof value === "number") out.number(value);
+  else if (typeof value === "string") out.string(value);
+  else if (typeof value === "boolean") out.byte(value ? Tag.true : Tag.false);
+  else if (typeof value === "bigint") {
+    out.byte(Tag.bigint);
+    out.block(Buffer.from(value.toString(16)));
+  } else out.byte(value === null ? Tag.null : Tag.undefined);
+}
+
+/** Turns live values into records, for one scan. */
+export class Encoder implements Sink {
+  private readonly data: Writer;
+  private readonly layouts: Layouts;
+  private readonly sameMap = natives().sameMap;
+  private witnesses: Witness[] = [];
+  private recent = 0;
+
+  constructor(
+    private readonly out: RecordsBuilder,
+    private readonly ids: Ids,
+    readonly pulse: () => void,
+    options: LayoutOptions,
+  ) {
+    this.data = out.data;
+    this.layouts = new Layouts(options);
+  }
+
+  /** Adds one record. `wasOrdinary` says that the value is known to be neither a proxy nor notable. */
+  encode(value: unknown, wasOrdinary: boolean): void {
+    try {
+      const isOrdinary =
+        wasOrdinary || (typeof value === "object" && !notable.has(value!) && !types.isProxy(value));
+      const witness = isOrdinary ? this.witnessFor(value as object) : undefined;
+      if (witness && this.writeLike(value as Record<string, unknown>, witness)) return;
+      const layout = this.layouts.of(value);
+      this.write(value, layout);
+      if (layout.shape.kind === "custom") this.witnesses = [];
+      else if (isOrdinary && !witness) this.remember(value as object, layout);
+    } catch (error) {
+      if (error instanceof Stopped || typeof value === "string" || typeof value === "symbol")
+        throw error;
+      // One object that cannot be read must not cost the others their checkpoint.
+      this.out.discard();
+      this.witnesses = [];
+      const cause = types.isNativeError(error) ? error.message : "an exception was thrown";
+      this.write(
+        value,
+        opaque(value as object, {
+          name: "Object",
+          reason: `it holds an object that could not be saved: ${cause}`,
+        }),
+      );
+    }
+  }
+
+  /**
+   * Writes objects that were all ordinary and of this shape, without closing their records. Returns
+   * false, perhaps part of the way through, unless that is still so and the shape has its own code.
+   */
+  writeAlike(objects: unknown[], shape: Shape): boolean {
+    const first = objects.find((object) => object !== undefined) as object;
+    const { code, layout, object, enumerable } = this.witnessFor(first) ?? {};
+    if (!code || shape.vaults || !sameShape(layout!.shape, shape)) return false;
+    return code.writeAll(objects, object!, enumerable!, this.data, this);
+  }
+
+  sameAsBefore(list: readonly unknown[], from: number): number {
+    const ids = this.ids.expectedRun(list, from);
+    this.data.repeat(Tag.reference, ids.length);
+    this.out.referenceAll(ids);
+    return ids.length;
+  }
+
+  value(value: unknown): void {
+    if (typeof value === "number") this.data.number(value);
+    else if (!isRecord(value)) writePrimitive(this.data, value);
+    else {
+      this.data.byte(Tag.reference);
+      this.out.reference(this.ids.idOf(value));
+    }
+  }
+
+  inline(text: string): void {
+    this.data.string(text);
+  }
+
+  gap(length: number): void {
+    this.data.byte(Tag.gap);
+    this.data.varint(length);
+  }
+
+  bytes(bytes: Uint8Array): void {
+    this.data.byte(Tag.bytes);
+    this.data.block(bytes);
+  }
+
+  attach(attachment: Attachment): void {
+    this.out.attach(attachment);
+  }
+
+  private write(value: unknown, layout: Layout): void {
+    const { shape, properties = [] } = layout;
+    this.writeHead(value, layout);
+    for (const { key, attributes, value, setter } of properties) {
+      if (!shape.keys) {
+        this.value(key);
+        this.value(attributes);
+      }
+      this.value(value);
+      if (attributes & ACCESSOR) this.value(setter);
+    }
+    if (!shape.keys && !shape.bare) this.data.byte(Tag.end);
+    this.writeTail(value, layout);
+  }
+
+  private writeLike(object: Record<string, unknown>, witness: Witness): boolean {
+    const { layout, keys, enumerable, code } = witness;
+    if (code) {
+      if (code.count(object) !== enumerable) return false;
+      if (layout.shape.proto) this.value(layout.proto);
+      code.write(object, this.data, this);
+    } else {
+      if (enumerable !== undefined && Object.keys(object).length !== enumerable) return false;
+      this.writeHead(object, layout);
+      for (const key of keys) this.value(object[key]);
+      if (
+        ++witness.uses === WORTH_COMPILING &&
+        layout.shape.kind === "object" &&
+        inheritsNoKeys(object)
+      ) {
+        witness.code = fieldCodeFor(layout.shape);
+      }
+    }
+    this.writeTail(object, layout);
+    return true;
+  }
+
+  private writeHead(value: unknown, { shape, slots, proto }: Layout): void {
+    if (shape.kind !== "object") {
+      slots(value as never, this, shape.info);
+      this.data.byte(Tag.end);
+    }
+    if (shape.proto) this.value(proto);
+  }
+
+  private writeTail(value: unknown, { shape, vaults }: Layout): void {
+    if (shape.vaults) {
+      for (const { type, owner, read } of vaults!) {
+        for (const part of [type, owner, ...read(value as object)]) this.value(part);
+        this.data.byte(Tag.end);
+      }
+    }
+    this.out.close(shape);
+  }
+
+  private witnessFor(object: object): Witness | undefined {
+    const { witnesses, sameMap } = this;
+    for (let tried = 0, at = this.recent; tried < witnesses.length; tried++, at++) {
+      if (at >= witnesses.length) at = 0;
+      if (sameMap(object, witnesses[at].object)) return witnesses[(this.recent = at)];
+    }
+    return undefined;
+  }
+
+  private remember(object: object, layout: Layout): void {
+    const { kind, keys, info } = layout.shape;
+    if (!keys || !WITNESSED.has(kind) || keys.some(isIndex) || !natives().isFast(object)) return;
+    // Whether the elements of an empty frozen array are frozen cannot be seen.
+    if (kind === "array" && (info !== undefined || layout.shape.closed)) return;
+    if (kind === "object" && info !== undefined) return;
+    const enumerable =
+      kind === "array" || kind === "view"
+        ? undefined
+        : layout.properties!.filter(({ attributes }) => attributes & ENUMERABLE).length;
+    if (this.witnesses.length === MOST_WITNESSES) this.witnesses.shift();
+    this.recent =
+      this.witnesses.push({ object, layout, keys, enumerable, uses: 0, code: undefined }) - 1;
+  }
+}
+
+/** Whether `for … in` lists the object's own keys alone, and runs no trap. */
+function inheritsNoKeys(object: object): boolean {
+  for (let at = Reflect.getPrototypeOf(object); at; at = Reflect.getPrototypeOf(at)) {
+    if (types.isProxy(at) || Object.keys(at).length > 0) return false;
+  }
+  return true;
+}
+
+/** Whether an object with this shape needs none of the checks that only a rare event could change. */
+export function isOrdinaryShape(shape: Shape): boolean {
+  return (
+    shape.anchor === undefined &&
+    (shape.kind === "object" || shape.kind === "array" || shape.kind === "date")
+  );
+}

@@ -1,0 +1,127 @@
+/** Writes down where a library's value lives, and finds it again in another process. */
+import { existsSync } from "node:fs";
+import { posix } from "node:path";
+import { pathToFileURL } from "node:url";
+import { type Chunk, hashChunk } from "../../store";
+import type { Address } from "../format/shape";
+import { addressOf, follow, type Place, places, type Root, survey } from "./addresses";
+import { rawText } from "../v8/natives";
+import { INTRINSICS } from "./intrinsics";
+import { isNoted, noteModule } from "./search";
+import { isObject } from "../special-objects";
+import { surroundings } from "../snapshot-host";
+
+export interface Reference extends Address {
+  /** Of a function's text, to notice that another function has taken its place. */
+  check?: string;
+}
+
+/** The module itself cannot be had. */
+export class Unavailable extends Error {}
+
+/** The URL that a restored module was saved under, so that saving it again changes nothing. */
+const savedAs = new WeakMap<Root, string>();
+/** Modules that saved values refer to. The runtime drains this. */
+export const referredModules = new Set<string>();
+
+export function referenceTo(value: unknown, place: Place): Reference {
+  const address = addressOf(place);
+  if (!address.root.startsWith("file:")) return address;
+  referredModules.add(address.root);
+  const root = savedAs.get(place.root) ?? address.root;
+  const relative = posix.relative(pathToFileURL(surroundings.folder).href, root);
+  const version = surroundings.snapshot(address.root)?.version;
+  return { ...address, root, relative, check: checkOf(value), version };
+}
+
+/** The sources of the local module that a place is in. */
+export function sourcesAt({ root }: Place): Chunk | undefined {
+  const { version, bytes } = surroundings.snapshot(root.root) ?? {};
+  return bytes && { hash: version!, size: bytes.length, bytes: () => bytes, children: () => [] };
+}
+
+function checkOf(value: unknown): string | undefined {
+  return typeof value === "function"
+    ? hashChunk(Buffer.from(rawText(value))).slice(0, 12)
+    : undefined;
+}
+
+/**
+ * `flaw` says how the value differs from the one saved. Throws if there is none at all, and with
+ * `exactOnly` if its module has changed. `snapshots` are saved sources that its module may be among.
+ */
+export function resolveReference(
+  reference: Reference,
+  snapshots: Iterable<Buffer> = [],
+  exactOnly = false,
+): { value: unknown; flaw?: string } {
+  const { root, how, path, check, version } = reference;
+  let start: unknown;
+  let isEdited = false;
+  if (how === "intrinsic") start = INTRINSICS.get(root);
+  else if (how === "global") start = surroundings.hostGlobal(root);
+  else {
+    const now = currentUrl(reference);
+    const exact =
+      version && load(now, () => surroundings.loadSaved({ url: now, version, snapshots }, how));
+    isEdited = version ? !exact : now.startsWith("file:") && surroundings.wasEdited(now);
+    const url = exact ?? surroundings.current(now);
+    if (isEdited && exactOnly) throw new Unavailable(`it needs ${moduleName(url)} as it was`);
+    start = load(url, () => surroundings.loadSync(url, how));
+    const isNew = !isNoted(url, how);
+    const noted = noteModule(url, how, start);
+    if (exact && isNew && now === root) savedAs.set(noted, root);
+  }
+  const value = follow(start, path);
+  const name = labelOf(reference);
+  if (!isObject(value) && typeof value !== "symbol")
+    throw new Error(`it needs ${name}, which is no longer there`);
+  if (path.some((step) => step[0] === "scope" && typeof step !== "string"))
+    revisit(start, reference, value);
+  const changed = isEdited || (check && check !== checkOf(value));
+  return { value, flaw: changed ? `it uses ${name}, which has changed since` : undefined };
+}
+
+/** So that the value is saved under the same address again, with no search. */
+function revisit(start: unknown, { path }: Reference, value: WeakKey): void {
+  const parent = isObject(start) ? places.get(start) : undefined;
+  if (!parent || parent.step !== undefined || places.has(value)) return;
+  const place = path.reduce<Place>((at, step) => ({ root: at.root, parent: at, step }), parent);
+  survey(value, place, "late");
+}
+
+function load<T>(url: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    const cause =
+      code === "ERR_REQUIRE_ASYNC_MODULE"
+        ? "has a top-level await: import it first"
+        : `cannot be loaded: ${message.split("\n")[0]}`;
+    throw new Unavailable(`it needs ${moduleName(url)}, which ${cause}`, { cause: error });
+  }
+}
+
+/** A module that moved with the notebook wins over one that stayed behind. */
+function currentUrl({ root, relative }: Address): string {
+  if (relative === undefined) return root;
+  const moved = new URL(relative, `${pathToFileURL(surroundings.folder).href}/`);
+  return existsSync(moved) ? moved.href : root;
+}
+
+export function labelOf({ root, path }: Address): string {
+  const names = path.map((step) => (typeof step === "string" ? step : step[1] || "prototype"));
+  if (!/^(file|node):/.test(root)) return [root, ...names].join(".");
+  return names.length > 0
+    ? `${names.slice(-2).join(".")} from ${moduleName(root)}`
+    : moduleName(root);
+}
+
+function moduleName(url: string): string {
+  const inPackage = /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(url);
+  return (
+    inPackage?.[1] ??
+    (url.startsWith("file:") ? decodeURIComponent(posix.basename(new URL(url).pathname)) : url)
+  );
+}

@@ -1,0 +1,86 @@
+import type { HistorySummary } from "../../api";
+import { ArchiveFile } from "../archive/archive";
+import { Catalog, type Entry, withHistory } from "./catalog";
+import { attempt } from "../errors";
+import { canonicalPath } from "./locations";
+import { makePrivateFolder } from "../system";
+import type { StoredCheckpoint } from "../types";
+
+/** Whole histories, for the command line and the server. Kernels may be using them meanwhile. */
+export class Library extends Catalog {
+  /** The history with this id, or else that of the notebook at this path. */
+  lookUp(name: string): Entry | undefined {
+    return this.entry(name) ?? this.find(canonicalPath(name));
+  }
+
+  /** The histories among `entries` that hold a checkpoint, the latest first, with absolute paths. It tidies up on the way. */
+  summarize(entries: readonly Entry[], warn: (text: string) => void): HistorySummary[] {
+    this.sweep();
+    const summaries = entries.flatMap((entry) => {
+      try {
+        return this.summaryOf(entry, warn) ?? [];
+      } catch (error) {
+        warn((error as Error).message);
+        return [];
+      }
+    });
+    return summaries.sort((a, b) => (b.modified ?? "").localeCompare(a.modified ?? ""));
+  }
+
+  checkpointsOf({ directory }: Entry): StoredCheckpoint[] {
+    return withHistory(directory, (history) => history.list());
+  }
+
+  export({ directory }: Entry, path: string): void {
+    withHistory(directory, (history) => history.export(path));
+  }
+
+  /** A new private folder on the histories' disk, which is swept once that process has died. */
+  scratchFolder(pid: number): string {
+    const folder = this.temporaryDirectory(pid);
+    makePrivateFolder(folder);
+    return folder;
+  }
+
+  /** Adds an export's checkpoints to a notebook's history, all or none. Returns how many were new. */
+  import(path: string, notebook: string): number {
+    const archive = new ArchiveFile(path);
+    const owner = canonicalPath(notebook);
+    try {
+      return withHistory(this.directoryFor(owner), (history) => {
+        try {
+          // As a run, the import keeps others from taking the history for empty and removing it.
+          history.beginRun(`import-${process.pid}`);
+          this.assign(history.directory, owner);
+          return history.receive(archive.ship());
+        } finally {
+          attempt(() => history.endRun(`import-${process.pid}`));
+          attempt(() => this.removeIfUnused(history));
+        }
+      });
+    } finally {
+      archive.close();
+    }
+  }
+
+  /** Forgets every checkpoint. The directory goes too, unless a kernel is using it. */
+  delete({ directory }: Entry): void {
+    withHistory(directory, (history) => {
+      history.clear();
+      attempt(() => this.removeIfUnused(history));
+    });
+  }
+
+  private summaryOf(entry: Entry, warn: (text: string) => void): HistorySummary | undefined {
+    const { id, notebook: path, orphaned } = entry;
+    return withHistory(entry.directory, (history) => {
+      history.sweep();
+      const last = history.list({ limit: 1 }).at(0);
+      const { checkpoints, bytes, notice } = history.totals();
+      if (notice) warn(`${path ?? id}: ${notice}`);
+      if (last) return { id, path, orphaned, checkpoints, bytes, modified: last.time };
+      attempt(() => this.removeIfUnused(history));
+      return undefined;
+    });
+  }
+}

@@ -1,0 +1,67 @@
+import { checkpointById, checkpointWhere, forget } from "./checkpoint-table";
+import { insertCheckpoint, removeNumber, setLabel, standIn } from "./checkpoint-table";
+import type { Written } from "../chunks/chunk-writer";
+import { oweScrub } from "../chunks/cleanup";
+import type { Database } from "../sqlite/database";
+import { allHeads, claimPinnedBytes, headOf, liveRuns, setHead } from "./run-table";
+import { newId, timestamp } from "../system";
+import type { NewCheckpoint, StoredCheckpoint } from "../types";
+
+// The changes that span several tables. Each runs inside a write transaction.
+
+export function record(db: Database, draft: NewCheckpoint, written: Written): StoredCheckpoint {
+  const { run, cell, code, status, cellId, request, job, changes } = draft;
+  const parent = standIn(db, draft.parent);
+  const launch = job
+    ? checkpointWhere(db, "run = ? AND cell = ? AND job = 0", run, cell)
+    : undefined;
+  const replaced = launch && draft.idleLaunch && canDrop(db, launch) ? launch : undefined;
+  const earlier = checkpointWhere(db, "run = ? AND cell = ? AND job = ?", run, cell, Number(job));
+  const checkpoint: StoredCheckpoint = {
+    ...{ id: newId(), parent, run, cell, code, status, label: null, time: timestamp() },
+    bytes: written.bytes + (job ? claimPinnedBytes(db, written.roots) : 0),
+    ...{ cellId, request, job, changes },
+    state: draft.state?.hash ?? null,
+    result: draft.result?.hash ?? null,
+    display: draft.display?.hash ?? null,
+    log: draft.log?.hash ?? null,
+    ...(replaced && { replaced: { id: replaced.id, parent: replaced.parent } }),
+  };
+  const stored = insertCheckpoint(db, checkpoint, written.roots);
+  if (!job) setHead(db, run, stored.id);
+  if (replaced) {
+    db.run("UPDATE runs SET head = ? WHERE head = ?", replaced.parent, replaced.id);
+    forget(db, [replaced.id]);
+  } else if (launch) {
+    removeNumber(db, launch);
+  }
+  if (earlier) forget(db, [earlier.id]);
+  const label = draft.label ?? earlier?.label;
+  if (label) setLabel(db, stored.id, label);
+  return label || earlier || replaced ? (checkpointById(db, stored.id) ?? stored) : stored;
+}
+
+/** A run with no head cannot be resumed, so a head with no parent to move to stays. */
+function canDrop(db: Database, { id, parent, label }: StoredCheckpoint): boolean {
+  return label === null && (parent !== null || allHeads(db).every(([, head]) => head !== id));
+}
+
+export function forgetOnRequest(db: Database, ids: readonly string[] | undefined): void {
+  const doomed = ids ?? db.column<string>("SELECT id FROM checkpoints ORDER BY seq");
+  if (forget(db, doomed) > 0 || !ids) oweScrub(db);
+  if (!ids) db.run("DELETE FROM modules WHERE NOT EXISTS (SELECT 1 FROM pins)");
+}
+
+export function forgetOldest(db: Database, maxBytes: number, run: string): number {
+  const heads = new Set([run, ...liveRuns(db)].map((live) => headOf(db, live)));
+  const unlabelled = db.column<string>(
+    "SELECT id FROM checkpoints WHERE label IS NULL ORDER BY seq",
+  );
+  function* untilItFits(): Generator<string> {
+    for (const id of unlabelled) {
+      if (db.total("bytes") <= maxBytes) return;
+      if (!heads.has(id)) yield id;
+    }
+  }
+  return forget(db, untilItFits());
+}

@@ -1,0 +1,77 @@
+import { checkpointById, checkpointWhere, seqOf } from "./checkpoint-table";
+import { release, retain } from "../chunks/chunk-table";
+import type { Written } from "../chunks/chunk-writer";
+import type { Database } from "../sqlite/database";
+import { isAlive } from "../system";
+import type { StoredCheckpoint } from "../types";
+
+/** Records the process whose death ends the run. Null ends it now. */
+export function setOwner(db: Database, run: string, pid: number | null): void {
+  const sql = "INSERT INTO runs VALUES (?, NULL, ?) ON CONFLICT DO UPDATE SET pid = excluded.pid";
+  db.run(sql, run, pid);
+}
+
+/** If the history was deleted under the run, the process that writes stands in for its owner. */
+function ensureRun(db: Database, run: string, pid: number | null = process.pid): void {
+  db.run("INSERT OR IGNORE INTO runs VALUES (?, NULL, ?)", run, pid);
+}
+
+export function headOf(db: Database, run: string): string | null {
+  return db.value<string | null>("SELECT head FROM runs WHERE id = ?", run) ?? null;
+}
+
+export function setHead(db: Database, run: string, id: string | null, pid?: null): void {
+  ensureRun(db, run, pid);
+  db.run("UPDATE runs SET head = ? WHERE id = ?", seqOf(db, id) === undefined ? null : id, run);
+}
+
+export function allHeads(db: Database): [run: string, head: string][] {
+  return db.rows("SELECT id, head FROM runs WHERE head IS NOT NULL");
+}
+
+export function liveRuns(db: Database): string[] {
+  return db
+    .rows<[string, number]>("SELECT id, pid FROM runs WHERE pid IS NOT NULL")
+    .filter(([, pid]) => isAlive(pid))
+    .map(([run]) => run);
+}
+
+/** A run whose head was forgotten stands at its newest checkpoint that is left. */
+export function resumePoint(db: Database, run: string): StoredCheckpoint | undefined {
+  const last = checkpointWhere(
+    db,
+    `+run != ? AND (job = 0 OR run IN (SELECT id FROM runs WHERE head IS NOT NULL))
+     ORDER BY seq DESC`,
+    run,
+  );
+  return last && (checkpointById(db, headOf(db, last.run)) ?? last);
+}
+
+export function addPin(db: Database, key: string, run: string, { roots, bytes }: Written): void {
+  ensureRun(db, run);
+  const sql = "INSERT OR IGNORE INTO pins VALUES (?, ?, ?, ?)";
+  retain(
+    db,
+    roots.filter((id, index) => db.run(sql, key, id, run, index === 0 ? bytes : 0).changes > 0),
+  );
+}
+
+/** What pinning these chunks added to the store. It is handed out once. */
+export function claimPinnedBytes(db: Database, roots: readonly number[]): number {
+  let bytes = 0;
+  for (const id of roots) {
+    bytes += db.value<number>("SELECT total(bytes) FROM pins WHERE chunk = ?", id) ?? 0;
+    db.run("UPDATE pins SET bytes = 0 WHERE chunk = ?", id);
+  }
+  return bytes;
+}
+
+export function removePins(db: Database, by: "key" | "run", value: string): void {
+  release(db, db.column(`DELETE FROM pins WHERE ${by} = ? RETURNING chunk`, value));
+}
+
+export function endRun(db: Database, run: string): void {
+  removePins(db, "run", run);
+  db.run("UPDATE runs SET pid = NULL WHERE id = ?", run);
+  db.run("DELETE FROM runs WHERE pid IS NULL AND head IS NULL");
+}

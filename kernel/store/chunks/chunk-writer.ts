@@ -1,0 +1,242 @@
+import { unlinkSync, writeFileSync } from "node:fs";
+import { ensureChunkFolder, reassess } from "./chunk-damage";
+import { discardFile, idOf, retain } from "./chunk-table";
+import { walk } from "./chunk";
+import type { Database } from "../sqlite/database";
+import { attempt, DamagedError } from "../errors";
+import { chunkPath } from "../layout";
+import { Health } from "../sqlite/schema";
+import { newId, PRIVATE_FILE } from "../system";
+import type { Chunk, Hash, SaveOptions } from "../types";
+
+/** From this size up, a file costs less than SQLite, which writes everything twice. */
+export const FILE_THRESHOLD = 16 * 1024;
+
+const PROGRESS_STEP = 256 * 1024;
+
+/** After this many, a writer whose plans clears keep spoiling writes its files under the lock. */
+const POLITE_ROUNDS = 2;
+
+interface Step {
+  chunk: Chunk;
+  children: readonly Chunk[];
+  /** Set for a chunk that is stored but not sound. */
+  health?: number;
+}
+
+interface Plan {
+  /** `totals.epoch` when it was made. While that stands, no chunk has been freed or flagged. */
+  epoch: number;
+  ids: Map<Hash, number>;
+  /** Children first. */
+  steps: Step[];
+  /** Stored chunks that have only now turned out to stand for a whole value. */
+  promoted: Chunk[];
+}
+
+export interface Written {
+  /** The distinct ids of the roots. Nothing holds them yet. */
+  roots: number[];
+  bytes: number;
+}
+
+export interface WriteOptions extends SaveOptions {
+  /** Names a file in this history that holds the chunk already. */
+  existingFile?(chunk: Chunk): string | null;
+}
+
+/**
+ * Stores whatever is missing under `roots`, and runs `commit` in the same transaction.
+ *
+ * Large chunks go to files before the write lock is taken, so other writers wait only for the
+ * rows. Each file's name carries this write's token: no other process makes or deletes that name,
+ * until this one dies.
+ */
+export function writeChunks<T>(
+  db: Database,
+  roots: readonly Chunk[],
+  options: WriteOptions,
+  commit: (written: Written) => T,
+): T {
+  ensureChunkFolder(db);
+  const writer = new Writer(db, roots, options);
+  try {
+    return writer.write(commit);
+  } catch (error) {
+    writer.abort();
+    throw error;
+  }
+}
+
+class Writer {
+  private token: string | undefined;
+  /** Files that are written and that no row refers to yet. */
+  private readonly staged = new Map<Hash, string>();
+  private progress = 0;
+  private reported = 0;
+
+  constructor(
+    private readonly db: Database,
+    private readonly roots: readonly Chunk[],
+    private readonly options: WriteOptions,
+  ) {}
+
+  write<T>(commit: (written: Written) => T): T {
+    const { db } = this;
+    // Most saves have no large chunk, and end in the first round.
+    let plan: Plan | undefined;
+    for (let round = 0; ; round++) {
+      if (plan) this.stage(plan);
+      const done = db.write(() => {
+        this.checkToken();
+        if (!plan || db.total("epoch") !== plan.epoch) plan = this.plan();
+        if (round <= POLITE_ROUNDS && plan.steps.some((step) => this.needsFile(step))) return;
+        this.stage(plan);
+        return { result: commit(this.insert(plan)) };
+      });
+      if (done) return done.result;
+    }
+  }
+
+  abort(): void {
+    if (this.token === undefined) return;
+    const { db, token } = this;
+    for (const file of this.staged.values()) attempt(() => unlinkSync(chunkPath(db, file)));
+    attempt(() => db.run("DELETE FROM writers WHERE token = ?", token));
+  }
+
+  private plan(): Plan {
+    const plan: Plan = { epoch: this.db.total("epoch"), ids: new Map(), steps: [], promoted: [] };
+    const unsound = new Map<Hash, number>();
+    const enter = (chunk: Chunk): boolean => {
+      const row = this.db.row<[number, number, number | null]>(
+        "SELECT id, health, summaries.id FROM chunks LEFT JOIN summaries USING (id) WHERE chunks.hash = ?",
+        chunk.hash,
+      );
+      if (!row) return true;
+      const [id, health, summary] = row;
+      plan.ids.set(chunk.hash, id);
+      if (summary === null && chunk.value) plan.promoted.push(chunk);
+      if (health === Health.sound) return false;
+      unsound.set(chunk.hash, health);
+      return true;
+    };
+    walk(this.roots, enter, (chunk, children) => {
+      plan.steps.push({ chunk, children, health: unsound.get(chunk.hash) });
+    });
+    return plan;
+  }
+
+  private fileOf(chunk: Chunk): string | null {
+    return this.staged.get(chunk.hash) ?? this.options.existingFile?.(chunk) ?? null;
+  }
+
+  private needsFile({ chunk, health }: Step): boolean {
+    return health !== Health.holdsDamage && chunk.size >= FILE_THRESHOLD && !this.fileOf(chunk);
+  }
+
+  private stage(plan: Plan): void {
+    for (const step of plan.steps) {
+      if (!this.needsFile(step)) continue;
+      const { chunk } = step;
+      this.token ??= this.register();
+      const file = `${chunk.hash}.${this.token}`;
+      this.staged.set(chunk.hash, file);
+      writeFileSync(chunkPath(this.db, file), chunk.bytes(), { mode: PRIVATE_FILE });
+      this.advance(chunk.size);
+    }
+  }
+
+  /** Tells a later sweep whose files to delete, should this process die. */
+  private register(): string {
+    const token = newId();
+    this.db.run("INSERT INTO writers VALUES (?, ?)", token, process.pid);
+    return token;
+  }
+
+  /** A sweep from another process namespace may have taken this writer for dead. */
+  private checkToken(): void {
+    if (!this.token || this.db.value("SELECT 1 FROM writers WHERE token = ?", this.token)) return;
+    this.abort();
+    this.staged.clear();
+    this.token = undefined;
+  }
+
+  private insert({ ids, steps, promoted }: Plan): Written {
+    const { db } = this;
+    const idsOf = (chunks: readonly Chunk[]): number[] => [
+      ...new Set(chunks.map((chunk) => ids.get(chunk.hash) as number)),
+    ];
+    const unused = new Map(this.staged);
+    let bytes = 0;
+    for (const step of steps) {
+      const { chunk } = step;
+      if (step.health !== undefined) {
+        if (this.heal(step, ids.get(chunk.hash) as number)) unused.delete(chunk.hash);
+        continue;
+      }
+      const { changes, lastInsertRowid: id } = db.run(
+        "INSERT OR IGNORE INTO chunks VALUES (NULL, ?, ?, 0, 0)",
+        chunk.hash,
+        chunk.size,
+      );
+      // Another writer may have stored it since the plan was made.
+      ids.set(chunk.hash, changes ? id : (idOf(db, chunk.hash) as number));
+      if (!changes) continue;
+      const children = idsOf(step.children);
+      const sql = "INSERT INTO contents VALUES (?, ?, ?, ?)";
+      db.run(sql, id, JSON.stringify(children), ...this.contentOf(chunk));
+      retain(db, children);
+      if (chunk.value) this.summarize(id, chunk);
+      unused.delete(chunk.hash);
+      bytes += chunk.size;
+    }
+    for (const chunk of promoted) this.summarize(ids.get(chunk.hash) as number, chunk);
+    if (steps.some((step) => step.health !== undefined)) {
+      for (const { chunk } of steps) reassess(db, ids.get(chunk.hash) as number);
+    }
+    for (const file of unused.values()) discardFile(db, file);
+    if (this.token) db.run("DELETE FROM writers WHERE token = ?", this.token);
+    if (bytes > 0) db.run("UPDATE totals SET bytes = bytes + ?", bytes);
+    return { roots: idsOf(this.roots), bytes };
+  }
+
+  private contentOf(chunk: Chunk): [file: string | null, data: Uint8Array | null] {
+    const file = this.fileOf(chunk);
+    if (file) return [file, null];
+    this.advance(chunk.size);
+    const bytes = chunk.bytes();
+    // SQLite takes an empty view with no memory behind it for NULL.
+    return [null, bytes.length > 0 ? bytes : new Uint8Array(new ArrayBuffer(1), 0, 0)];
+  }
+
+  private summarize(id: number, { value }: Chunk): void {
+    if (!value) return;
+    const sql = "INSERT OR IGNORE INTO summaries VALUES (?, ?, ?, ?)";
+    this.db.run(sql, id, value.hash, value.bytes, value.preview);
+  }
+
+  /** Replaces a damaged chunk's bytes, if the writer has them. */
+  private heal({ chunk, health }: Step, id: number): boolean {
+    if (health !== Health.damaged) return false;
+    let content;
+    try {
+      content = this.contentOf(chunk);
+    } catch (error) {
+      if (error instanceof DamagedError) return false;
+      throw error;
+    }
+    const old = this.db.value<string | null>("SELECT file FROM contents WHERE id = ?", id);
+    if (old) discardFile(this.db, old);
+    this.db.run("UPDATE contents SET file = ?, data = ? WHERE id = ?", ...content, id);
+    this.db.run("UPDATE chunks SET health = ? WHERE id = ?", Health.holdsDamage, id);
+    return true;
+  }
+
+  private advance(bytes: number): void {
+    this.progress += bytes;
+    if (this.progress - this.reported < PROGRESS_STEP) return;
+    this.reported = this.progress;
+    this.options.onProgress?.(this.progress);
+  }
+}

@@ -1,0 +1,78 @@
+import * as React from "react";
+import type { Checkpoint } from "../../../kernel/api";
+import { CommandIDs } from "../../commands/ids";
+import { formatBytes, formatDateTime, statusName } from "../../format";
+import type { Machine } from "../../model/machine";
+import { Comparison } from "./comparison";
+import { Code, Log, Result } from "../content";
+import { useAnswer, useWorkbench } from "../hooks";
+import { Answered, Group, Hint, IconAction, TextAction } from "../parts";
+import { Variables } from "./variables";
+
+const ACTIONS = [
+  CommandIDs.labelCheckpoint,
+  CommandIDs.revealCell,
+  CommandIDs.insertCode,
+  CommandIDs.forgetCheckpoint,
+];
+
+/** All about the selected checkpoint. */
+export function CheckpointView(): React.ReactElement {
+  const { trans, selection } = useWorkbench();
+  const { machine, checkpoint } = selection;
+  if (!machine || !checkpoint)
+    return <Hint>{trans.__("Select a checkpoint to see its code and variables.")}</Hint>;
+  return <Details key={checkpoint.id} machine={machine} checkpoint={checkpoint} />;
+}
+
+function Details({
+  machine,
+  checkpoint,
+}: {
+  machine: Machine;
+  checkpoint: Checkpoint;
+}): React.ReactElement {
+  const { trans } = useWorkbench();
+  const { client } = machine;
+  const { id, code, status, time, bytes } = checkpoint;
+  const shown = useAnswer(() => client.request("history.show", { ref: id }), []);
+  const saved = useAnswer(() => client.request("history.variables", { ref: id }), []);
+  return (
+    <>
+      <div className="jp-TimeMachine-actions">
+        <TextAction command={CommandIDs.rewindCheckpoint} args={{ id }}>
+          {trans.__("Rewind Here")}
+        </TextAction>
+        {ACTIONS.map((command) => (
+          <IconAction key={command} command={command} args={{ id }} />
+        ))}
+      </div>
+      <div className="jp-TimeMachine-details">
+        <div className="jp-TimeMachine-facts" data-status={status}>
+          <span className="jp-TimeMachine-status">{statusName(status, trans)}</span>
+          {formatDateTime(time)} · {formatBytes(bytes)}
+        </div>
+        <Code code={code} />
+        {shown.failure !== undefined && <Hint>{shown.failure}</Hint>}
+        {shown.value?.display && (
+          <Group title={status === "ok" ? trans.__("Result") : trans.__("Error")}>
+            <Result bundle={shown.value.display} />
+          </Group>
+        )}
+        {shown.value?.log && (
+          <Group title={trans.__("Log")}>
+            <Log text={shown.value.log} />
+          </Group>
+        )}
+        <Answered answer={saved}>
+          {({ variables }) => (
+            <>
+              <Comparison {...{ machine, checkpoint, variables }} />
+              <Variables {...{ checkpoint, variables }} />
+            </>
+          )}
+        </Answered>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,168 @@
+import { searchIcon } from "@jupyterlab/ui-components";
+import * as React from "react";
+import { CommandIDs } from "../../commands/ids";
+import { historyIcon } from "../../icons";
+import type { Machine } from "../../model/machine";
+import { useWorkbench } from "../hooks";
+import { layOut } from "./layout";
+import { Hint, Icon, TextAction } from "../parts";
+import { Timeline } from "./timeline";
+
+const KERNEL_TITLE = "TypeScript (Time Machine)";
+
+/** The timeline of the active notebook, or the reason that there is none. */
+export function HistoryView(): React.ReactElement {
+  const { trans, selection, commands } = useWorkbench();
+  const { machine } = selection;
+  if (!machine) {
+    return (
+      <Placeholder title={trans.__("No notebook")}>
+        <p>
+          {trans.__(
+            "Open a %1 notebook to see what each cell changed, and to rewind.",
+            KERNEL_TITLE,
+          )}
+        </p>
+      </Placeholder>
+    );
+  }
+
+  const { client, history } = machine;
+  if (client.state === "foreign") {
+    const changeKernel = "notebook:change-kernel";
+    return (
+      <Placeholder title={trans.__("Another kernel")}>
+        <p>{trans.__("Only notebooks that run on %1 have a history.", KERNEL_TITLE)}</p>
+        {commands.hasCommand(changeKernel) && (
+          <TextAction command={changeKernel}>{trans.__("Change Kernel…")}</TextAction>
+        )}
+      </Placeholder>
+    );
+  }
+  if (client.state === "stopped") {
+    return (
+      <Placeholder title={trans.__("The kernel is not running")}>
+        <p>{trans.__("Start it to see the saved history, and to resume from it.")}</p>
+        <TextAction command={CommandIDs.startKernel}>{trans.__("Start Kernel")}</TextAction>
+      </Placeholder>
+    );
+  }
+  if (client.state === "starting")
+    return <Placeholder title={trans.__("Waiting for the kernel…")} />;
+  if (client.state === "failed" || history.failure !== null) {
+    return (
+      <Placeholder title={trans.__("The history cannot be shown")}>
+        <p>{history.failure ?? client.failure}</p>
+        <button type="button" className="jp-TimeMachine-button" onClick={() => client.reconnect()}>
+          {trans.__("Try Again")}
+        </button>
+      </Placeholder>
+    );
+  }
+  if (!history.loaded) return <Placeholder title={trans.__("Loading the history…")} />;
+  return (
+    <>
+      <Banners machine={machine} />
+      {history.checkpoints.length > 0 ? (
+        <Checkpoints key={client.run} machine={machine} />
+      ) : (
+        <Placeholder title={trans.__("No checkpoints yet")}>
+          <p>
+            {trans.__(
+              "Run a cell. Its variables are saved here, and you can rewind to them at any time.",
+            )}
+          </p>
+        </Placeholder>
+      )}
+    </>
+  );
+}
+
+function Checkpoints({ machine }: { machine: Machine }): React.ReactElement {
+  const { trans, selection } = useWorkbench();
+  const { history } = machine;
+  const { query } = selection;
+  const layout = React.useMemo(
+    () => layOut(history, query),
+    [history, history.checkpoints, history.head, query],
+  );
+  const prompt = trans.__("Search code, labels, variables");
+  return (
+    <>
+      <div className="jp-TimeMachine-search">
+        <input
+          type="search"
+          defaultValue={query}
+          placeholder={prompt}
+          aria-label={prompt}
+          spellCheck={false}
+          onChange={(event) => selection.search(event.target.value)}
+        />
+        <Icon icon={searchIcon} />
+      </div>
+      {layout.rows.length > 0 ? (
+        <Timeline machine={machine} layout={layout} />
+      ) : (
+        <div role="status">
+          <Hint>{trans.__("No checkpoint matches.")}</Hint>
+        </div>
+      )}
+    </>
+  );
+}
+
+function Banners({ machine }: { machine: Machine }): React.ReactElement {
+  const { trans, selection } = useWorkbench();
+  return (
+    <div role="status">
+      {machine.settings?.saving === false && (
+        <Banner text={trans.__("Saving is off. Cells leave no checkpoints.")}>
+          <TextAction command={CommandIDs.toggleSaving}>{trans.__("Turn On")}</TextAction>
+        </Banner>
+      )}
+      {machine.history.canResume && (
+        <Banner text={trans.__("The variables of the last run are saved.")}>
+          <TextAction command={CommandIDs.resumeRun}>{trans.__("Resume")}</TextAction>
+        </Banner>
+      )}
+      {selection.picking && (
+        <Banner
+          text={trans.__(
+            "Pick a checkpoint to compare with %1.",
+            machine.history.nameOf(selection.picking),
+          )}
+        >
+          <button
+            type="button"
+            className="jp-TimeMachine-button"
+            onClick={() => selection.stopPicking()}
+          >
+            {trans.__("Cancel")}
+          </button>
+        </Banner>
+      )}
+    </div>
+  );
+}
+
+function Banner({ text, children }: React.PropsWithChildren<{ text: string }>): React.ReactElement {
+  return (
+    <div className="jp-TimeMachine-banner">
+      <span>{text}</span>
+      {children}
+    </div>
+  );
+}
+
+function Placeholder({
+  title,
+  children,
+}: React.PropsWithChildren<{ title: string }>): React.ReactElement {
+  return (
+    <div className="jp-TimeMachine-placeholder" role="status">
+      <Icon icon={historyIcon} />
+      <h4>{title}</h4>
+      {children}
+    </div>
+  );
+}

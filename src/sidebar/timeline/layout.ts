@@ -1,0 +1,63 @@
+import type { Checkpoint } from "../../../kernel/api";
+import type { History } from "../../model/history";
+import { drawGraph, type Drawing } from "./graph";
+
+/** In pixels. Fixed heights let the timeline render only the rows in view. */
+export const ROW_HEIGHT = 42;
+export const HEADING_HEIGHT = 24;
+
+export interface Row {
+  checkpoint: Checkpoint;
+  drawing: Drawing;
+  top: number;
+  /** Whether the heading of a run stands directly above it. */
+  opensRun: boolean;
+}
+
+export interface Layout {
+  /** Newest first, run by run. */
+  rows: Row[];
+  height: number;
+  lanes: number;
+}
+
+export function layOut(history: History, query: string): Layout {
+  const needle = query.trim().toLowerCase();
+  const shown = history.checkpoints
+    .filter((checkpoint) => needle === "" || matches(checkpoint, needle))
+    .reverse()
+    .sort((a, b) => history.runNumber(b.run) - history.runNumber(a.run));
+  // Lines between search results would skip the checkpoints in between.
+  const nodes = needle === "" ? shown : shown.map(({ id }) => ({ id, parent: null }));
+  const drawings = drawGraph(nodes, history.branch);
+
+  let [height, lanes] = [0, 1];
+  const rows = shown.map((checkpoint, index) => {
+    const opensRun = checkpoint.run !== shown[index - 1]?.run;
+    const top = height + (opensRun ? HEADING_HEIGHT : 0);
+    const drawing = drawings[index];
+    height = top + ROW_HEIGHT;
+    lanes = Math.max(lanes, drawing.lane + 1);
+    return { checkpoint, drawing, top, opensRun };
+  });
+  return { rows, height, lanes };
+}
+
+/** The index of the first row that reaches below `offset`, or the number of rows. */
+export function rowAt(rows: readonly Row[], offset: number): number {
+  let [low, high] = [0, rows.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (rows[middle].top + ROW_HEIGHT > offset) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+function matches({ code, label, changes }: Checkpoint, needle: string): boolean {
+  const has = (text: string): boolean => text.toLowerCase().includes(needle);
+  const { added, changed, removed } = changes;
+  return (
+    has(code) || has(label ?? "") || [added, changed, removed].some((names) => names.some(has))
+  );
+}

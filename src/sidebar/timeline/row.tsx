@@ -1,0 +1,187 @@
+import type { TranslationBundle } from "@jupyterlab/translation";
+import { classes } from "@jupyterlab/ui-components";
+import * as React from "react";
+import type { Checkpoint } from "../../../kernel/api";
+import { CommandIDs } from "../../commands/ids";
+import { formatBytes, formatClock, formatDate, headline, listNames, statusName } from "../../format";
+import { isLaunch } from "../../model/history";
+import type { Machine } from "../../model/machine";
+import type { Edge } from "./graph";
+import { useWorkbench } from "../hooks";
+import { HEADING_HEIGHT, ROW_HEIGHT, type Row } from "./layout";
+import { Change, CHANGE_KINDS, IconAction } from "../parts";
+
+const LANE_WIDTH = 10;
+/** The dot is level with the row's first line of text. */
+const DOT_Y = 13;
+/** More names than these never fit on a row. */
+const NAMES_SHOWN = 8;
+
+interface RowProps {
+  machine: Machine;
+  row: Row;
+  lanes: number;
+}
+
+export function rowElementId({ id }: Checkpoint): string {
+  return `jp-TimeMachine-row-${id}`;
+}
+
+export function RunHeading({ machine, row, lanes }: RowProps): React.ReactElement {
+  const { trans } = useWorkbench();
+  const { run, time } = row.checkpoint;
+  return (
+    <div
+      className="jp-TimeMachine-run"
+      style={{ top: row.top - HEADING_HEIGHT, height: HEADING_HEIGHT }}
+      aria-hidden
+    >
+      <Graph lanes={lanes} height={HEADING_HEIGHT}>
+        <Lines edges={row.drawing.above} top={0} bottom={HEADING_HEIGHT} />
+      </Graph>
+      <strong>{trans.__("Run %1", machine.history.runNumber(run))}</strong>
+      <span>
+        {run === machine.client.run ? trans.__("since the kernel started") : formatDate(time)}
+      </span>
+    </div>
+  );
+}
+
+/** Scrolling leaves a row as it is. `revision` renders it again when the machine or the selection changes. */
+export const CheckpointRow = React.memo(function CheckpointRow(
+  props: RowProps & { position: number; count: number; revision: number },
+): React.ReactElement {
+  const { trans, selection } = useWorkbench();
+  const { machine, row, lanes } = props;
+  const { checkpoint, drawing } = row;
+  const { id, cell, status, label, changes, job } = checkpoint;
+  const isHead = id === machine.history.head;
+  // The kernel describes a checkpoint that no cell made in a comment.
+  const isCode = cell !== null || isLaunch(checkpoint);
+  const line = isCode ? headline(checkpoint.code) : checkpoint.code.replace(/^\/\/ /, "");
+  const summary = describe(machine, checkpoint, line, trans);
+  const choose = (event: React.MouseEvent): void => {
+    const isSecond = selection.picking !== null || event.shiftKey || event.ctrlKey || event.metaKey;
+    if (isSecond) selection.compareWith(checkpoint);
+    else selection.select(checkpoint);
+  };
+  return (
+    <div
+      id={rowElementId(checkpoint)}
+      className={classes("jp-TimeMachine-row", {
+        "jp-mod-onBranch": machine.history.branch.has(id),
+        "jp-mod-baseline": selection.baseline === checkpoint,
+      })}
+      style={{ top: row.top, height: ROW_HEIGHT }}
+      role="option"
+      aria-selected={id === selection.checkpoint?.id}
+      aria-current={isHead || undefined}
+      aria-posinset={props.position}
+      aria-setsize={props.count}
+      aria-label={summary.join(", ")}
+      title={summary.join("\n")}
+      data-status={status}
+      onClick={choose}
+      onContextMenu={() => selection.select(checkpoint)}
+    >
+      <Graph lanes={lanes} height={ROW_HEIGHT}>
+        <Lines edges={drawing.above} top={0} bottom={DOT_Y} />
+        <Lines edges={drawing.below} top={DOT_Y} bottom={ROW_HEIGHT} />
+        {isHead && <circle className="jp-TimeMachine-halo" cx={x(drawing.lane)} cy={DOT_Y} r={6} />}
+        <circle className="jp-TimeMachine-dot" cx={x(drawing.lane)} cy={DOT_Y} r={3} />
+      </Graph>
+      <div className="jp-TimeMachine-rowText">
+        <div className="jp-TimeMachine-line">
+          {cell !== null && <span className="jp-TimeMachine-number">[{cell}]</span>}
+          <span className={classes("jp-TimeMachine-fill", { "jp-TimeMachine-mono": isCode })}>
+            {line}
+          </span>
+          {label !== null && <span className="jp-TimeMachine-badge jp-mod-label">{label}</span>}
+          {isHead && <span className="jp-TimeMachine-badge jp-mod-now">{trans.__("Now")}</span>}
+          {!isHead && status !== "cancelled" && (
+            <IconAction command={CommandIDs.rewindCheckpoint} args={{ id }} tabIndex={-1} />
+          )}
+        </div>
+        <div className="jp-TimeMachine-line jp-mod-minor">
+          {job && <span className="jp-TimeMachine-badge">{trans.__("Job")}</span>}
+          <span className="jp-TimeMachine-fill">
+            {status !== "ok" && (
+              <span className="jp-TimeMachine-status">{statusName(status, trans)}</span>
+            )}
+            {machine.startedJob(checkpoint) && (
+              <span className="jp-TimeMachine-note">{trans.__("Started a job")}</span>
+            )}
+            {CHANGE_KINDS.flatMap((kind) =>
+              changes[kind]
+                .slice(0, NAMES_SHOWN)
+                .map((name) => <Change key={name} kind={kind} name={name} />),
+            )}
+          </span>
+          <span>
+            {formatBytes(checkpoint.bytes)} · {formatClock(checkpoint.time)}
+          </span>
+        </div>
+      </div>
+    </div>
+  );
+});
+
+/** All that a row shows, in words: for its tooltip, and for a screen reader. */
+function describe(
+  { history }: Machine,
+  checkpoint: Checkpoint,
+  line: string,
+  trans: TranslationBundle,
+): string[] {
+  const { added, changed, removed } = checkpoint.changes;
+  const list = (names: string[]): string => listNames(names, trans, NAMES_SHOWN);
+  return [
+    `${history.nameOf(checkpoint)} ${line}`,
+    checkpoint.id === history.head && trans.__("The current state"),
+    added.length > 0 && trans.__("Added %1", list(added)),
+    changed.length > 0 && trans.__("Changed %1", list(changed)),
+    removed.length > 0 && trans.__("Removed %1", list(removed)),
+    trans.__("%1 at %2", statusName(checkpoint.status, trans), formatClock(checkpoint.time)),
+    trans.__("Stored %1", formatBytes(checkpoint.bytes)),
+  ].filter((part) => part !== false);
+}
+
+function x(lane: number): number {
+  return (lane + 1.2) * LANE_WIDTH;
+}
+
+function Graph({
+  lanes,
+  height,
+  children,
+}: React.PropsWithChildren<{ lanes: number; height: number }>): React.ReactElement {
+  return (
+    <svg className="jp-TimeMachine-graph" width={x(lanes)} height={height} aria-hidden>
+      {children}
+    </svg>
+  );
+}
+
+function Lines({
+  edges,
+  top,
+  bottom,
+}: {
+  edges: Edge[];
+  top: number;
+  bottom: number;
+}): React.ReactElement {
+  const middle = (top + bottom) / 2 + 4;
+  const currentOnTop = edges.toSorted((a, b) => Number(a.current) - Number(b.current));
+  return (
+    <>
+      {currentOnTop.map(({ from, to, current }, index) => (
+        <path
+          key={index}
+          className={current ? "jp-mod-onBranch" : undefined}
+          d={`M${x(from)} ${top}C${x(from)} ${middle} ${x(to)} ${middle} ${x(to)} ${bottom}`}
+        />
+      ))}
+    </>
+  );
+}
