@@ -12,6 +12,11 @@ const LAYERS = {
   "kernel/store": ["api"],
   "kernel/snapshot": ["api", "compile", "store"],
   "kernel/cli": ["api", "store"],
+  "kernel/language": ["api", "compile"],
+  "kernel/channel": ["api", "store"],
+  "kernel/jobs": ["api", "channel", "snapshot", "store"],
+  "kernel/protocol": ["api", "channel", "jobs", "snapshot", "store"],
+  "kernel/runtime": ["api", "channel", "compile", "language", "snapshot", "store"],
   src: ["api"],
 };
 
@@ -54,6 +59,13 @@ export default defineConfig(
       "import-x/resolver-next": [createNodeResolver({ extensions: [".ts", ".tsx", ".js"] })],
     },
     rules: {
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector: '[accessibility="private"]:not([kind="constructor"])',
+          message: "Make a member private with #.",
+        },
+      ],
       "import-x/no-restricted-paths": [
         "error",
         {

@@ -2,6 +2,7 @@
 import { Failure, main } from "./lib/checkout.mjs";
 import { findOrInstallChromium } from "./lib/chromium.mjs";
 import { setUp } from "./lib/environment.mjs";
+import { installPackages } from "./lib/javascript.mjs";
 import { run } from "./lib/processes.mjs";
 
 /** The commands of each check, quickest first. */
@@ -47,6 +48,7 @@ await main(async (args) => {
   if (["--help", "-h"].includes(args[0])) return console.log(USAGE);
   const { checks, extra } = parse(args);
   const tools = await setUp();
+  await installPackages(tools, "The tests' packages", "tests/packages");
 
   // A failure does not stop the run, so that one run shows all that is wrong.
   const summary = [];

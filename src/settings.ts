@@ -5,23 +5,27 @@ type Stored = Omit<Settings, "maxStoreBytes"> & { maxStoreGiB: number; offerResu
 
 /** The values of JupyterLab's settings editor. Without them, a kernel keeps its own defaults. */
 export class Preferences {
-  constructor(private readonly settings: ISettingRegistry.ISettings | null) {}
+  readonly #settings: ISettingRegistry.ISettings | null;
+
+  constructor(settings: ISettingRegistry.ISettings | null) {
+    this.#settings = settings;
+  }
 
   get offerResume(): boolean {
-    return this.stored?.offerResume ?? true;
+    return this.#stored?.offerResume ?? true;
   }
 
   /** What a new kernel starts with. */
   get kernelDefaults(): Partial<Settings> {
-    if (!this.stored) return {};
-    const { saving, persist, notifyJupyter, notifyTerminal, maxJobs, maxStoreGiB } = this.stored;
+    if (!this.#stored) return {};
+    const { saving, persist, notifyJupyter, notifyTerminal, maxJobs, maxStoreGiB } = this.#stored;
     const maxStoreBytes = Math.round(maxStoreGiB * 2 ** 30);
     const defaults = { saving, persist, notifyJupyter, notifyTerminal, maxStoreBytes };
     return maxJobs > 0 ? { ...defaults, maxJobs } : defaults;
   }
 
-  private get stored(): Stored | undefined {
-    return this.settings?.composite as Stored | undefined;
+  get #stored(): Stored | undefined {
+    return this.#settings?.composite as Stored | undefined;
   }
 }
 

@@ -15,7 +15,9 @@ NAMES = sorted({"tour.ipynb", *(path.name for path in EXAMPLES.glob("*.ipynb"))}
 @pytest.mark.parametrize("name", NAMES)
 def test_example(name, tmp_path, monkeypatch):
     folder = shutil.copytree(EXAMPLES, tmp_path / "examples")
-    (tmp_path / "node_modules").symlink_to(CHECKOUT / "node_modules", target_is_directory=True)
+    (tmp_path / "node_modules").symlink_to(
+        CHECKOUT / "examples/node_modules", target_is_directory=True
+    )
     monkeypatch.setenv("JPY_SESSION_NAME", str(folder / name))
     notebook = nbformat.read(folder / name, as_version=4)
     nbformat.validate(notebook)

@@ -97,7 +97,13 @@ def test_an_unknown_check_is_refused():
 
 @pytest.mark.parametrize(
     ("file", "module"),
-    [("kernel/snapshot/x.ts", "../runtime/host"), ("src/x.ts", "../kernel/store/types")],
+    [
+        ("kernel/snapshot/x.ts", "../runtime/host"),
+        ("kernel/protocol/x.ts", "../runtime/host"),
+        ("kernel/channel/x.ts", "../runtime/host"),
+        ("kernel/runtime/x.ts", "../protocol/kernel"),
+        ("src/x.ts", "../kernel/store/types"),
+    ],
 )
 def test_eslint_refuses_an_import_against_the_layers(file, module):
     eslint = ["node_modules/eslint/bin/eslint.js", "--stdin", "--stdin-filename", file]

@@ -9,7 +9,7 @@ from ..kernel import Failure
 from ..measure import Samples, alternate, medians, rounds
 from ..report import Row
 
-MODULES = Path(__file__).parents[2] / "node_modules"
+MODULES = Path(__file__).parents[2] / "examples" / "node_modules"
 
 CELLS = {
     "import": """

@@ -1,8 +1,6 @@
 /** What the kernel and a runtime process say to each other. Every message is one line of JSON. */
 import type { CheckpointStatus, JobStatus, MimeBundle, Progress, Ref } from "../api";
-import type { RewindOptions, Rewound, Settings } from "../api";
-import type { Payload } from "../runtime/host";
-import type { JobInput, JobOutput } from "../runtime/history/types";
+import type { Diff, RewindOptions, Rewound, Settings } from "../api";
 import type { Hash, StoredCheckpoint } from "../store";
 
 /** Lines in both directions. The runtime reads and writes it only with blocking calls. */
@@ -66,6 +64,11 @@ export interface Execution {
   request: string;
 }
 
+/** Payloads of an execute reply. */
+export type Payload =
+  | { source: "set_next_input"; text: string; replace: boolean }
+  | { source: "page"; data: MimeBundle; start: number };
+
 export interface Executed {
   status: CheckpointStatus;
   error?: ErrorContent;
@@ -78,6 +81,27 @@ export interface Transcript {
   inputs: [cell: number, code: string][];
   /** The cells that had a result, in order. */
   results: number[];
+}
+
+/** Plain data: all that a job's process needs, beside the history, to run it. */
+export interface JobInput {
+  /** The pin that keeps the chunks below stored. The registry unpins it when it is done with the job. */
+  pin: string;
+  parent: string | null;
+  /** The variables at the call. */
+  state: Hash;
+  /** The function to call. Null for a `%%thread` cell. */
+  fn: Hash | null;
+  /** The ids of the objects in `state` that `TM.dontSave` covers. */
+  excluded: number[];
+}
+
+/** Plain data: what a job left, pinned under `JobInput.pin`. */
+export interface JobOutput {
+  state: Hash;
+  changes: Diff;
+  result: Hash | null;
+  display: Hash | null;
 }
 
 /** All that a process needs to run a job. */
@@ -139,6 +163,7 @@ export interface Calls {
   catchUp(params: null): void;
   transcript(params: null): Transcript;
   whyUnsaved(cell: number): string | undefined;
+  whyMissing(cell: number): string | undefined;
   changeSettings(change: Partial<Settings>): void;
   setMaxOutput(bytes: number): void;
   setVerbose(on: boolean): void;
@@ -163,6 +188,7 @@ export type Output = { cause: number } & (
 export type News =
   | Output
   | { kind: "historyChanged"; added?: StoredCheckpoint | null }
+  | { kind: "unsaved"; cell: number; reason: string }
   | { kind: "commTarget"; name: string };
 
 export interface Answer {

@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { createInterface } from "node:readline/promises";
 import type { ParseArgsOptionsConfig } from "node:util";
 import { formatBytes, plural } from "../api/words";
-import { type Entry, type Library, toRow } from "../store";
+import { type Entry, type Histories, toRow } from "../store";
 import { exportName, localTime, printable, table } from "./text";
 
 export class UsageError extends Error {}
@@ -11,7 +11,11 @@ export class UsageError extends Error {}
 interface Command {
   help: string;
   options: ParseArgsOptionsConfig;
-  run(library: Library, operands: string[], flags: Record<string, unknown>): void | Promise<void>;
+  run(
+    histories: Histories,
+    operands: string[],
+    flags: Record<string, unknown>,
+  ): void | Promise<void>;
 }
 
 const NAMING = `A <history> is a notebook's path, or an id from "jupyter timemachine list".`;
@@ -21,8 +25,8 @@ function expectOperands(operands: string[], least: number, most: number): void {
   if (operands.length > most) throw new UsageError(`Unexpected argument "${operands[most]}".`);
 }
 
-function historyNamed(library: Library, name: string): Entry {
-  const entry = library.lookUp(name);
+function historyNamed(histories: Histories, name: string): Entry {
+  const entry = histories.lookUp(name);
   if (!entry) throw new Error(`${name} has no history. "jupyter timemachine list" shows them all.`);
   return entry;
 }
@@ -30,19 +34,19 @@ function historyNamed(library: Library, name: string): Entry {
 const say = (text: string): void => console.log(printable(text));
 const warn = (text: string): void => console.error(printable(text));
 
-function listHistories(library: Library, json: boolean): void {
-  const histories = library.summarize(library.entries(), warn);
+function listHistories(histories: Histories, json: boolean): void {
+  const summaries = histories.summarize(histories.entries(), warn);
   if (json) return console.log(JSON.stringify({ histories }, null, 2));
-  if (histories.length === 0) return say(`No histories to list in ${library.root}.`);
-  const rows = histories.map(({ id, checkpoints, bytes, modified, path, orphaned }) => [
+  if (summaries.length === 0) return say(`No histories to list in ${histories.root}.`);
+  const rows = summaries.map(({ id, checkpoints, bytes, modified, path, orphaned }) => [
     ...[id, String(checkpoints), formatBytes(bytes), localTime(modified)],
     path === null ? "(no notebook)" : `${path}${orphaned ? " (deleted)" : ""}`,
   ]);
   console.log(table([["ID", "CHECKPOINTS", "SIZE", "LAST SAVED", "NOTEBOOK"], ...rows]));
 }
 
-function listCheckpoints(library: Library, name: string, json: boolean): void {
-  const checkpoints = library.checkpointsOf(historyNamed(library, name)).map(toRow);
+function listCheckpoints(histories: Histories, name: string, json: boolean): void {
+  const checkpoints = histories.checkpointsOf(historyNamed(histories, name)).map(toRow);
   if (json) return console.log(JSON.stringify({ checkpoints }, null, 2));
   const rows = checkpoints.map(({ id, run, cell, status, time, bytes, label, code }) => [
     ...[id, run, String(cell ?? ""), status, localTime(time), formatBytes(bytes), label ?? ""],
@@ -59,10 +63,10 @@ ${NAMING}
 
   --json    Print JSON`,
   options: { json: { type: "boolean" } },
-  run(library, operands, { json }) {
+  run(histories, operands, { json }) {
     expectOperands(operands, 0, 1);
-    if (operands.length === 0) listHistories(library, json === true);
-    else listCheckpoints(library, operands[0], json === true);
+    if (operands.length === 0) listHistories(histories, json === true);
+    else listCheckpoints(histories, operands[0], json === true);
   },
 };
 
@@ -75,12 +79,12 @@ ${NAMING}
 
   -f, --force    Replace the file if it exists`,
   options: { force: { type: "boolean", short: "f" } },
-  run(library, operands, { force }) {
+  run(histories, operands, { force }) {
     expectOperands(operands, 1, 2);
-    const entry = historyNamed(library, operands[0]);
+    const entry = historyNamed(histories, operands[0]);
     const file = resolve(operands[1] ?? exportName(entry));
     if (existsSync(file) && !force) throw new Error(`${file} exists. Add --force to replace it.`);
-    library.export(entry, file);
+    histories.export(entry, file);
     say(`Wrote ${file} (${formatBytes(statSync(file).size)}).`);
   },
 };
@@ -91,13 +95,13 @@ const importHistory: Command = {
 Add the checkpoints of an exported file to a notebook's history. What it has already stays.
 Importing runs nothing, but a rewind runs stored code: import only files that you trust.`,
   options: {},
-  run(library, operands) {
+  run(histories, operands) {
     expectOperands(operands, 2, 2);
     const [file, notebook] = operands;
     if (!statSync(notebook, { throwIfNoEntry: false })?.isFile()) {
       throw new Error(`There is no notebook at ${notebook}. Create it first.`);
     }
-    say(`Added ${plural(library.import(file, notebook), "checkpoint")} to ${notebook}.`);
+    say(`Added ${plural(histories.import(file, notebook), "checkpoint")} to ${notebook}.`);
   },
 };
 
@@ -118,19 +122,21 @@ ${NAMING}
   --all        Delete every history
   -y, --yes    Do not ask first; --all needs this where there is no terminal`,
   options: { all: { type: "boolean" }, yes: { type: "boolean", short: "y" } },
-  async run(library, operands, { all, yes }) {
+  async run(histories, operands, { all, yes }) {
     expectOperands(operands, all ? 0 : 1, all ? 0 : Infinity);
-    const entries = all ? library.entries() : operands.map((name) => historyNamed(library, name));
+    const entries = all
+      ? histories.entries()
+      : operands.map((name) => historyNamed(histories, name));
     if (!yes && process.stdin.isTTY) {
       const what = all ? "every history" : `the history of ${operands.join(", ")}`;
       if (!(await confirm(`Delete ${what} for good?`))) throw new Error("Nothing was deleted.");
     } else if (!yes && all) {
       throw new UsageError("Add --yes to delete every history.");
     }
-    library.sweep();
+    histories.sweep();
     for (const entry of entries) {
       try {
-        library.delete(entry);
+        histories.delete(entry);
         say(`Cleared the history of ${entry.notebook ?? entry.id}.`);
       } catch (error) {
         warn((error as Error).message);

@@ -1,6 +1,6 @@
 // `jupyter timemachine`, and the store's side of the server extension.
 import { parseArgs } from "node:util";
-import { initHashing, Library } from "../store";
+import { initHashing, Histories } from "../store";
 import { COMMANDS, UsageError } from "./commands";
 import { serve } from "./server";
 import { printable } from "./text";
@@ -21,7 +21,7 @@ Histories live in $TIMEMACHINE_DIR, else in timemachine/ in Jupyter's data folde
 
 async function main([name, ...args]: string[]): Promise<void> {
   await initHashing();
-  if (name === "--serve") return serve(new Library());
+  if (name === "--serve") return serve(new Histories());
   if (name === "--help" || name === "-h") return console.log(HELP);
   if (name === undefined) throw new UsageError("Name a command.");
   const command = COMMANDS.get(name);
@@ -32,7 +32,7 @@ async function main([name, ...args]: string[]): Promise<void> {
     options: { ...command.options, help: { type: "boolean", short: "h" } },
   });
   if (values.help) return console.log(command.help);
-  await command.run(new Library(), positionals, values);
+  await command.run(new Histories(), positionals, values);
 }
 
 // `list | head` closes the pipe early, which is no fault.

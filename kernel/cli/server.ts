@@ -1,7 +1,7 @@
 // Answers one request of jupyter_timemachine/store.py: JSON on stdin, JSON on stdout.
 import { readFileSync, rmSync } from "node:fs";
 import { join, sep } from "node:path";
-import { canonicalPath, type Entry, type Library, pathWithin } from "../store";
+import { canonicalPath, type Entry, type Histories, pathWithin } from "../store";
 import { exportName } from "./text";
 
 /** The notebooks that the server shows. */
@@ -30,19 +30,19 @@ function servedPath({ root, allowHidden }: Scope, notebook: string | null): stri
   return parts.join("/");
 }
 
-function servedEntry(library: Library, scope: Scope, id: string): Entry {
-  const entry = library.entry(id);
+function servedEntry(histories: Histories, scope: Scope, id: string): Entry {
+  const entry = histories.entry(id);
   if (!entry || !servedPath(scope, entry.notebook))
     throw new NotFound(`There is no history ${id}.`);
   return entry;
 }
 
 /** The server deletes the file's folder once it has sent the file. */
-function exportForDownload(library: Library, entry: Entry, owner: number): object {
-  const folder = library.scratchFolder(owner);
+function exportForDownload(histories: Histories, entry: Entry, owner: number): object {
+  const folder = histories.scratchFolder(owner);
   const file = join(folder, "export");
   try {
-    library.export(entry, file);
+    histories.export(entry, file);
   } catch (error) {
     rmSync(folder, { recursive: true, force: true });
     throw error;
@@ -50,35 +50,35 @@ function exportForDownload(library: Library, entry: Entry, owner: number): objec
   return { file, name: exportName(entry) };
 }
 
-function follow(library: Library, change: Change): void {
-  if (change.action === "rename") library.rename(change.source, change.path);
-  else if (change.action === "delete") library.orphan(change.path);
-  else library.startClean(change.path);
+function follow(histories: Histories, change: Change): void {
+  if (change.action === "rename") histories.rename(change.source, change.path);
+  else if (change.action === "delete") histories.orphan(change.path);
+  else histories.startClean(change.path);
 }
 
-function answer(library: Library, request: Request): unknown {
+function answer(histories: Histories, request: Request): unknown {
   switch (request.call) {
     case "list": {
       const { scope } = request;
-      const served = library.entries().filter(({ notebook }) => servedPath(scope, notebook));
-      return library
+      const served = histories.entries().filter(({ notebook }) => servedPath(scope, notebook));
+      return histories
         .summarize(served, console.error)
         .map((summary) => ({ ...summary, path: servedPath(scope, summary.path) }));
     }
     case "delete":
-      return library.delete(servedEntry(library, request.scope, request.id));
+      return histories.delete(servedEntry(histories, request.scope, request.id));
     case "export": {
-      const entry = servedEntry(library, request.scope, request.id);
-      return exportForDownload(library, entry, request.owner);
+      const entry = servedEntry(histories, request.scope, request.id);
+      return exportForDownload(histories, entry, request.owner);
     }
     case "follow":
-      return follow(library, request.change);
+      return follow(histories, request.change);
   }
 }
 
-export function serve(library: Library): void {
+export function serve(histories: Histories): void {
   try {
-    const result = answer(library, JSON.parse(readFileSync(0, "utf8")) as Request);
+    const result = answer(histories, JSON.parse(readFileSync(0, "utf8")) as Request);
     console.log(JSON.stringify({ result }));
   } catch (error) {
     const status = error instanceof NotFound ? 404 : 500;

@@ -42,29 +42,31 @@ export function withoutAliases(text: string): string {
 
 /** Rewrites a cell's uses of those globals. Nodes must be visited innermost first. */
 export class Aliases {
-  private readonly uses = new Set<unknown>();
+  readonly #uses = new Set<unknown>();
+  readonly #text: MagicString;
 
   constructor(
-    private readonly text: MagicString,
+    text: MagicString,
     scopes: ScopeManager,
     isTopLevel: (name: string, variable: Variable | null) => boolean,
   ) {
+    this.#text = text;
     for (const { identifier, resolved } of scopes.scopes.flatMap((scope) => scope.references)) {
       if (ALIASED.has(identifier.name) && isTopLevel(identifier.name, resolved))
-        this.uses.add(identifier);
+        this.#uses.add(identifier);
     }
   }
 
   /** `ancestors` ends with `node`. */
   visit(node: AnyNode, ancestors: AnyNode[]): void {
-    if (this.uses.size === 0) return;
-    if (node.type === "Identifier" && this.uses.has(node)) this.rename(node, ancestors);
-    else if (node.type === "VariableDeclarator") this.keepName(node.id, node.init);
+    if (this.#uses.size === 0) return;
+    if (node.type === "Identifier" && this.#uses.has(node)) this.#rename(node, ancestors);
+    else if (node.type === "VariableDeclarator") this.#keepName(node.id, node.init);
     else if (node.type === "AssignmentExpression" || node.type === "AssignmentPattern")
-      this.keepName(node.left, node.right);
+      this.#keepName(node.left, node.right);
   }
 
-  private rename(node: Identifier, ancestors: AnyNode[]): void {
+  #rename(node: Identifier, ancestors: AnyNode[]): void {
     // The name may be a property of the statement's object.
     if (ancestors.some(({ type }) => type === "WithStatement")) return;
     // The walk leaves out a pattern's properties.
@@ -72,12 +74,12 @@ export class Aliases {
       .flatMap((outer): AnyNode[] => (outer.type === "ObjectPattern" ? outer.properties : [outer]))
       .some((item) => item.type === "Property" && item.shorthand && item.start === node.start);
     const suffix = isShorthand ? added(`:${aliasOf(node.name)}`) : addedCharacter(SUFFIX);
-    this.text.appendLeft(node.end, suffix);
+    this.#text.appendLeft(node.end, suffix);
   }
 
   /** An anonymous function takes the name of what it is assigned to. */
-  private keepName(target: AnyNode, value: AnyNode | null | undefined): void {
-    if (target.type === "Identifier" && this.uses.has(target) && value && isAnonymous(value))
-      wrapValue(this.text, value, "", JSON.stringify(target.name));
+  #keepName(target: AnyNode, value: AnyNode | null | undefined): void {
+    if (target.type === "Identifier" && this.#uses.has(target) && value && isAnonymous(value))
+      wrapValue(this.#text, value, "", JSON.stringify(target.name));
   }
 }

@@ -12,11 +12,14 @@ export class Job {
   readonly spec: JobSpec;
   readonly cell: JobCell;
   readonly row: JobRow;
+  /** Whether saving was on when it was started. */
+  readonly saves: boolean;
 
   #log = "";
   #card: string | undefined;
 
-  constructor(spec: JobSpec, cell: JobCell) {
+  constructor(spec: JobSpec, cell: JobCell, saves: boolean) {
+    this.saves = saves;
     this.spec = spec;
     this.cell = cell;
     this.row = {

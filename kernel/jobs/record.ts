@@ -1,5 +1,5 @@
 import type { CheckpointStatus, JobStatus } from "../api";
-import type { JobOutput } from "../runtime/history/types";
+import type { JobOutput } from "../channel/messages";
 import { diffStates } from "../snapshot/catalog";
 import { State } from "../snapshot/format/state";
 import { leafChunk, storedChunk, type Chunk, type Hash, type History } from "../store";

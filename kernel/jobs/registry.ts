@@ -1,5 +1,6 @@
 import type { JobRow, JobStatus } from "../api";
 import { messageOf, type JobEnd, type JobReport, type JobSpec } from "../channel/messages";
+import { SAVING_OFF } from "../store";
 import { Job } from "./job";
 import { record } from "./record";
 import type { JobHost, Runner, StartedJob } from "./types";
@@ -14,8 +15,6 @@ export class Registry {
   readonly #queue = new Set<Job>();
   readonly #running = new Map<Job, StartedJob>();
   readonly #finished: number[] = [];
-  /** Why a job's cell number stands for no checkpoint. */
-  readonly #unsaved = new Map<number, string>();
   /** Jobs that ended before their own cell did, and so before there was a parent for their checkpoint. */
   #early: (() => void)[] = [];
   #pins = 0;
@@ -35,12 +34,12 @@ export class Registry {
 
   submit(spec: JobSpec): void {
     if (this.#closed) throw new Error("The kernel is shutting down.");
-    const job = new Job(spec, this.#host.cellOf(spec.cause));
+    const job = new Job(spec, this.#host.cellOf(spec.cause), this.#host.settings().saving);
     const { cell } = job.row;
     this.#jobs.set(cell, job);
     this.#queue.add(job);
     this.#pins++;
-    if (!this.#host.settings().saving) this.#unsaved.set(cell, "Saving was off.");
+    if (!job.saves) job.cell.unsaved(SAVING_OFF);
     this.#start();
     job.draw();
     this.#host.changed();
@@ -85,10 +84,11 @@ export class Registry {
     return this.#find(cell).log;
   }
 
-  whyUnsaved(cell: number): string | undefined {
+  /** Why a cell's number stands for no checkpoint yet. */
+  whyPending(cell: number): string | undefined {
     const job = this.#jobs.get(cell);
     if (job?.active) return "Its job is still running.";
-    return job?.cell.isRunning() ? "Its cell is still running." : this.#unsaved.get(cell);
+    return job?.cell.isRunning() ? "Its cell is still running." : undefined;
   }
 
   /** Cancels every job, and waits until their processes have gone. */
@@ -133,7 +133,7 @@ export class Registry {
         raw: (name, text) => job.print(name, text),
         news: (news) => {
           if (news.kind === "historyChanged") this.#host.historyChanged(news.added);
-          else if (news.kind !== "commTarget") job.output(news);
+          else if ("cause" in news) job.output(news);
           this.#progressed ||= news.kind === "progress";
         },
       });
@@ -174,14 +174,13 @@ export class Registry {
   }
 
   #save(job: Job, { output }: JobEnd): void {
-    const { cell } = job.row;
-    if (this.#unsaved.has(cell)) return;
+    if (!job.saves) return;
     try {
       const checkpoint = record(this.#host.history(), this.#host.run, job, output);
       job.row.checkpoint = checkpoint.id;
       job.cell.saved(checkpoint);
     } catch (error) {
-      this.#unsaved.set(cell, messageOf(error));
+      job.cell.unsaved(messageOf(error));
       job.cell.notice("stderr", `The job's variables were not saved. ${messageOf(error)}\n`);
     }
   }

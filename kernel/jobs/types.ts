@@ -40,6 +40,7 @@ export interface JobCell {
   show(type: string, content: Json): void;
   drawCard(card: Card): void;
   saved(checkpoint: StoredCheckpoint): void;
+  unsaved(reason: string): void;
 }
 
 /** What the registry needs from the kernel around it. */

@@ -13,8 +13,11 @@ export class Cells {
   /** For each cell, its module and the declarers that it replaced. */
   readonly #added: { path: string; replaced: [string, string | undefined][] }[] = [];
   #revision = 0;
+  readonly #folder: string;
 
-  constructor(private readonly folder: string) {}
+  constructor(folder: string) {
+    this.#folder = folder;
+  }
 
   /** Grows with each change, so no two cells ever have one path. */
   get revision(): number {
@@ -43,7 +46,7 @@ export class Cells {
   }
 
   add(cell: string): void {
-    const path = `${this.folder}/[cell ${++this.#revision}].ts`;
+    const path = `${this.#folder}/[cell ${++this.#revision}].ts`;
     const replaced: [string, string | undefined][] = [];
     this.#added.push({ path, replaced });
     const code = cell.replace(/(["'])npm:((?:@[^/"']+\/)?[^/@"']+)(?:@[^/"']*)?/g, "$1$2");
@@ -69,7 +72,7 @@ export class Cells {
     const imports = [...new Set(names)]
       .filter((name) => this.#declarers.has(name) && !declared.has(name))
       .map((name) => {
-        const module = `.${this.#declarers.get(name)!.slice(this.folder.length)}`;
+        const module = `.${this.#declarers.get(name)!.slice(this.#folder.length)}`;
         return `import { ${exportName(name)} as ${name} } from "${module}";`;
       });
     return `${imports.join("")}export {};\n`;

@@ -1,17 +1,23 @@
 import { rmSync } from "node:fs";
 import { flushCompileCache } from "node:module";
 import type { Rewound } from "../api";
-import { MAX_MESSAGE_BYTES, type Shared } from "../channel/messages";
+import type { Shared } from "../channel/messages";
 import type { Spawned } from "../channel/spawn";
 import { LocalRunner, Registry } from "../jobs";
 import { initHashing, toCheckpoint, type StoredCheckpoint } from "../store";
 import { Cells } from "./execution/cells";
 import { Comms } from "./rpc/comms";
-import { connectionPath, newConnection, readConnection, writeConnection } from "./transport/connection";
+import { createMethods } from "./rpc/methods";
+import {
+  connectionPath,
+  newConnection,
+  readConnection,
+  writeConnection,
+} from "./transport/connection";
 import { Inputs } from "./execution/inputs";
 import { createJobHost } from "./job-host";
 import { watchLifetime } from "./lifetime";
-import { createCalls, createListener } from "./execution/runtime-listener";
+import { createCalls, createRuntimeListener } from "./execution/runtime-listener";
 import { Outputs, type Origin } from "./execution/outputs";
 import { dispatch } from "./requests";
 import { LiveSettings } from "./settings";
@@ -20,23 +26,21 @@ import { Stdin } from "./transport/stdin";
 import { Storage } from "./storage/storage";
 import { Supervisor } from "./execution/supervisor";
 import { announce } from "./terminal";
-import { Turns } from "./execution/request-queue";
+import { RequestQueue } from "./execution/request-queue";
 
 /** The parts of the kernel process, and what ties one to another. */
 export class Kernel {
   readonly settings = new LiveSettings(() => this.#settingsChanged());
   readonly inputs = new Inputs();
-  readonly cells = new Cells(this);
-  readonly comms = new Comms(this);
+  readonly cells: Cells = new Cells(this);
+  readonly comms: Comms = new Comms(this, createMethods(this));
   readonly sockets: Sockets;
   readonly outputs: Outputs;
   readonly stdin: Stdin;
-  readonly turns: Turns;
+  readonly queue: RequestQueue;
   readonly storage: Storage;
   readonly supervisor: Supervisor;
   readonly jobs: Registry;
-  /** The last checkpoint of a cell. */
-  lastSaved: StoredCheckpoint | undefined;
 
   readonly #runner: LocalRunner;
   /** The number of the last cell when the runtime was last replaced unasked. */
@@ -49,9 +53,9 @@ export class Kernel {
     this.sockets = sockets;
     this.outputs = new Outputs(sockets, () => this.settings.maxOutput);
     this.stdin = new Stdin(sockets);
-    this.turns = new Turns(this.outputs, () => this.storage.settle());
+    this.queue = new RequestQueue(this.outputs, () => this.storage.settle());
     this.storage = new Storage(this.settings, {
-      inUse: () => !this.#shutdown && (this.turns.busy || this.jobs.holdHistory),
+      inUse: () => !this.#shutdown && (this.queue.busy || this.jobs.holdHistory),
       changed: () => {
         this.share();
         this.historyChanged();
@@ -61,7 +65,7 @@ export class Kernel {
     const place = { run: this.storage.run, folder: process.cwd() };
     this.supervisor = new Supervisor(runtime, {
       setup: { ...place, role: "notebook" },
-      listener: createListener(this),
+      listener: createRuntimeListener(this),
       shared,
       describe: (recovered) => this.#describe(recovered),
       died: () => this.#runtimeDied(),
@@ -85,7 +89,6 @@ export class Kernel {
 
   /** Tells the comm's clients. Pass `added` if nothing else changed but the head. */
   historyChanged(added?: StoredCheckpoint | null): void {
-    if (added && !added.job) this.lastSaved = added;
     if (added) this.storage.grew(added);
     this.comms.notify("history.changed", () => ({
       head: this.storage.head(),
@@ -98,16 +101,12 @@ export class Kernel {
     for (const notice of this.storage.enforceLimit()) this.outputs.warn(origin, notice);
   }
 
-  tooLarge(): Error {
-    return new RangeError(`The message is over the limit of ${MAX_MESSAGE_BYTES / 2 ** 20} MiB.`);
-  }
-
   /** Ends every process and the run. The kernel itself exits once the caller has had its say. */
   shutDown(): Promise<void> {
     return (this.#shutdown ??= (async () => {
-      this.turns.clear();
+      this.queue.clear();
       this.stdin.withdraw();
-      await Promise.all([this.supervisor.stop(this.turns.busy), this.jobs.close()]);
+      await Promise.all([this.supervisor.stop(this.queue.busy), this.jobs.close()]);
       this.storage.end();
       setImmediate(() => {
         this.outputs.flush();
@@ -135,7 +134,7 @@ export class Kernel {
     // Restored code may be what kills it, so a second time it waits for a request that needs it.
     if (this.#revivedAt === this.inputs.count) return;
     this.#revivedAt = this.inputs.count;
-    this.turns.addFirst(() => this.supervisor.revive());
+    this.queue.addFirst(() => this.supervisor.revive());
   }
 
   #describe({ head, inexact }: Rewound): string {

@@ -1,12 +1,31 @@
 /** What the kernel does with each type of message that a client sends. */
 import { version } from "../../package.json";
 import { messageOf, type Json } from "../channel/messages";
-import { errorContent } from "./execution/cells";
+import { type Cells, errorContent } from "./execution/cells";
 import { complete, inspect, isComplete } from "./execution/editing";
-import type { Kernel } from "./kernel";
-import type { RequestChannel } from "./transport/sockets";
+import type { Inputs } from "./execution/inputs";
+import type { Outputs } from "./execution/outputs";
+import type { RequestQueue } from "./execution/request-queue";
+import type { Supervisor } from "./execution/supervisor";
+import type { Comms } from "./rpc/comms";
+import type { Stdin } from "./transport/stdin";
+import type { RequestChannel, Sockets } from "./transport/sockets";
 import { log } from "./terminal";
-import { MESSAGING_VERSION, type Message } from "./transport/wire";
+import { MESSAGING_VERSION, type Message, tooLarge } from "./transport/wire";
+
+/** The parts that serve a client's requests. */
+export interface RequestHost {
+  readonly queue: RequestQueue;
+  readonly sockets: Sockets;
+  readonly supervisor: Supervisor;
+  readonly cells: Pick<Cells, "enqueue">;
+  readonly comms: Pick<Comms, "info" | "receive">;
+  readonly inputs: Pick<Inputs, "history">;
+  readonly outputs: Pick<Outputs, "publish">;
+  readonly stdin: Pick<Stdin, "receive">;
+  interrupt(): void;
+  shutDown(): Promise<void>;
+}
 
 const KERNEL_INFO = {
   status: "ok",
@@ -31,21 +50,21 @@ const KERNEL_INFO = {
   ],
 };
 
-type Handler = (kernel: Kernel, request: Message) => Json | Promise<Json>;
+type Handler = (host: RequestHost, request: Message) => Json | Promise<Json>;
 
 /** Answered at once, even while a cell spins. */
 const IMMEDIATE: Record<string, Handler> = {
   kernel_info_request: () => KERNEL_INFO,
   connect_request: ({ sockets }) => ({ status: "ok", ...sockets.ports }),
   comm_info_request: ({ comms }, { content }) => comms.info(content),
-  interrupt_request(kernel) {
-    kernel.interrupt();
+  interrupt_request(host) {
+    host.interrupt();
     return { status: "ok" };
   },
-  async shutdown_request(kernel, { header, content }) {
-    await kernel.shutDown();
+  async shutdown_request(host, { header, content }) {
+    await host.shutDown();
     const reply = { status: "ok", restart: content.restart === true };
-    kernel.outputs.publish(header, "shutdown_reply", reply);
+    host.outputs.publish(header, "shutdown_reply", reply);
     return reply;
   },
 };
@@ -58,26 +77,26 @@ const AFTER_CELLS: Record<string, Handler> = {
   is_complete_request: ({ supervisor }, request) => isComplete(supervisor, request),
 };
 
-export function dispatch(kernel: Kernel, channel: RequestChannel, request: Message): void {
+export function dispatch(host: RequestHost, channel: RequestChannel, request: Message): void {
   const type = request.header.msg_type;
   const serve = (handler: Handler) => async (): Promise<void> => {
     try {
-      if (request.oversized) throw kernel.tooLarge();
-      kernel.sockets.reply(channel, request, await handler(kernel, request));
+      if (request.oversized) throw tooLarge();
+      host.sockets.reply(channel, request, await handler(host, request));
     } catch (error) {
       const content = errorContent((error as Error).name, messageOf(error));
-      kernel.sockets.reply(channel, request, { status: "error", ...content });
+      host.sockets.reply(channel, request, { status: "error", ...content });
     }
   };
 
-  if (channel === "stdin") kernel.stdin.receive(request);
-  else if (Object.hasOwn(IMMEDIATE, type)) kernel.turns.beside(request, serve(IMMEDIATE[type]));
-  else if (Object.hasOwn(AFTER_CELLS, type)) kernel.turns.after(request, serve(AFTER_CELLS[type]));
-  else if (/^comm_(open|msg|close)$/.test(type)) kernel.comms.receive(request);
-  else if (type === "execute_request" && channel === "shell") kernel.cells.enqueue(request);
+  if (channel === "stdin") host.stdin.receive(request);
+  else if (Object.hasOwn(IMMEDIATE, type)) host.queue.beside(request, serve(IMMEDIATE[type]));
+  else if (Object.hasOwn(AFTER_CELLS, type)) host.queue.after(request, serve(AFTER_CELLS[type]));
+  else if (/^comm_(open|msg|close)$/.test(type)) host.comms.receive(request);
+  else if (type === "execute_request" && channel === "shell") host.cells.enqueue(request);
   else {
     const name = JSON.stringify(type.slice(0, 100));
-    kernel.turns.beside(request, () =>
+    host.queue.beside(request, () =>
       log(`Dropped a message of unknown type ${name} on ${channel}.`),
     );
   }

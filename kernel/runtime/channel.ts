@@ -9,7 +9,7 @@ import { BELL_FD, FENCE_VARIABLE, MAX_MESSAGE_BYTES, MESSAGES_FD } from "../chan
 import type { Calls, FromRuntime, Params, Result, Setup } from "../channel/messages";
 import type { Shared, StreamName, ToRuntime } from "../channel/messages";
 import { signalTree } from "../channel/spawn";
-import { protect, shield } from "./interrupts";
+import { uninterruptible, enterUninterruptible } from "./interrupts";
 
 export type Incoming = Extract<ToRuntime, { kind: "request" | "interrupt" }>;
 
@@ -107,7 +107,7 @@ export function send(message: FromRuntime, ordered = true): number {
   if (Buffer.byteLength(body) > MAX_MESSAGE_BYTES) {
     throw new RangeError(`The message is over the limit of ${MAX_MESSAGE_BYTES / 2 ** 20} MiB.`);
   }
-  protect(() => {
+  uninterruptible(() => {
     outbox.push(body);
     needsFence ||= ordered;
     if (message.kind === "call" || performance.now() > holdUntil) flush();
@@ -130,7 +130,7 @@ function flush(): void {
 }
 
 /**
- * Sends in one write what `work` sends, so that the kernel wakes once. Call it under a shield.
+ * Sends in one write what `work` sends, so that the kernel wakes once. Call it while uninterruptible.
  * Work that turns out slow, and so may report progress, is not held back any longer.
  */
 export function batched(work: () => void): void {
@@ -147,14 +147,14 @@ export function skipFence(): void {
   needsFence = false;
 }
 
-/** Call it, under a shield, before code that may never return. */
+/** Call it, while uninterruptible, before code that may never return. */
 export function stopBatching(): void {
   holdUntil = -1;
   flush();
 }
 
 export function call<M extends keyof Calls>(method: M, params: Params<Calls[M]>): Result<Calls[M]> {
-  const { result, error } = protect(() => {
+  const { result, error } = uninterruptible(() => {
     send({ kind: "call", method, params });
     return receiveNext("answer");
   });
@@ -162,12 +162,12 @@ export function call<M extends keyof Calls>(method: M, params: Params<Calls[M]>)
   return result as Result<Calls[M]>;
 }
 
-/** Hands each request and interrupt to `handle`, under a shield, from the event loop. */
+/** Hands each request and interrupt to `handle`, while uninterruptible, from the event loop. */
 export function listen(handle: (message: Incoming) => void): void {
   const onread = {
     buffer: Buffer.alloc(4096),
     callback(length: number): boolean {
-      shield(() => {
+      enterUninterruptible(() => {
         const announced = onread.buffer.readUInt32LE(length - 4);
         while (received < announced) receive();
         for (let message; (message = inbox.shift());) handle(message);

@@ -1,4 +1,5 @@
 import type { MimeBundle } from "../api";
+import type { Payload } from "../channel/messages";
 import type { Machine } from "./history/types";
 
 /** An IOPub message that user code causes. */
@@ -10,11 +11,6 @@ export type Output =
       displayId?: string;
     }
   | { type: "clear_output"; wait: boolean };
-
-/** Payloads of an execute reply. */
-export type Payload =
-  | { source: "set_next_input"; text: string; replace: boolean }
-  | { source: "page"; data: MimeBundle; start: number };
 
 /** What the helpers that user code calls need from the process around them, a job's included. */
 export interface Host {

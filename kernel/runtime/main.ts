@@ -7,7 +7,7 @@ import { trimStacks } from "./errors";
 import { allowInterrupts, exposeUnwind, startWatchdog } from "./interrupts";
 import { failJob, warmUp } from "./jobs/run-job";
 import { createDispatcher } from "./requests";
-import { catchStrays, reportStray } from "./execution/uncaught";
+import { catchUncaught, reportUncaught } from "./execution/uncaught";
 import { captureStreams } from "./output/streams";
 import { createWorkspace } from "./workspace";
 
@@ -23,7 +23,7 @@ async function main(): Promise<void> {
   captureStreams();
   watchChildren();
   const workspace = await createWorkspace(setup);
-  catchStrays(setup.role === "job" ? failJob : reportStray);
+  catchUncaught(setup.role === "job" ? failJob : reportUncaught);
   if (setup.spare) await warmUp(workspace);
   // Its thread takes a core for a while, so it starts when the rest is done.
   startWatchdog();

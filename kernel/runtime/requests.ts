@@ -4,7 +4,7 @@ import { isComplete } from "../compile";
 import { createContext, runIn } from "./execution/causes";
 import { CellRun } from "./execution/cell";
 import { halt, send, type Incoming } from "./channel";
-import { claimInterrupt, protect, shield, terminations } from "./interrupts";
+import { claimInterrupt, uninterruptible, enterUninterruptible, terminations } from "./interrupts";
 import { runJob } from "./jobs/run-job";
 import { parseSpecial } from "./magics";
 import { editingFor } from "./execution/run-source";
@@ -21,7 +21,9 @@ function createHandlers(workspace: Workspace): Handlers<Plain> {
     inspect: async ({ code, cursor, detail }) => ({
       ...(await editingFor(workspace).inspect(code, cursor, detail)),
     }),
-    isComplete: ({ code }) => ({ ...protect(() => isComplete(parseSpecial(code)?.code ?? code)) }),
+    isComplete: ({ code }) => ({
+      ...uninterruptible(() => isComplete(parseSpecial(code)?.code ?? code)),
+    }),
     comm: ({ cause, event }) =>
       runIn(createContext(cause, false), () => workspace.comms.receive(event)),
     rewind: ({ ref, options }) => machine.rewind(ref, options),
@@ -38,7 +40,7 @@ function createHandlers(workspace: Workspace): Handlers<Plain> {
   };
 }
 
-/** Returns the function that takes the kernel's messages. It must be called under a shield. */
+/** Returns the function that takes the kernel's messages. It must be called while uninterruptible. */
 export function createDispatcher(workspace: Workspace): (message: Incoming) => void {
   const handlers = createHandlers(workspace);
   /** Requests other than cells that have no reply yet, each with the terminations before it. */
@@ -55,7 +57,7 @@ export function createDispatcher(workspace: Workspace): (message: Incoming) => v
   }
 
   function settle(id: number, answer: Answer): void {
-    shield(() => unanswered.delete(id) && reply(id, answer));
+    enterUninterruptible(() => unanswered.delete(id) && reply(id, answer));
   }
 
   async function serve(id: number, method: keyof Plain, params: unknown): Promise<void> {
@@ -76,7 +78,7 @@ export function createDispatcher(workspace: Workspace): (message: Incoming) => v
     send({ kind: "interrupted", count }, false);
     for (const [id, before] of unanswered) {
       if (terminations() === before) continue;
-      workspace.jobs.abandonArrivals();
+      workspace.jobs.abandonPendingResults();
       settle(id, { error: "The request was interrupted." });
     }
     if (wanted) cell?.interrupt();
@@ -86,7 +88,7 @@ export function createDispatcher(workspace: Workspace): (message: Incoming) => v
     if (message.kind === "interrupt") {
       // Ticks and immediates may be about to spin, so the interrupt stays pending until the loop turns.
       if (!cell && terminations() === terminationsSeen) interrupt(message.count);
-      else setImmediate(shield, () => interrupt(message.count));
+      else setImmediate(enterUninterruptible, () => interrupt(message.count));
       return;
     }
     const { id, method, params } = message;

@@ -1,4 +1,4 @@
-import type { Rendered, Setup } from "../channel/messages";
+import type { Payload, Rendered, Setup } from "../channel/messages";
 import { compileCell, type CompiledCell } from "../compile";
 import type { History } from "../store";
 import { currentContext } from "./execution/causes";
@@ -7,8 +7,8 @@ import { createDisplay } from "./display";
 import { cellFilename, rebuiltSource, registerCell, setSourceFinder } from "./errors";
 import { addHistoryCalls, createJupyter, createTM, installGlobals } from "./globals";
 import { Hooks } from "./execution/hooks";
-import type { Host, Payload } from "./host";
-import { protect } from "./interrupts";
+import type { Host } from "./host";
+import { uninterruptible } from "./interrupts";
 import { Jobs } from "./jobs/notebook-jobs";
 import { createMachine } from "./history/machine";
 import { createMachineHost, publish } from "./history/machine-host";
@@ -67,11 +67,11 @@ export async function createWorkspace(setup: Setup): Promise<Workspace> {
   const machineHost = createMachineHost(run);
   const machine = await createMachine(machineHost, modules);
   addHistoryCalls(TM, machine.calls, display);
-  setSourceFinder((filename) => protect(() => rebuiltSource(filename, host.inputs)));
+  setSourceFinder((filename) => uninterruptible(() => rebuiltSource(filename, host.inputs)));
 
   function compile(code: string, filename: string): CompiledCell {
     // The compiler is partly WebAssembly, whose memory a termination would leave in pieces.
-    return protect(() => {
+    return uninterruptible(() => {
       const { cell } = currentContext();
       registerCell(filename, cell, code);
       const compiled = compileCell(code, filename);

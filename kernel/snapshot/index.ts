@@ -16,10 +16,10 @@ export {
 } from "./libraries/intrinsics";
 export { noteModule } from "./libraries/search";
 export { referredModules } from "./libraries/references";
-export { setSurroundings } from "./snapshot-host";
+export { setSnapshotHost } from "./snapshot-host";
 export { type Codec, codecs } from "./libraries/prototype-info";
-export { isObject, notable, uniqueToken } from "./special-objects";
-export { rehearse } from "./warm-up";
+export { isObject, specialObjects, uniqueToken } from "./special-objects";
+export { warmUpSnapshots } from "./warm-up";
 export { Restore, type RestoreOptions } from "./restore/restore";
 export { UNLOADED } from "./capture/roots";
 export { readSnapshots, versionsIn } from "./restore/module-sources";

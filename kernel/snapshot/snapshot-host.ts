@@ -1,5 +1,5 @@
 /** What the snapshot needs from the runtime around it. */
-export interface Surroundings {
+export interface SnapshotHost {
   folder: string;
   loadSync(url: string, how: "import" | "require"): unknown;
   /** Replaces a version from another process with the current one. */
@@ -24,8 +24,8 @@ export interface Surroundings {
   reachesHost(code: string): boolean;
 }
 
-export let surroundings: Surroundings;
+export let snapshotHost: SnapshotHost;
 
-export function setSurroundings(given: Surroundings): void {
-  surroundings = given;
+export function setSnapshotHost(given: SnapshotHost): void {
+  snapshotHost = given;
 }

@@ -2,7 +2,7 @@
  * Objects that may not be saved as the ordinary data they look like: a class's prototype, something
  * of a library's, something left out. One look-up here spares every other object three.
  */
-export const notable = new WeakSet<object>();
+export const specialObjects = new WeakSet<object>();
 
 export function isObject(value: unknown): value is object {
   return (typeof value === "object" && value !== null) || typeof value === "function";

@@ -5,7 +5,7 @@ import { LazyValues } from "./restore/lazy";
 import { exposingLocals } from "./functions/closures";
 
 /** Takes a function through all that a job's does, in memory, so that V8 has the code ready. */
-export function rehearse(fn: object): void {
+export function warmUpSnapshots(fn: object): void {
   const outer = new Heap();
   outer.capture(new Map([["fn", fn]]));
   const { value } = outer.roots.get("fn")!;

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as fc from "fast-check";
 import { startKernel, stopKernels, type TestKernel } from "../testing";
-import { initHashing, Library, openArchive } from ".";
+import { initHashing, Histories, openArchive } from ".";
 import { filesUnder } from "./testing/fixtures";
 import { commandLine, stampCell, stampOf } from "./testing/kernels";
 
@@ -146,7 +146,7 @@ async function round(work, victim, delay) {
   const [id, stamp] = [...ledger].at(-1);
   expect(await stampOf(kernel, id)).toBe(stamp);
   // An export reads and verifies every chunk of every checkpoint.
-  const library = new Library(kernel.histories);
+  const library = new Histories(kernel.histories);
   library.export(library.lookUp(file("a.ipynb")), file("all.tmhistory"));
   return !acknowledged;
 }
@@ -173,7 +173,7 @@ test(
     await kernel.run('TM.export("last.tmhistory")');
     await kernel.shutdown();
     await commandLine(kernel, "list");
-    const library = new Library(kernel.histories);
+    const library = new Histories(kernel.histories);
     const { directory } = library.lookUp(file("a.ipynb"));
     const [{ bytes }] = library.summarize(library.entries(), () => undefined);
     const onDisk = filesUnder(join(directory, "chunks")).map((path) => readFileSync(path).length);

@@ -5,6 +5,9 @@ export class DamagedError extends Error {
   override name = "DamagedError";
 }
 
+/** The commonest reason to give `notSaved`. */
+export const SAVING_OFF = "Saving was off.";
+
 export function notSaved(ref: Ref, reason?: string): Error {
   if (typeof ref === "string" && /^\d+$/.test(ref))
     reason ??= "Text stands for an id or a label, so give a cell's number as a number.";

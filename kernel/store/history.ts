@@ -34,94 +34,94 @@ function noticeOf(db: Database): string | null {
 }
 
 export class DiskHistory implements History {
-  private readonly connection: Connection;
+  readonly #connection: Connection;
   /** Whether a clear by this process could not yet be taken off the disk. */
-  private scrubPending = false;
+  #scrubPending = false;
 
   constructor(readonly directory: string) {
-    this.connection = new Connection(directory);
+    this.#connection = new Connection(directory);
   }
 
   read(hash: Hash): Buffer {
-    const bytes = this.connection.query((db) => tryRead(db, hash));
+    const bytes = this.#connection.query((db) => tryRead(db, hash));
     if (bytes) return bytes;
-    throw this.connection.use((db) => reportDamage(db, hash));
+    throw this.#connection.use((db) => reportDamage(db, hash));
   }
 
   list(options: ListOptions = {}): StoredCheckpoint[] {
-    return this.connection.read((db) =>
+    return this.#connection.read((db) =>
       select(checkpoints.newestFirst(db, options.before), options),
     );
   }
 
   find(ref: Ref, run: string): StoredCheckpoint | undefined {
-    return this.connection.read((db) => checkpoints.findCheckpoint(db, ref, run));
+    return this.#connection.read((db) => checkpoints.findCheckpoint(db, ref, run));
   }
 
   save(draft: NewCheckpoint, options: SaveOptions = {}): StoredCheckpoint {
-    return this.connection.use((db) => {
+    return this.#connection.use((db) => {
       const saved = writeChunks(db, rootsOf(draft), options, (written) =>
         record(db, draft, written),
       );
-      if (this.scrubPending) this.scrub();
+      if (this.#scrubPending) this.#scrub();
       else attempt(() => emptyTrash(db));
       return saved;
     });
   }
 
   standIn(id: string | null): string | null {
-    return this.connection.read((db) => checkpoints.standIn(db, id));
+    return this.#connection.read((db) => checkpoints.standIn(db, id));
   }
 
   head(run: string): string | null {
-    return this.connection.query((db) => runs.headOf(db, run));
+    return this.#connection.query((db) => runs.headOf(db, run));
   }
 
   setHead(run: string, id: string | null): void {
-    this.connection.write((db) => runs.setHead(db, run, id));
+    this.#connection.write((db) => runs.setHead(db, run, id));
   }
 
   resumePoint(run: string): StoredCheckpoint | undefined {
-    return this.connection.read((db) => runs.resumePoint(db, run));
+    return this.#connection.read((db) => runs.resumePoint(db, run));
   }
 
   label(id: string, name: string | null): void {
     checkLabel(name);
-    this.connection.write((db) => checkpoints.setLabel(db, id, name));
+    this.#connection.write((db) => checkpoints.setLabel(db, id, name));
   }
 
   clear(ids?: readonly string[]): void {
     try {
-      this.connection.write((db) => forgetOnRequest(db, ids));
+      this.#connection.write((db) => forgetOnRequest(db, ids));
     } catch (error) {
       // Even deleting rows takes room, and a full disk is just when people clear a history.
       if (ids || !isDiskFull(error)) throw error;
-      this.connection.erase();
+      this.#connection.erase();
     }
     if (!ids) remove(join(this.directory, DAMAGED));
-    this.scrub();
+    this.#scrub();
   }
 
   evict(maxBytes: number, run: string): number {
     if (this.bytes() <= maxBytes) return 0;
-    const count = this.connection.write((db) => forgetOldest(db, maxBytes, run));
-    if (count > 0) this.tidy(dropFreed);
+    const count = this.#connection.write((db) => forgetOldest(db, maxBytes, run));
+    if (count > 0) this.#tidy(dropFreed);
     return count;
   }
 
   pin(key: string, run: string, roots: readonly Chunk[], options: SaveOptions = {}): void {
-    this.connection.use((db) =>
+    this.#connection.use((db) =>
       writeChunks(db, roots, options, (written) => runs.addPin(db, key, run, written)),
     );
   }
 
   unpin(key: string): void {
-    this.connection.write((db) => runs.removePins(db, "key", key));
-    this.scrub();
+    this.#connection.write((db) => runs.removePins(db, "key", key));
+    this.#scrub();
   }
 
   stats(): Stats {
-    return this.connection.read((db) => ({
+    return this.#connection.read((db) => ({
       checkpoints: db.total("checkpoints"),
       values: db.value<number>("SELECT count(DISTINCT hash) FROM summaries") ?? 0,
       bytes: db.total("bytes"),
@@ -129,23 +129,23 @@ export class DiskHistory implements History {
   }
 
   bytes(): number {
-    return this.connection.query((db) => db.total("bytes"));
+    return this.#connection.query((db) => db.total("bytes"));
   }
 
   values(): ValueSummary[] {
-    return this.connection.read(summaries);
+    return this.#connection.read(summaries);
   }
 
   asyncModules(): string[] {
-    return this.connection.read((db) => db.column("SELECT url FROM modules"));
+    return this.#connection.read((db) => db.column("SELECT url FROM modules"));
   }
 
   addAsyncModules(urls: readonly string[]): void {
-    if (urls.length > 0) this.connection.write((db) => addModules(db, urls));
+    if (urls.length > 0) this.#connection.write((db) => addModules(db, urls));
   }
 
   export(path: string, ids?: readonly string[]): void {
-    const epoch = (): number => this.connection.read((db) => db.total("epoch"));
+    const epoch = (): number => this.#connection.read((db) => db.total("epoch"));
     for (let tries = 1; ; tries++) {
       const before = epoch();
       const shipment = this.ship((all) => (ids ? subset(all, ids) : all));
@@ -159,8 +159,8 @@ export class DiskHistory implements History {
   }
 
   takeNotice(): string | undefined {
-    if (!this.connection.query(noticeOf)) return undefined;
-    return this.connection.write((db) => {
+    if (!this.#connection.query(noticeOf)) return undefined;
+    return this.#connection.write((db) => {
       const notice = noticeOf(db);
       db.run("UPDATE totals SET notice = NULL");
       return notice ?? undefined;
@@ -168,18 +168,18 @@ export class DiskHistory implements History {
   }
 
   close(): void {
-    this.connection.close();
+    this.#connection.close();
   }
 
   /** Offers checkpoints to another history or a file. Their chunks are read on demand. */
   ship(choose: (all: StoredCheckpoint[]) => StoredCheckpoint[]): Shipment {
     const source = {
-      facts: (hash: Hash) => this.connection.read((db) => factsOf(db, hash)),
+      facts: (hash: Hash) => this.#connection.read((db) => factsOf(db, hash)),
       read: (hash: Hash) => this.read(hash),
     };
     return {
       checkpoints: choose(this.list()),
-      heads: this.connection.read(runs.allHeads),
+      heads: this.#connection.read(runs.allHeads),
       modules: this.asyncModules(),
       chunk: (hash) => lazyChunk(hash, source),
     };
@@ -187,12 +187,12 @@ export class DiskHistory implements History {
 
   /** Returns how many checkpoints were new. */
   receive(shipment: Shipment): number {
-    return this.connection.use((db) => receive(db, shipment));
+    return this.#connection.use((db) => receive(db, shipment));
   }
 
   /** Unlike `takeNotice`, this leaves the notice for the notebook's user. */
   totals(): { checkpoints: number; bytes: number; notice: string | null } {
-    return this.connection.read((db) => ({
+    return this.#connection.read((db) => ({
       checkpoints: db.total("checkpoints"),
       bytes: db.total("bytes"),
       notice: noticeOf(db),
@@ -201,31 +201,31 @@ export class DiskHistory implements History {
 
   pinsOf(run: string): [key: string, hash: Hash][] {
     const sql = "SELECT key, hash FROM pins JOIN chunks ON chunk = id WHERE run = ?";
-    return this.connection.read((db) => db.rows(sql, run));
+    return this.#connection.read((db) => db.rows(sql, run));
   }
 
   /** The run is live until `endRun`, or until this process dies. */
   beginRun(run: string): void {
-    this.connection.write((db) => runs.setOwner(db, run, process.pid));
+    this.#connection.write((db) => runs.setOwner(db, run, process.pid));
     this.sweep();
   }
 
   endRun(run: string): void {
-    this.connection.write((db) => runs.endRun(db, run));
+    this.#connection.write((db) => runs.endRun(db, run));
     this.sweep();
   }
 
   liveRuns(): string[] {
-    return this.connection.read(runs.liveRuns);
+    return this.#connection.read(runs.liveRuns);
   }
 
   sweep(): void {
-    this.tidy(sweep);
+    this.#tidy(sweep);
   }
 
   /** Runs `discard` if the history holds nothing and no run uses it, with writers held off meanwhile. */
   ifUnused(discard: () => void): void {
-    this.connection.use((db) => {
+    this.#connection.use((db) => {
       db.exec("BEGIN IMMEDIATE");
       try {
         if (db.total("checkpoints") > 0 || runs.liveRuns(db).length > 0) return;
@@ -238,12 +238,12 @@ export class DiskHistory implements History {
     });
   }
 
-  private scrub(): void {
-    this.scrubPending = true;
-    this.tidy((db) => (this.scrubPending = !scrub(db)));
+  #scrub(): void {
+    this.#scrubPending = true;
+    this.#tidy((db) => (this.#scrubPending = !scrub(db)));
   }
 
-  private tidy(work: (db: Database) => unknown): void {
-    attempt(() => this.connection.use(work));
+  #tidy(work: (db: Database) => unknown): void {
+    attempt(() => this.#connection.use(work));
   }
 }

@@ -2,11 +2,19 @@ export type * from "./types";
 export { openArchive } from "./archive/archive";
 export type { Entry } from "./catalog/catalog";
 export { leafChunk, storedChunk } from "./chunks/chunk";
-export { DamagedError, notSaved } from "./errors";
+export { DamagedError, notSaved, SAVING_OFF } from "./errors";
 export { createHasher, hashChunk, type Hasher, initHashing } from "./chunks/hash";
 export { openHistory } from "./history";
-export { Library } from "./catalog/histories";
+export { Histories } from "./catalog/histories";
 export { canonicalPath, historiesRoot, pathWithin } from "./catalog/locations";
 export { checkLabel, idsMeantBy, labelProblem, toCheckpoint, toRow } from "./checkpoints/rows";
+export {
+  checkRef,
+  findRestorable,
+  listRefs,
+  type RefScope,
+  resolveRef,
+  type Restorable,
+} from "./checkpoints/refs";
 export { type Run, type RunOptions, startRun } from "./run";
 export { isAlive } from "./system";

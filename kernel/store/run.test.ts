@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { symlinkSync, writeFileSync } from "node:fs";
-import { historiesRoot, Library, startRun } from ".";
+import { historiesRoot, Histories, startRun } from ".";
 import { scratch } from "./testing/each-test";
 import { extend, filesHolding, LARGE, node, readTree } from "./testing/fixtures";
 
@@ -8,7 +8,7 @@ let root, library;
 
 beforeEach(() => {
   root = scratch.path("root");
-  library = new Library(root);
+  library = new Histories(root);
 });
 
 function notebook(name) {

@@ -56,124 +56,124 @@ export function startRun({ notebook, persist = true, root }: RunOptions): Run {
 
 class KernelRun implements Run {
   readonly id = newId();
-  private current: DiskHistory;
-  private listed = false;
+  #current: DiskHistory;
+  #listed = false;
+  readonly #catalog: Catalog;
+  #persist: boolean;
 
   constructor(
-    private readonly catalog: Catalog,
+    catalog: Catalog,
     public notebook: string | null,
-    private persist: boolean,
+    persist: boolean,
   ) {
+    this.#catalog = catalog;
+    this.#persist = persist;
     attempt(() => catalog.sweep());
-    this.current = new DiskHistory(this.placeFor(notebook, persist));
+    this.#current = new DiskHistory(this.#placeFor(notebook, persist));
     this.history();
   }
 
   get directory(): string {
-    return this.current.directory;
+    return this.#current.directory;
   }
 
   history(): History {
-    if (!this.listed || !existsSync(join(this.directory, NOTE))) {
-      this.listed = attempt(() => this.enter(this.current, this.notebook));
+    if (!this.#listed || !existsSync(join(this.directory, NOTE))) {
+      this.#listed = attempt(() => this.#enter(this.#current, this.notebook));
     }
-    return this.current;
+    return this.#current;
   }
 
   wouldMove(notebook: string): boolean {
     const path = canonicalPath(notebook);
-    return this.persist && !this.isHome(path) && !this.canRename(path);
+    return this.#persist && !this.#isHome(path) && !this.#canRename(path);
   }
 
   attach(notebook: string): void {
     const path = canonicalPath(notebook);
     if (this.wouldMove(path)) {
       // After "Save As" both notebooks exist, and each has a claim to what was run.
-      const { notebook: old, orphaned } = this.catalog.noteOf(this.directory) ?? {};
-      this.move(path, true, { keepCopy: !!old && !orphaned && existsSync(old) });
-    } else if (this.persist && !this.isHome(path)) {
-      this.catalog.assign(this.directory, path);
+      const { notebook: old, orphaned } = this.#catalog.noteOf(this.directory) ?? {};
+      this.#move(path, true, { keepCopy: !!old && !orphaned && existsSync(old) });
+    } else if (this.#persist && !this.#isHome(path)) {
+      this.#catalog.assign(this.directory, path);
     }
     this.notebook = path;
   }
 
   setPersist(persist: boolean): void {
-    if (persist === this.persist) return;
+    if (persist === this.#persist) return;
     // The server may have renamed the notebook since it was attached.
     const notebook =
-      (this.persist && this.catalog.noteOf(this.directory)?.notebook) || this.notebook;
-    this.move(notebook, persist, { keepCopy: false });
+      (this.#persist && this.#catalog.noteOf(this.directory)?.notebook) || this.notebook;
+    this.#move(notebook, persist, { keepCopy: false });
     this.notebook = notebook;
   }
 
   end(): void {
-    attempt(() => this.leave(this.current, this.persist));
-    this.current.close();
+    attempt(() => this.#leave(this.#current, this.#persist));
+    this.#current.close();
   }
 
-  private placeFor(notebook: string | null, persist: boolean): string {
-    return persist ? this.catalog.directoryFor(notebook) : this.catalog.temporaryDirectory();
+  #placeFor(notebook: string | null, persist: boolean): string {
+    return persist ? this.#catalog.directoryFor(notebook) : this.#catalog.temporaryDirectory();
   }
 
-  private enter(history: DiskHistory, notebook: string | null): void {
-    if (!this.catalog.noteOf(history.directory)) this.catalog.assign(history.directory, notebook);
+  #enter(history: DiskHistory, notebook: string | null): void {
+    if (!this.#catalog.noteOf(history.directory)) this.#catalog.assign(history.directory, notebook);
     history.beginRun(this.id);
   }
 
-  private leave(history: DiskHistory, persistent: boolean): void {
+  #leave(history: DiskHistory, persistent: boolean): void {
     if (!persistent) {
       history.close();
       remove(history.directory);
       return;
     }
     if (existsSync(history.directory)) history.endRun(this.id);
-    this.catalog.removeIfUnused(history);
+    this.#catalog.removeIfUnused(history);
   }
 
-  private isHome(path: string): boolean {
-    const note = this.catalog.noteOf(this.directory);
+  #isHome(path: string): boolean {
+    const note = this.#catalog.noteOf(this.directory);
     if (!note) return path === this.notebook;
     // A kernel whose notebook was deleted under it stays where it is until a file has the name again.
     return note.notebook === path && (!note.orphaned || !existsSync(path));
   }
 
   /** Whether the whole history is really this notebook's: it had a temporary name, or was moved by hand. */
-  private canRename(path: string): boolean {
-    const note = this.catalog.noteOf(this.directory);
-    if (!note || this.catalog.find(path)) return false;
+  #canRename(path: string): boolean {
+    const note = this.#catalog.noteOf(this.directory);
+    if (!note || this.#catalog.find(path)) return false;
     if (note.notebook !== null && !note.orphaned && existsSync(note.notebook)) return false;
     if (!note.orphaned && existsSync(path)) return true;
-    const runs = [...this.current.liveRuns(), ...this.current.list().map(({ run }) => run)];
+    const runs = [...this.#current.liveRuns(), ...this.#current.list().map(({ run }) => run)];
     return runs.every((run) => run === this.id);
   }
 
   /** Copies before it deletes, so a crash half-way loses nothing. */
-  private move(
-    notebook: string | null,
-    persist: boolean,
-    { keepCopy }: { keepCopy: boolean },
-  ): void {
-    const [source, wasPersistent] = [this.current, this.persist];
-    const target = new DiskHistory(this.placeFor(notebook, persist));
+  #move(notebook: string | null, persist: boolean, { keepCopy }: { keepCopy: boolean }): void {
+    const [source, wasPersistent] = [this.#current, this.#persist];
+    const target = new DiskHistory(this.#placeFor(notebook, persist));
     let own: string[] = [];
     // A history that could never be opened has nothing to bring, and must not hold the run back.
-    if (this.listed) {
+    if (this.#listed) {
       try {
-        this.enter(target, notebook);
-        own = this.copy(source, target);
+        this.#enter(target, notebook);
+        own = this.#copy(source, target);
       } catch (error) {
-        attempt(() => this.leave(target, persist));
+        attempt(() => this.#leave(target, persist));
         throw error;
       }
     }
-    [this.current, this.persist] = [target, persist];
+    [this.#current, this.#persist] = [target, persist];
     if (wasPersistent && !keepCopy && own.length > 0) attempt(() => source.clear(own));
-    attempt(() => this.leave(source, wasPersistent));
+    attempt(() => this.#leave(source, wasPersistent));
     source.close();
   }
 
   /** Returns the ids of the run's own checkpoints. Its head comes too, whichever run made it. */
-  private copy(source: DiskHistory, target: DiskHistory): string[] {
+  #copy(source: DiskHistory, target: DiskHistory): string[] {
     const head = source.head(this.id);
     const shipment = source.ship((all) =>
       all.filter(({ id, run }) => run === this.id || id === head),

@@ -1,6 +1,6 @@
 import { spawn, type ChildProcess } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { readConnection, type Connection } from "../protocol/transport/connection";
@@ -8,6 +8,8 @@ import { Client } from "./client";
 
 /** Tests run what `node scripts/build-kernel.mjs` last built. */
 export const KERNEL_SCRIPT = join(__dirname, "../../jupyter_timemachine/kernel/kernel.cjs");
+
+const PACKAGES = join(__dirname, "../../tests/packages/node_modules");
 
 export interface KernelOptions {
   /** Added to the kernel's environment. An undefined value removes a variable. */
@@ -60,6 +62,11 @@ export class TestKernel extends Client {
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, content);
     return path;
+  }
+
+  /** Lets cells import the libraries that `tests/packages` lists. */
+  linkPackages(): void {
+    symlinkSync(PACKAGES, join(this.folder, "node_modules"), "junction");
   }
 
   /** A second front end. */

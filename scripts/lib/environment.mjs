@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Failure, root, venv, venvBin, venvPython, WINDOWS } from "./checkout.mjs";
-import { buildJavaScript } from "./javascript.mjs";
+import { buildJavaScript, installPackages } from "./javascript.mjs";
 import { ask } from "./processes.mjs";
 import { runWithProgress, step } from "./steps.mjs";
 import { relink, Toolchain } from "./toolchain.mjs";
@@ -32,6 +32,7 @@ export async function setUp() {
   const tools = new Toolchain(venvPython, venvBin);
   tools.link();
   await buildJavaScript(tools);
+  await installPackages(tools, "The examples' packages", "examples");
   relink(
     join(root, "jupyter_timemachine", "labextension"),
     join(jupyterData, "labextensions", "jupyter-timemachine"),

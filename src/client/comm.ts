@@ -16,56 +16,60 @@ type CommMessage =
  * connected to the kernel first, and would move the comm to a subshell if the settings say so.
  */
 export class RpcComm {
-  private readonly id = UUID.uuid4();
-  private readonly pending = new Map<number, PromiseDelegate<unknown>>();
-  private calls = 0;
+  readonly #id = UUID.uuid4();
+  readonly #pending = new Map<number, PromiseDelegate<unknown>>();
+  #calls = 0;
+  readonly #kernel: Kernel.IKernelConnection;
+  readonly #notify: (notification: KernelNotification) => void;
 
   constructor(
-    private readonly kernel: Kernel.IKernelConnection,
-    private readonly notify: (notification: KernelNotification) => void,
+    kernel: Kernel.IKernelConnection,
+    notify: (notification: KernelNotification) => void,
   ) {
-    kernel.iopubMessage.connect(this.receive, this);
-    this.send("comm_open", { target_name: COMM_TARGET, data: {} });
+    this.#kernel = kernel;
+    this.#notify = notify;
+    kernel.iopubMessage.connect(this.#receive, this);
+    this.#send("comm_open", { target_name: COMM_TARGET, data: {} });
   }
 
   async request<M extends Method>(
     method: M,
     params: Methods[M]["params"],
   ): Promise<Methods[M]["result"]> {
-    const id = ++this.calls;
+    const id = ++this.#calls;
     const answer = new PromiseDelegate<unknown>();
-    this.send("comm_msg", { data: { jsonrpc: "2.0", id, method, params: params as JSONObject } });
-    this.pending.set(id, answer);
+    this.#send("comm_msg", { data: { jsonrpc: "2.0", id, method, params: params as JSONObject } });
+    this.#pending.set(id, answer);
     return (await answer.promise) as Methods[M]["result"];
   }
 
   /** Requests that have no answer yet reject with `reason`. */
   close(reason: Error): void {
-    const { kernel } = this;
-    kernel.iopubMessage.disconnect(this.receive, this);
+    const kernel = this.#kernel;
+    kernel.iopubMessage.disconnect(this.#receive, this);
     if (kernel.connectionStatus === "connected" && kernel.status !== "dead") {
-      this.send("comm_close", { data: {} });
+      this.#send("comm_close", { data: {} });
     }
-    for (const answer of this.pending.values()) answer.reject(reason);
-    this.pending.clear();
+    for (const answer of this.#pending.values()) answer.reject(reason);
+    this.#pending.clear();
   }
 
-  private send(msgType: CommMessage["header"]["msg_type"], content: JSONObject): void {
-    const { username, clientId: session } = this.kernel;
+  #send(msgType: CommMessage["header"]["msg_type"], content: JSONObject): void {
+    const { username, clientId: session } = this.#kernel;
     const options = { msgType, channel: "shell", username, session };
     const message = KernelMessage.createMessage({
       ...options,
-      content: { comm_id: this.id, ...content },
+      content: { comm_id: this.#id, ...content },
     } as KernelMessage.IOptions<KernelMessage.ICommMsgMsg<"shell">>);
-    this.kernel.sendShellMessage(message, false, true);
+    this.#kernel.sendShellMessage(message, false, true);
   }
 
-  private receive(_: unknown, message: KernelMessage.IIOPubMessage): void {
-    if (!KernelMessage.isCommMsgMsg(message) || message.content.comm_id !== this.id) return;
+  #receive(_: unknown, message: KernelMessage.IIOPubMessage): void {
+    if (!KernelMessage.isCommMsgMsg(message) || message.content.comm_id !== this.#id) return;
     const data = message.content.data as unknown as Response | KernelNotification;
-    if ("method" in data) return this.notify(data);
-    const answer = this.pending.get(data.id);
-    this.pending.delete(data.id);
+    if ("method" in data) return this.#notify(data);
+    const answer = this.#pending.get(data.id);
+    this.#pending.delete(data.id);
     if (data.error) answer?.reject(new RequestError(data.error.message, data.error.code));
     else answer?.resolve(data.result);
   }

@@ -9,18 +9,21 @@ export class StoredHistories {
   readonly changed = new Signal<this, void>(this);
   /** Counts those times. */
   revision = 0;
+  readonly #settings: ServerConnection.ISettings;
 
-  constructor(private readonly settings: ServerConnection.ISettings) {}
+  constructor(settings: ServerConnection.ISettings) {
+    this.#settings = settings;
+  }
 
   /** Largest first. */
   async list(): Promise<HistorySummary[]> {
-    const response = await this.fetch(this.url(), "GET");
+    const response = await this.#fetch(this.#url(), "GET");
     const { histories } = (await response.json()) as { histories: HistorySummary[] };
     return histories.sort((a, b) => b.bytes - a.bytes);
   }
 
   async remove(history: HistorySummary): Promise<void> {
-    await this.fetch(this.url(history.id), "DELETE");
+    await this.#fetch(this.#url(history.id), "DELETE");
     this.invalidate();
   }
 
@@ -31,7 +34,7 @@ export class StoredHistories {
 
   /** Leaves the transfer to the browser, since a history may be larger than a page can hold. */
   download(history: HistorySummary): void {
-    const url = new URL(this.url(history.id, "export"), location.href);
+    const url = new URL(this.#url(history.id, "export"), location.href);
     const xsrf = /\b_xsrf=([^;]*)/.exec(document.cookie)?.[1];
     if (xsrf) url.searchParams.set("_xsrf", xsrf);
     const link = document.createElement("a");
@@ -40,13 +43,13 @@ export class StoredHistories {
     link.click();
   }
 
-  private url(...parts: string[]): string {
+  #url(...parts: string[]): string {
     const path = ["timemachine", "histories", ...parts.map(encodeURIComponent)];
-    return URLExt.join(this.settings.baseUrl, ...path);
+    return URLExt.join(this.#settings.baseUrl, ...path);
   }
 
-  private async fetch(url: string, method: string): Promise<Response> {
-    const response = await ServerConnection.makeRequest(url, { method }, this.settings);
+  async #fetch(url: string, method: string): Promise<Response> {
+    const response = await ServerConnection.makeRequest(url, { method }, this.#settings);
     if (!response.ok) throw await ServerConnection.ResponseError.create(response);
     return response;
   }

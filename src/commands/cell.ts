@@ -4,7 +4,7 @@ import { MenuSvg } from "@jupyterlab/ui-components";
 import type { Checkpoint } from "../../kernel/api";
 import { backgroundIcon, historyIcon, rewindIcon } from "../icons";
 import type { Machine } from "../model/machine";
-import { Travel } from "../notebook/rewinder";
+import { Rewinder } from "../notebook/rewinder";
 import type { Workbench } from "../workbench";
 import { define, type Args } from "./define";
 import { CommandIDs } from "./ids";
@@ -49,7 +49,7 @@ export function addCellCommands({ commands, machines, trans }: Workbench): void 
     },
     icon: (args) => (args.toolbar ? rewindIcon : undefined),
     target: findShown,
-    run: ({ machine, checkpoint }) => new Travel(machine, trans).rewind(checkpoint),
+    run: ({ machine, checkpoint }) => new Rewinder(machine, trans).rewind(checkpoint),
   });
 
   define(commands, CommandIDs.listRuns, {

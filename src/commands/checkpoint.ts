@@ -6,7 +6,7 @@ import { choose, confirmLoss } from "../dialogs";
 import { formatClock, headline, shorten, statusName } from "../format";
 import { compareIcon, labelIcon, revealIcon, rewindIcon } from "../icons";
 import type { Machine } from "../model/machine";
-import { Travel } from "../notebook/rewinder";
+import { Rewinder } from "../notebook/rewinder";
 import type { Workbench } from "../workbench";
 import { define, type Args } from "./define";
 import { CommandIDs } from "./ids";
@@ -51,7 +51,7 @@ export function addCheckpointCommands(workbench: Workbench): void {
     caption: trans.__("Put the variables back as they were at this checkpoint"),
     icon: outsidePalette(rewindIcon),
     target: withVariables,
-    run: ({ machine, checkpoint }) => new Travel(machine, trans).rewind(checkpoint),
+    run: ({ machine, checkpoint }) => new Rewinder(machine, trans).rewind(checkpoint),
   });
 
   define(commands, CommandIDs.restoreVariable, {
@@ -70,7 +70,7 @@ export function addCheckpointCommands(workbench: Workbench): void {
         return (await choose(title, variables, ({ name }) => name))?.name;
       };
       const name = typeof args.name === "string" ? args.name : await ask();
-      if (name !== undefined) await new Travel(machine, trans).restore(name, checkpoint);
+      if (name !== undefined) await new Rewinder(machine, trans).restore(name, checkpoint);
     },
   });
 

@@ -4,7 +4,7 @@ import { isActive } from "../../kernel/api/card";
 import { choose, confirmLoss } from "../dialogs";
 import { headline, shorten } from "../format";
 import type { Machine } from "../model/machine";
-import { Travel } from "../notebook/rewinder";
+import { Rewinder } from "../notebook/rewinder";
 import type { Workbench } from "../workbench";
 import { define, type Args } from "./define";
 import { CommandIDs } from "./ids";
@@ -26,7 +26,7 @@ export function addNotebookCommands({ commands, machines, trans }: Workbench): v
     caption: trans.__("Undo the last cell or rewind that changed a variable"),
     icon: (args) => (args.toolbar ? undoIcon : undefined),
     target: readyIf(({ history }) => history.checkpoints.length > 0 && !history.canResume),
-    run: (machine) => new Travel(machine, trans).undo(),
+    run: (machine) => new Rewinder(machine, trans).undo(),
   });
 
   define(commands, CommandIDs.resumeRun, {
@@ -35,7 +35,7 @@ export function addNotebookCommands({ commands, machines, trans }: Workbench): v
     target: readyIf(({ history, client }) =>
       history.checkpoints.some(({ run }) => run !== client.run),
     ),
-    run: (machine) => new Travel(machine, trans).resume(),
+    run: (machine) => new Rewinder(machine, trans).resume(),
   });
 
   define(commands, CommandIDs.forgetHistory, {

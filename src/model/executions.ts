@@ -9,38 +9,40 @@ export class Executions {
   /** Whether a cell is running. The kernel's status cannot tell, since comm messages set it too. */
   running = false;
 
-  private readonly requests = new Map<string, string>();
+  readonly #requests = new Map<string, string>();
+  readonly #session: ISessionContext;
 
-  constructor(private readonly session: ISessionContext) {
-    session.kernelChanged.connect(this.watchKernel, this);
-    session.connectionStatusChanged.connect(this.reset, this);
-    session.iopubMessage.connect(this.onPublished, this);
-    this.watchKernel();
+  constructor(session: ISessionContext) {
+    this.#session = session;
+    session.kernelChanged.connect(this.#watchKernel, this);
+    session.connectionStatusChanged.connect(this.#reset, this);
+    session.iopubMessage.connect(this.#onPublished, this);
+    this.#watchKernel();
   }
 
   /** The `msg_id` of the last request that this page made for a notebook cell. */
   lastRequest(cellId: string): string | undefined {
-    return this.requests.get(cellId);
+    return this.#requests.get(cellId);
   }
 
-  private reset(): void {
+  #reset(): void {
     this.running = false;
   }
 
-  private watchKernel(): void {
-    this.reset();
-    this.session.session?.kernel?.anyMessage.connect(this.onMessage, this);
+  #watchKernel(): void {
+    this.#reset();
+    this.#session.session?.kernel?.anyMessage.connect(this.#onMessage, this);
   }
 
-  private onMessage(_: unknown, { msg, direction }: Kernel.IAnyMessageArgs): void {
+  #onMessage(_: unknown, { msg, direction }: Kernel.IAnyMessageArgs): void {
     if (direction !== "send" || msg.header.msg_type !== "execute_request") return;
     const { cellId } = msg.metadata;
     if (typeof cellId !== "string") return;
-    this.requests.set(cellId, msg.header.msg_id);
+    this.#requests.set(cellId, msg.header.msg_id);
     this.requested.emit();
   }
 
-  private onPublished(_: unknown, message: KernelMessage.IMessage): void {
+  #onPublished(_: unknown, message: KernelMessage.IMessage): void {
     const { msg_type: cause } = message.parent_header as Partial<KernelMessage.IHeader>;
     if (!KernelMessage.isStatusMsg(message) || cause !== "execute_request") return;
     this.running = message.content.execution_state === "busy";

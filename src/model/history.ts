@@ -25,119 +25,120 @@ export class History {
   /** Why the last attempt to list them failed. */
   failure: string | null = null;
 
-  private readonly byId = new Map<string, Checkpoint>();
-  private readonly byCell = new Map<string, Checkpoint[]>();
-  private readonly runs = new Map<string, number>();
-  private ancestors: Set<string> | null = null;
+  readonly #byId = new Map<string, Checkpoint>();
+  readonly #byCell = new Map<string, Checkpoint[]>();
+  readonly #runs = new Map<string, number>();
+  #ancestors: Set<string> | null = null;
   /** The changes that came during the load in progress. Its identity tells which load is the latest. */
-  private missed: Change[] | null = null;
+  #missed: Change[] | null = null;
+  readonly #client: Client;
+  readonly #trans: TranslationBundle;
 
-  constructor(
-    private readonly client: Client,
-    private readonly trans: TranslationBundle,
-  ) {
+  constructor(client: Client, trans: TranslationBundle) {
+    this.#client = client;
+    this.#trans = trans;
     client.stateChanged.connect(this.reload, this);
-    client.notified.connect(this.onNotification, this);
+    client.notified.connect(this.#onNotification, this);
   }
 
   get(id: string | null): Checkpoint | undefined {
-    return id === null ? undefined : this.byId.get(id);
+    return id === null ? undefined : this.#byId.get(id);
   }
 
   /** The checkpoints that this notebook cell made, oldest first. */
   ofCell(cellId: string): readonly Checkpoint[] {
-    return this.byCell.get(cellId) ?? [];
+    return this.#byCell.get(cellId) ?? [];
   }
 
   /** The ids of the head and its ancestors. */
   get branch(): ReadonlySet<string> {
-    if (!this.ancestors) {
-      this.ancestors = new Set();
-      for (let at = this.get(this.head); at; at = this.get(at.parent)) this.ancestors.add(at.id);
+    if (!this.#ancestors) {
+      this.#ancestors = new Set();
+      for (let at = this.get(this.head); at; at = this.get(at.parent)) this.#ancestors.add(at.id);
     }
-    return this.ancestors;
+    return this.#ancestors;
   }
 
   /** Whether an earlier run left checkpoints, and this one has neither saved nor restored any. */
   get canResume(): boolean {
-    return this.head === null && this.runs.size > 0 && !this.runs.has(this.client.run ?? "");
+    return this.head === null && this.#runs.size > 0 && !this.#runs.has(this.#client.run ?? "");
   }
 
   /** Counts from 1, in order of each run's first checkpoint. */
   runNumber(run: string): number {
-    return this.runs.get(run) ?? this.runs.size + 1;
+    return this.#runs.get(run) ?? this.#runs.size + 1;
   }
 
   /** What to call a checkpoint in a sentence. */
   nameOf(checkpoint: Checkpoint): string {
     const { cell, run, label } = checkpoint;
-    const { trans } = this;
+    const trans = this.#trans;
     if (label !== null) return trans.__("“%1”", label);
     if (isLaunch(checkpoint)) return trans.__("the start of a job");
     if (cell === null) return trans.__("the state between cells");
-    if (run === this.client.run) return `[${cell}]`;
+    if (run === this.#client.run) return `[${cell}]`;
     return trans.__("[%1] of run %2", cell, this.runNumber(run));
   }
 
   reload(): void {
-    if (this.client.state === "ready") return void this.load();
-    this.missed = this.failure = null;
+    if (this.#client.state === "ready") return void this.#load();
+    this.#missed = this.failure = null;
     this.loaded = false;
-    this.replace([], null);
+    this.#replace([], null);
     this.changed.emit();
   }
 
-  private async load(): Promise<void> {
-    const missed: Change[] = (this.missed = []);
+  async #load(): Promise<void> {
+    const missed: Change[] = (this.#missed = []);
     try {
-      const newest = await this.client.request("history.list", { limit: PAGE });
+      const newest = await this.#client.request("history.list", { limit: PAGE });
       let [page, all] = [newest.checkpoints, newest.checkpoints];
-      while (page.length === PAGE && missed === this.missed) {
+      while (page.length === PAGE && missed === this.#missed) {
         const before = page[0].id;
-        page = (await this.client.request("history.list", { limit: PAGE, before })).checkpoints;
+        page = (await this.#client.request("history.list", { limit: PAGE, before })).checkpoints;
         all = page.concat(all);
       }
-      if (missed !== this.missed) return;
-      this.replace(all, newest.head);
-      for (const change of missed) this.apply(change);
+      if (missed !== this.#missed) return;
+      this.#replace(all, newest.head);
+      for (const change of missed) this.#apply(change);
       this.loaded = true;
       this.failure = null;
     } catch (error) {
-      if (missed !== this.missed) return;
+      if (missed !== this.#missed) return;
       this.failure = messageOf(error);
     }
-    this.missed = null;
+    this.#missed = null;
     this.changed.emit();
   }
 
-  private onNotification(_: unknown, { method, params }: KernelNotification): void {
-    if (method !== "history.changed" || this.client.state !== "ready") return;
-    if (params.added && this.missed) return void this.missed.push(params);
+  #onNotification(_: unknown, { method, params }: KernelNotification): void {
+    if (method !== "history.changed" || this.#client.state !== "ready") return;
+    if (params.added && this.#missed) return void this.#missed.push(params);
     if (!params.added || !this.loaded) return this.reload();
-    this.apply(params);
+    this.#apply(params);
     this.changed.emit();
   }
 
-  private replace(checkpoints: Checkpoint[], head: string | null): void {
-    for (const index of [this.byId, this.byCell, this.runs]) index.clear();
+  #replace(checkpoints: Checkpoint[], head: string | null): void {
+    for (const index of [this.#byId, this.#byCell, this.#runs]) index.clear();
     this.checkpoints = [];
-    this.apply({ head, added: checkpoints });
+    this.#apply({ head, added: checkpoints });
   }
 
-  private apply({ head, added = [] }: Change): void {
-    const fresh = added.filter(({ id }) => !this.byId.has(id));
-    for (const checkpoint of fresh) this.index(checkpoint);
+  #apply({ head, added = [] }: Change): void {
+    const fresh = added.filter(({ id }) => !this.#byId.has(id));
+    for (const checkpoint of fresh) this.#index(checkpoint);
     if (fresh.length > 0) this.checkpoints = this.checkpoints.concat(fresh);
     this.head = head;
-    this.ancestors = null;
+    this.#ancestors = null;
   }
 
-  private index(checkpoint: Checkpoint): void {
+  #index(checkpoint: Checkpoint): void {
     const { id, run, cellId } = checkpoint;
-    this.byId.set(id, checkpoint);
-    if (!this.runs.has(run)) this.runs.set(run, this.runs.size + 1);
+    this.#byId.set(id, checkpoint);
+    if (!this.#runs.has(run)) this.#runs.set(run, this.#runs.size + 1);
     if (cellId === null) return;
-    if (!this.byCell.has(cellId)) this.byCell.set(cellId, []);
-    this.byCell.get(cellId)?.push(checkpoint);
+    if (!this.#byCell.has(cellId)) this.#byCell.set(cellId, []);
+    this.#byCell.get(cellId)?.push(checkpoint);
   }
 }

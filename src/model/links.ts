@@ -7,18 +7,21 @@ import type { History } from "./history";
 /** Ties a notebook's cells to their checkpoints. Where there is doubt, a cell has none. */
 export class CellLinks {
   /** The id that a cell had when it last ran, by the id that it was given when the file was opened. */
-  private formerIds: Map<string, string> | null = null;
+  #formerIds: Map<string, string> | null = null;
+  readonly #notebook: INotebookModel;
+  readonly #history: History;
+  readonly #executions: Executions;
 
-  constructor(
-    private readonly notebook: INotebookModel,
-    private readonly history: History,
-    private readonly executions: Executions,
-  ) {}
+  constructor(notebook: INotebookModel, history: History, executions: Executions) {
+    this.#notebook = notebook;
+    this.#history = history;
+    this.#executions = executions;
+  }
 
   /** One checkpoint for each time that the cell ran, oldest first. A job stands for its cell, unless it was cancelled. */
   runsOf(cell: ICellModel): Checkpoint[] {
     const runs = new Map<string, Checkpoint>();
-    for (const checkpoint of this.madeBy(cell)) {
+    for (const checkpoint of this.#madeBy(cell)) {
       if (checkpoint.cell === null || checkpoint.status === "cancelled") continue;
       runs.set(`${checkpoint.run} ${checkpoint.cell}`, checkpoint);
     }
@@ -31,7 +34,7 @@ export class CellLinks {
     const runs = this.runsOf(cell);
     const isShown = (run: Checkpoint): boolean =>
       cell.executionCount === null || run.cell === cell.executionCount;
-    const request = this.executions.lastRequest(cell.id);
+    const request = this.#executions.lastRequest(cell.id);
     if (request !== undefined) {
       // Numbers repeat after a restart, so a run that saved nothing must not borrow an older one's.
       const requested = runs.findLast((run) => run.request === request);
@@ -47,21 +50,21 @@ export class CellLinks {
     if (!shown) return false;
     // A job's result hangs off the branch, beside the state that it started from.
     const id = shown.job ? shown.parent : shown.id;
-    return id !== null && !this.history.branch.has(id);
+    return id !== null && !this.#history.branch.has(id);
   }
 
   cellOf({ cellId }: Checkpoint): ICellModel | undefined {
     if (cellId === null) return undefined;
-    return [...this.notebook.cells].find((cell) => this.idsOf(cell).includes(cellId));
+    return [...this.#notebook.cells].find((cell) => this.#idsOf(cell).includes(cellId));
   }
 
-  private madeBy(cell: ICellModel): Checkpoint[] {
-    return this.idsOf(cell).flatMap((id) => this.history.ofCell(id));
+  #madeBy(cell: ICellModel): Checkpoint[] {
+    return this.#idsOf(cell).flatMap((id) => this.#history.ofCell(id));
   }
 
-  private idsOf(cell: ICellModel): string[] {
-    if (this.history.loaded) this.formerIds ??= this.findFormerIds();
-    const former = this.formerIds?.get(cell.id);
+  #idsOf(cell: ICellModel): string[] {
+    if (this.#history.loaded) this.#formerIds ??= this.#findFormerIds();
+    const former = this.#formerIds?.get(cell.id);
     return former === undefined ? [cell.id] : [former, cell.id];
   }
 
@@ -69,15 +72,15 @@ export class CellLinks {
    * Files older than nbformat 4.5 store no cell ids, so their cells get new ones each time they
    * open. Such a cell is recognised by its number and code, if they fit one cell on either side.
    */
-  private findFormerIds(): Map<string, string> {
+  #findFormerIds(): Map<string, string> {
     const found = new Map<string, string>();
-    if (this.notebook.nbformat > 4 || this.notebook.nbformatMinor >= 5) return found;
-    const cells = [...this.notebook.cells].filter(isCodeCellModel);
+    if (this.#notebook.nbformat > 4 || this.#notebook.nbformatMinor >= 5) return found;
+    const cells = [...this.#notebook.cells].filter(isCodeCellModel);
     const present = new Set(cells.map((cell) => cell.id));
     const claims = new Map<string, ICodeCellModel[]>();
     for (const cell of cells) {
       const code = cell.sharedModel.getSource();
-      const fits = this.history.checkpoints.filter(
+      const fits = this.#history.checkpoints.filter(
         (checkpoint) => checkpoint.cell === cell.executionCount && checkpoint.code === code,
       );
       const [id, ...others] = new Set(fits.map((checkpoint) => checkpoint.cellId));

@@ -23,31 +23,35 @@ export class Machine {
   settings: Settings | null = null;
   /** Relative to the server's root. */
   path: string;
+  readonly #services: ServiceManager.IManager;
+  readonly #preferences: Preferences;
 
   constructor(
     readonly context: DocumentRegistry.IContext<INotebookModel>,
-    private readonly services: ServiceManager.IManager,
-    private readonly preferences: Preferences,
+    services: ServiceManager.IManager,
+    preferences: Preferences,
     trans: TranslationBundle,
   ) {
+    this.#services = services;
+    this.#preferences = preferences;
     const session = context.sessionContext;
     this.path = context.localPath;
-    this.client = new Client(session, () => this.attachment(), trans);
+    this.client = new Client(session, () => this.#attachment(), trans);
     this.history = new History(this.client, trans);
     this.executions = new Executions(session);
     this.links = new CellLinks(context.model, this.history, this.executions);
 
-    this.client.stateChanged.connect(this.refresh, this);
-    this.client.notified.connect(this.onNotification, this);
+    this.client.stateChanged.connect(this.#refresh, this);
+    this.client.notified.connect(this.#onNotification, this);
     this.history.changed.connect(() => this.changed.emit(), this);
     this.executions.requested.connect(() => this.changed.emit(), this);
-    context.pathChanged.connect((_, path) => this.moveTo(path), this);
+    context.pathChanged.connect((_, path) => this.#moveTo(path), this);
     // A rename in another tab reaches this one through the session alone.
     session.propertyChanged.connect(
-      (_, name) => name === "path" && this.moveTo(session.path),
+      (_, name) => name === "path" && this.#moveTo(session.path),
       this,
     );
-    context.disposed.connect(this.dispose, this);
+    context.disposed.connect(this.#dispose, this);
   }
 
   get isReady(): boolean {
@@ -65,48 +69,50 @@ export class Machine {
     return isListed || isLaunch(checkpoint);
   }
 
-  private dispose(): void {
+  #dispose(): void {
     this.client.dispose();
     for (const part of [this.history, this.executions, this]) Signal.clearData(part);
   }
 
-  private attachment(): Methods["notebook.attach"]["params"] {
+  #attachment(): Methods["notebook.attach"]["params"] {
     const own = this.context.sessionContext.session;
-    const shared = [...this.services.sessions.running()].some(
+    const shared = [...this.#services.sessions.running()].some(
       ({ id, type, kernel }) =>
         id !== own?.id && type === "notebook" && kernel?.id === own?.kernel?.id,
     );
-    const defaults = this.preferences.kernelDefaults;
+    const defaults = this.#preferences.kernelDefaults;
     // To a kernel that serves another notebook, this one's path would look like a rename.
     return shared ? { defaults } : { path: this.path, defaults };
   }
 
-  private moveTo(path: string): void {
-    const local = this.services.contents.localPath(path);
+  #moveTo(path: string): void {
+    const local = this.#services.contents.localPath(path);
     if (local === this.path) return;
     this.path = local;
     this.changed.emit();
     void this.client.attach();
   }
 
-  private refresh(): void {
+  #refresh(): void {
     if (this.client.state === "ready") {
       // These fail only when the kernel goes away, which is a change of state in itself.
       const ignore = (): void => undefined;
-      this.client.request("jobs.list", {}).then(({ jobs }) => this.update({ jobs }), ignore);
-      this.client.request("settings.get", {}).then((settings) => this.update({ settings }), ignore);
+      this.client.request("jobs.list", {}).then(({ jobs }) => this.#update({ jobs }), ignore);
+      this.client
+        .request("settings.get", {})
+        .then((settings) => this.#update({ settings }), ignore);
       this.changed.emit();
     } else {
-      this.update({ jobs: [], settings: null });
+      this.#update({ jobs: [], settings: null });
     }
   }
 
-  private onNotification(_: unknown, { method, params }: KernelNotification): void {
-    if (method === "jobs.changed") this.update({ jobs: params.jobs });
-    if (method === "settings.changed") this.update({ settings: params });
+  #onNotification(_: unknown, { method, params }: KernelNotification): void {
+    if (method === "jobs.changed") this.#update({ jobs: params.jobs });
+    if (method === "settings.changed") this.#update({ settings: params });
   }
 
-  private update(change: Partial<Pick<Machine, "jobs" | "settings">>): void {
+  #update(change: Partial<Pick<Machine, "jobs" | "settings">>): void {
     Object.assign(this, change);
     this.changed.emit();
   }

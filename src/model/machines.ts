@@ -10,13 +10,15 @@ export class Machines implements ITimeMachine {
   /** Emits when another notebook becomes the active one, and when any machine changes. */
   readonly changed = new Signal<this, void>(this);
 
-  private readonly machines = new WeakMap<Context, Machine>();
+  readonly #machines = new WeakMap<Context, Machine>();
+  readonly #create: (context: Context) => Machine;
 
   constructor(
     readonly tracker: INotebookTracker,
-    private readonly create: (context: Context) => Machine,
+    create: (context: Context) => Machine,
   ) {
-    tracker.currentChanged.connect(this.emitChanged, this);
+    this.#create = create;
+    tracker.currentChanged.connect(this.#emitChanged, this);
   }
 
   get current(): Machine | null {
@@ -31,11 +33,11 @@ export class Machines implements ITimeMachine {
   }
 
   of({ context }: NotebookPanel): Machine {
-    let machine = this.machines.get(context);
+    let machine = this.#machines.get(context);
     if (!machine) {
-      machine = this.create(context);
-      this.machines.set(context, machine);
-      machine.changed.connect(this.emitChanged, this);
+      machine = this.#create(context);
+      this.#machines.set(context, machine);
+      machine.changed.connect(this.#emitChanged, this);
     }
     return machine;
   }
@@ -44,7 +46,7 @@ export class Machines implements ITimeMachine {
     return this.of(notebook).client;
   }
 
-  private emitChanged(): void {
+  #emitChanged(): void {
     this.changed.emit();
   }
 }

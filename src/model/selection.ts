@@ -24,33 +24,35 @@ export class Selection {
   /** Counts those changes. */
   revision = 0;
 
-  private readonly choices = new WeakMap<Machine, Choices>();
+  readonly #choices = new WeakMap<Machine, Choices>();
+  readonly #machines: Machines;
 
-  constructor(private readonly machines: Machines) {
-    machines.changed.connect(this.onMachinesChanged, this);
+  constructor(machines: Machines) {
+    this.#machines = machines;
+    machines.changed.connect(this.#onMachinesChanged, this);
   }
 
   get machine(): Machine | null {
-    return this.machines.current;
+    return this.#machines.current;
   }
 
   get query(): string {
-    return this.current.query;
+    return this.#current.query;
   }
 
   get picking(): Checkpoint | null {
-    return this.current.picking;
+    return this.#current.picking;
   }
 
   get checkpoint(): Checkpoint | undefined {
     const history = this.machine?.history;
-    return history?.get(this.current.id) ?? history?.get(history.head);
+    return history?.get(this.#current.id) ?? history?.get(history.head);
   }
 
   /** The one chosen, unless that would compare the checkpoint with itself. */
   get baseline(): Baseline {
     const history = this.machine?.history;
-    const { baseline } = this.current;
+    const { baseline } = this.#current;
     const selected = this.checkpoint?.id;
     const other =
       typeof baseline === "object" && baseline.id !== selected && history?.get(baseline.id);
@@ -59,40 +61,40 @@ export class Selection {
   }
 
   search(query: string): void {
-    this.choose({ query });
+    this.#choose({ query });
   }
 
   select({ id }: Checkpoint): void {
-    this.choose({ id: id === this.machine?.history.head ? null : id });
+    this.#choose({ id: id === this.machine?.history.head ? null : id });
   }
 
   compareWith(baseline: Baseline): void {
     this.stopPicking();
-    this.choose({ baseline });
+    this.#choose({ baseline });
   }
 
   startPicking(checkpoint: Checkpoint): void {
     this.select(checkpoint);
-    this.choose({ picking: checkpoint });
+    this.#choose({ picking: checkpoint });
   }
 
   stopPicking(): void {
     if (this.picking) this.select(this.picking);
-    this.choose({ picking: null });
+    this.#choose({ picking: null });
   }
 
-  private get current(): Choices {
-    return (this.machine && this.choices.get(this.machine)) ?? NO_CHOICES;
+  get #current(): Choices {
+    return (this.machine && this.#choices.get(this.machine)) ?? NO_CHOICES;
   }
 
-  private choose(change: Partial<Choices>): void {
-    if (this.machine) this.choices.set(this.machine, { ...this.current, ...change });
+  #choose(change: Partial<Choices>): void {
+    if (this.machine) this.#choices.set(this.machine, { ...this.#current, ...change });
     this.revision++;
     this.changed.emit();
   }
 
-  private onMachinesChanged(): void {
-    const { id } = this.current;
-    this.choose(id === this.machine?.history.head ? { id: null } : {});
+  #onMachinesChanged(): void {
+    const { id } = this.#current;
+    this.#choose(id === this.machine?.history.head ? { id: null } : {});
   }
 }

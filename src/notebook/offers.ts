@@ -5,7 +5,7 @@ import { shorten } from "../format";
 import type { Machine } from "../model/machine";
 import type { Preferences } from "../settings";
 import { reportFailure, showUntil } from "./notices";
-import { Travel } from "./rewinder";
+import { Rewinder } from "./rewinder";
 
 /** Offers, once for each run, to bring back the variables that the last one ended with. */
 export function offerResume(
@@ -19,7 +19,7 @@ export function offerResume(
     if (!history.loaded || offered === client.run) return;
     offered = client.run;
     if (!history.canResume || executions.running || !preferences.offerResume) return;
-    const resume = (): void => void new Travel(machine, trans).resume().catch(reportFailure);
+    const resume = (): void => void new Rewinder(machine, trans).resume().catch(reportFailure);
     const notice = Notification.info(
       trans.__("Bring back the variables that %1 had in its last run?", nameOf(machine)),
       {

@@ -13,70 +13,74 @@ const PATIENCE = 700;
 const REPORT_TIME = 15_000;
 
 /** Changes a notebook's variables to those of another time, and tells the user what happened. */
-export class Travel {
-  constructor(
-    private readonly machine: Machine,
-    private readonly trans: TranslationBundle,
-  ) {}
+export class Rewinder {
+  readonly #machine: Machine;
+  readonly #trans: TranslationBundle;
+
+  constructor(machine: Machine, trans: TranslationBundle) {
+    this.#machine = machine;
+    this.#trans = trans;
+  }
 
   async rewind(checkpoint: Checkpoint): Promise<void> {
-    const { trans, machine } = this;
-    const { rewound, from } = await this.depart({ ref: checkpoint.id });
+    const trans = this.#trans;
+    const machine = this.#machine;
+    const { rewound, from } = await this.#depart({ ref: checkpoint.id });
     if (!rewound) return;
     const done = trans.__("Rewound to %1.", shorten(machine.history.nameOf(checkpoint), 40));
-    if (!this.isSaving) return this.report(done, rewound);
+    if (!this.#isSaving) return this.#report(done, rewound);
 
-    const diff = await this.diff(from, checkpoint.id);
-    const summary = diff && this.summarize(diff);
-    if (summary !== "") return this.report(done, rewound, summary, () => this.undo());
+    const diff = await this.#diff(from, checkpoint.id);
+    const summary = diff && this.#summarize(diff);
+    if (summary !== "") return this.#report(done, rewound, summary, () => this.undo());
     // `history.undo` passes over a rewind that changed no variable, and would undo a cell instead.
     const origin = from === checkpoint.id ? undefined : machine.history.get(from);
     const unchanged = trans.__("No variable changed.");
-    this.report(done, rewound, unchanged, origin && (() => this.rewind(origin)));
+    this.#report(done, rewound, unchanged, origin && (() => this.rewind(origin)));
   }
 
   async restore(name: string, checkpoint: Checkpoint): Promise<void> {
-    const { history } = this.machine;
-    const { rewound, from } = await this.depart({ ref: checkpoint.id, only: [name] });
+    const { history } = this.#machine;
+    const { rewound, from } = await this.#depart({ ref: checkpoint.id, only: [name] });
     if (!rewound) return;
-    const done = this.trans.__("Restored %1 from %2.", name, history.nameOf(checkpoint));
+    const done = this.#trans.__("Restored %1 from %2.", name, history.nameOf(checkpoint));
     // If it changed anything, the mixture of past and present has a checkpoint of its own.
     const changed = from !== rewound.head && history.get(rewound.head)?.cell === null;
-    this.report(done, rewound, null, changed ? () => this.undo() : undefined);
+    this.#report(done, rewound, null, changed ? () => this.undo() : undefined);
   }
 
   async undo(): Promise<void> {
-    const rewound = await this.waitFor(this.machine.client.request("history.undo", {}));
-    const name = this.headName(rewound);
-    this.report(
-      name ? this.trans.__("Undone: back at %1.", name) : this.trans.__("Undone."),
+    const rewound = await this.#waitFor(this.#machine.client.request("history.undo", {}));
+    const name = this.#headName(rewound);
+    this.#report(
+      name ? this.#trans.__("Undone: back at %1.", name) : this.#trans.__("Undone."),
       rewound,
     );
   }
 
   async resume(): Promise<void> {
-    const rewound = await this.waitFor(this.machine.client.request("history.resume", {}));
-    const name = this.headName(rewound);
-    const done = name ? this.trans.__("Resumed from %1.", name) : this.trans.__("Resumed.");
-    this.report(done, rewound, null, () => this.undo());
+    const rewound = await this.#waitFor(this.#machine.client.request("history.resume", {}));
+    const name = this.#headName(rewound);
+    const done = name ? this.#trans.__("Resumed from %1.", name) : this.#trans.__("Resumed.");
+    this.#report(done, rewound, null, () => this.undo());
   }
 
-  private get isSaving(): boolean {
-    return this.machine.settings?.saving !== false;
+  get #isSaving(): boolean {
+    return this.#machine.settings?.saving !== false;
   }
 
   /** Asks for a rewind, unless the user thinks better of it. `from` is the last head before this one. */
-  private async depart(
+  async #depart(
     params: Methods["history.rewind"]["params"],
   ): Promise<{ rewound?: Rewound; from: string | null }> {
-    const { trans } = this;
-    const { client, history } = this.machine;
+    const trans = this.#trans;
+    const { client, history } = this.#machine;
     const question = {
       title: trans.__("Rewind while saving is off?"),
       body: trans.__("It overwrites values that may be in no checkpoint."),
       verb: trans.__("Rewind"),
     };
-    if (!this.isSaving && !(await confirmLoss(question, trans))) return { from: null };
+    if (!this.#isSaving && !(await confirmLoss(question, trans))) return { from: null };
 
     // Cells ahead in the queue move the head, so the point of departure is known only afterwards.
     let [from, to] = [history.head, history.head];
@@ -85,20 +89,21 @@ export class Travel {
     };
     history.changed.connect(follow);
     try {
-      return { rewound: await this.waitFor(client.request("history.rewind", params)), from };
+      return { rewound: await this.#waitFor(client.request("history.rewind", params)), from };
     } finally {
       history.changed.disconnect(follow);
     }
   }
 
-  private headName({ head }: Rewound): string | undefined {
-    const checkpoint = this.machine.history.get(head);
-    return checkpoint && this.machine.history.nameOf(checkpoint);
+  #headName({ head }: Rewound): string | undefined {
+    const checkpoint = this.#machine.history.get(head);
+    return checkpoint && this.#machine.history.nameOf(checkpoint);
   }
 
   /** Says what the request is waiting for, until it is answered. */
-  private async waitFor(request: Promise<Rewound>): Promise<Rewound> {
-    const { trans, machine } = this;
+  async #waitFor(request: Promise<Rewound>): Promise<Rewound> {
+    const trans = this.#trans;
+    const machine = this.#machine;
     let notice: string | undefined;
     const announce = (): void => {
       const interrupt = (): void =>
@@ -121,13 +126,13 @@ export class Travel {
   }
 
   /** Null if it cannot be known. The rewind has happened either way. */
-  private async diff(from: string | null, to: string): Promise<Diff | null> {
+  async #diff(from: string | null, to: string): Promise<Diff | null> {
     if (from === null) return null;
-    return this.machine.client.request("history.diff", { from, to }).catch(() => null);
+    return this.#machine.client.request("history.diff", { from, to }).catch(() => null);
   }
 
-  private summarize({ added, changed, removed }: Diff): string {
-    const { trans } = this;
+  #summarize({ added, changed, removed }: Diff): string {
+    const trans = this.#trans;
     const restored = [...changed, ...added];
     return [
       restored.length > 0 ? trans.__("Restored %1.", listNames(restored, trans)) : "",
@@ -137,13 +142,14 @@ export class Travel {
       .trim();
   }
 
-  private report(
+  #report(
     done: string,
     { head, inexact }: Rewound,
     summary: string | null = null,
     undo?: () => Promise<void>,
   ): void {
-    const { trans, machine } = this;
+    const trans = this.#trans;
+    const machine = this.#machine;
     const actions: Notification.IAction[] = [];
     if (undo)
       actions.push({ label: trans.__("Undo"), callback: () => void undo().catch(reportFailure) });
@@ -152,7 +158,7 @@ export class Travel {
       const names = inexact.map(({ name }) => name);
       const explain = (event: MouseEvent): void => {
         event.preventDefault(); // Keeps the notification, and so its Undo.
-        this.explain(inexact);
+        this.#explain(inexact);
       };
       actions.push({ label: trans.__("Why?"), callback: explain });
       const message = `${done} ${trans.__("Not restored exactly: %1.", listNames(names, trans, 5))}`;
@@ -165,7 +171,7 @@ export class Travel {
     showUntil(notice, machine, () => machine.history.head !== head);
   }
 
-  private explain(inexact: Inexact[]): void {
+  #explain(inexact: Inexact[]): void {
     const body = (
       <dl className="jp-TimeMachine-reasons">
         {inexact.map(({ name, reason }) => (
@@ -176,7 +182,7 @@ export class Travel {
         ))}
       </dl>
     );
-    const title = this.trans.__("Variables that were not restored exactly");
+    const title = this.#trans.__("Variables that were not restored exactly");
     void showDialog({ title, body, buttons: [Dialog.okButton()] });
   }
 }

@@ -29,16 +29,15 @@ const NAMES = Object.keys(SECTIONS) as SectionName[];
 
 /** The panel in the sidebar. It follows the active notebook. */
 export class Sidebar extends SidePanel {
-  private readonly sections = {} as Record<SectionName, Section>;
-  private readonly heading = new Widget({ node: document.createElement("h2") });
+  readonly #sections = {} as Record<SectionName, Section>;
+  readonly #heading = new Widget({ node: document.createElement("h2") });
   /** The machines whose first job has opened the list of jobs. */
-  private readonly withJobs = new WeakSet<Machine>();
+  readonly #withJobs = new WeakSet<Machine>();
+  readonly #workbench: Workbench;
 
-  constructor(
-    private readonly workbench: Workbench,
-    translator: ITranslator,
-  ) {
+  constructor(workbench: Workbench, translator: ITranslator) {
     super({ translator });
+    this.#workbench = workbench;
     const { trans, commands, selection, histories } = workbench;
     this.id = "jp-TimeMachine-sidebar";
     this.title.icon = historyIcon;
@@ -46,52 +45,52 @@ export class Sidebar extends SidePanel {
     this.addClass("jp-TimeMachine");
     this.node.role = "region";
     this.node.ariaLabel = this.title.caption;
-    this.header.addWidget(this.heading);
+    this.header.addWidget(this.#heading);
 
     for (const name of NAMES) {
-      this.sections[name] = new Section(name, workbench, SECTIONS[name].view);
+      this.#sections[name] = new Section(name, workbench, SECTIONS[name].view);
     }
     const addButton = (name: SectionName, id: string): void => {
       const button = new CommandToolbarButton({ commands, id, label: "", args: { toolbar: true } });
-      this.sections[name].toolbar.addItem(id, button);
+      this.#sections[name].toolbar.addItem(id, button);
     };
     addButton("history", CommandIDs.undoChange);
     addButton("storage", CommandIDs.forgetHistory);
     addButton("histories", CommandIDs.refreshHistories);
-    this.refresh();
+    this.#refresh();
 
-    for (const name of NAMES) this.addWidget(this.sections[name]);
+    for (const name of NAMES) this.addWidget(this.#sections[name]);
     for (const name of ["jobs", "storage", "histories"] as const) {
-      this.accordion.collapse(NAMES.indexOf(name));
+      this.#accordion.collapse(NAMES.indexOf(name));
     }
-    this.shareHeight();
-    this.accordion.expansionToggled.connect(this.shareHeight, this);
-    selection.changed.connect(this.refresh, this);
-    histories.changed.connect(this.refresh, this);
+    this.#shareHeight();
+    this.#accordion.expansionToggled.connect(this.#shareHeight, this);
+    selection.changed.connect(this.#refresh, this);
+    histories.changed.connect(this.#refresh, this);
   }
 
   /** Opens the section of the timeline and moves the keyboard focus into it. */
   async showHistory(focus: "timeline" | "search"): Promise<void> {
-    const { history } = this.sections;
-    this.accordion.expand(NAMES.indexOf("history"));
+    const { history } = this.#sections;
+    this.#accordion.expand(NAMES.indexOf("history"));
     await history.rendered();
     history.node
       .querySelector<HTMLElement>(focus === "search" ? "input" : "[role=listbox]")
       ?.focus();
   }
 
-  private get accordion(): AccordionPanel {
+  get #accordion(): AccordionPanel {
     return this.content as AccordionPanel;
   }
 
   /** The accordion alone would take a section's height from the last one open, however small. */
-  private shareHeight(): void {
-    const shares = NAMES.map((name) => (this.sections[name].isHidden ? 0 : SECTIONS[name].share));
-    this.accordion.setRelativeSizes(shares);
+  #shareHeight(): void {
+    const shares = NAMES.map((name) => (this.#sections[name].isHidden ? 0 : SECTIONS[name].share));
+    this.#accordion.setRelativeSizes(shares);
   }
 
-  private refresh(): void {
-    const { trans, selection } = this.workbench;
+  #refresh(): void {
+    const { trans, selection } = this.#workbench;
     const { machine, checkpoint } = selection;
     const active = machine?.jobs.filter(isActive).length ?? 0;
     const labels: Record<SectionName, string> = {
@@ -104,14 +103,14 @@ export class Sidebar extends SidePanel {
       storage: trans.__("Storage and Settings"),
       histories: trans.__("All Histories"),
     };
-    this.heading.node.textContent = machine ? PathExt.basename(machine.path) : this.title.caption;
+    this.#heading.node.textContent = machine ? PathExt.basename(machine.path) : this.title.caption;
     for (const name of NAMES) {
-      this.sections[name].title.label = labels[name];
-      this.sections[name].refresh();
+      this.#sections[name].title.label = labels[name];
+      this.#sections[name].refresh();
     }
-    if (machine && active > 0 && !this.withJobs.has(machine)) {
-      this.withJobs.add(machine);
-      this.accordion.expand(NAMES.indexOf("jobs"));
+    if (machine && active > 0 && !this.#withJobs.has(machine)) {
+      this.#withJobs.add(machine);
+      this.#accordion.expand(NAMES.indexOf("jobs"));
     }
   }
 }

@@ -25,7 +25,7 @@ export class Lab {
 
   constructor(
     readonly page: Page,
-    private readonly server: Server,
+    readonly server: Server,
   ) {
     this.sidebar = new Sidebar(page);
     this.notebook = page.locator(`.jp-NotebookPanel:not(${HIDDEN_TAB})`);
@@ -35,7 +35,7 @@ export class Lab {
 
   async visit(route: string): Promise<void> {
     await this.page.goto(`${this.server.url}/${route}?token=${this.server.token}`);
-    await this.started();
+    await this.#started();
   }
 
   /** Writes a notebook and opens it, with the sidebar showing. */
@@ -59,7 +59,7 @@ export class Lab {
   async reload(): Promise<void> {
     const path = await this.withPanel(async ({ context }) => (await context.save(), context.path));
     await this.page.reload();
-    await this.started();
+    await this.#started();
     await this.open(path);
     await this.sidebar.open();
   }
@@ -167,7 +167,7 @@ export class Lab {
     return panel.evaluate(work as never, arg);
   }
 
-  private async started(): Promise<void> {
+  async #started(): Promise<void> {
     await this.page.waitForFunction(() => window.jupyterapp?.restored.then(() => true));
     await expect(this.page.locator("#jupyterlab-splash")).toHaveCount(0);
   }

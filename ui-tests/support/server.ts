@@ -9,6 +9,7 @@ import { expect } from "@playwright/test";
 import { buildExample } from "./example";
 
 export const REPOSITORY = join(__dirname, "..", "..");
+const PACKAGES = join(REPOSITORY, "tests", "packages", "node_modules");
 const VENV_BIN = join(REPOSITORY, ".venv", process.platform === "win32" ? "Scripts" : "bin");
 
 /** A real Jupyter server on a loopback port, which keeps all that it writes in a scratch folder. */
@@ -19,13 +20,13 @@ export class Server {
   readonly histories = join(this.scratch, "histories");
   url = "";
   log = "";
-  private process?: ChildProcess;
+  #process?: ChildProcess;
 
   async start(): Promise<void> {
     const at = (name: string): string => join(this.scratch, name);
     fs.mkdirSync(this.root);
-    // Cells find the repository's packages by looking upwards from their notebook.
-    fs.symlinkSync(join(REPOSITORY, "node_modules"), at("node_modules"), "junction");
+    // Cells find the tests' packages by looking upwards from their notebook.
+    fs.symlinkSync(PACKAGES, at("node_modules"), "junction");
     buildExample(REPOSITORY, this.scratch, join(at("data"), "labextensions"));
 
     const port = await freePort();
@@ -54,7 +55,7 @@ export class Server {
       TIMEMACHINE_DIR: this.histories,
     };
     const child = spawn(join(VENV_BIN, "python"), ["-m", "jupyterlab", ...options], { env });
-    this.process = child;
+    this.#process = child;
     for (const stream of [child.stdout, child.stderr])
       stream.on("data", (text) => (this.log += text));
     const isUp = async (): Promise<boolean> =>
@@ -64,9 +65,9 @@ export class Server {
   }
 
   async stop(): Promise<void> {
-    if (this.process?.exitCode === null) {
-      const exited = once(this.process, "exit");
-      await this.api("POST", "api/shutdown").catch(() => this.process?.kill());
+    if (this.#process?.exitCode === null) {
+      const exited = once(this.#process, "exit");
+      await this.api("POST", "api/shutdown").catch(() => this.#process?.kill());
       await exited;
     }
     fs.rmSync(this.scratch, { recursive: true, force: true });
@@ -122,7 +123,7 @@ export class Server {
 
   /** Copies a file of the `vega-datasets` package into the root. */
   addDataset(name: string): void {
-    const source = join(REPOSITORY, "node_modules", "vega-datasets", "data", name);
+    const source = join(PACKAGES, "vega-datasets", "data", name);
     fs.copyFileSync(source, join(this.root, name));
   }
 

@@ -19,7 +19,7 @@ export class Sidebar {
   readonly selected: Locator;
   readonly search: Locator;
 
-  constructor(private readonly page: Page) {
+  constructor(readonly page: Page) {
     this.root = page.getByRole("region", { name: "Time Machine", exact: true });
     this.history = this.root.locator('[data-section="history"]');
     this.details = this.root.locator('[data-section="checkpoint"]');

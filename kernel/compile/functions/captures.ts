@@ -13,43 +13,45 @@ interface Needs {
 
 /** Works out what each function and class of a cell captures. Nodes must be noted innermost first. */
 export class Captures {
-  private readonly needs = new Map<AnyNode, Needs>();
+  readonly #needs = new Map<AnyNode, Needs>();
   /** Class bodies in which code must be able to be rebuilt, and object literals that `super` starts from. */
   readonly hosts = new Set<AnyNode>();
+  readonly #scopes: ScopeManager;
+  readonly #isGlobal: (variable: Variable) => boolean;
 
-  constructor(
-    private readonly scopes: ScopeManager,
-    private readonly isGlobal: (variable: Variable) => boolean,
-  ) {}
+  constructor(scopes: ScopeManager, isGlobal: (variable: Variable) => boolean) {
+    this.#scopes = scopes;
+    this.#isGlobal = isGlobal;
+  }
 
   /** `ancestors` ends with `node`. */
   note(node: AnyNode, ancestors: AnyNode[]): void {
-    if (node.type === "ThisExpression") this.noteReceiver(ancestors, { this: true });
-    else if (node.type === "Super") this.noteSuper(ancestors);
+    if (node.type === "ThisExpression") this.#noteReceiver(ancestors, { this: true });
+    else if (node.type === "Super") this.#noteSuper(ancestors);
     else if (node.type === "MetaProperty" && node.meta.name === "new") {
-      this.noteReceiver(ancestors, { obstacle: "it uses `new.target` from around it" });
+      this.#noteReceiver(ancestors, { obstacle: "it uses `new.target` from around it" });
     } else if (node.type === "MemberExpression" && node.property.type === "PrivateIdentifier") {
-      this.notePrivate(node.property.name, ancestors);
+      this.#notePrivate(node.property.name, ancestors);
     } else if (node.type === "BinaryExpression" && node.left.type === "PrivateIdentifier") {
-      this.notePrivate(node.left.name, ancestors);
+      this.#notePrivate(node.left.name, ancestors);
     } else if (node.type === "CallExpression" && node.callee.type === "Identifier") {
-      if (node.callee.name === "eval") this.add(ancestors, { eval: true });
+      if (node.callee.name === "eval") this.#add(ancestors, { eval: true });
     }
   }
 
   describe(node: AnyNode, ancestors: AnyNode[]): Omit<Header, "kind"> {
-    const needs = this.needs.get(node) ?? {};
+    const needs = this.#needs.get(node) ?? {};
     const fixed = new Set<string>();
     const shared = new Set<string>();
-    const scope = this.scopes.acquire(node as never)!;
+    const scope = this.#scopes.acquire(node as never)!;
     for (const { identifier, resolved } of scope.through) {
       if (this.isTopLevel(identifier.name, resolved)) continue;
-      (!resolved || this.canChange(resolved) ? shared : fixed).add(identifier.name);
+      (!resolved || this.#canChange(resolved) ? shared : fixed).add(identifier.name);
     }
     let obstacle = needs.obstacle;
     if (needs.eval) {
-      for (const variable of this.visibleFrom(scope)) {
-        (this.canChange(variable) ? shared : fixed).add(variable.name);
+      for (const variable of this.#visibleFrom(scope)) {
+        (this.#canChange(variable) ? shared : fixed).add(variable.name);
       }
       if (shared.size > 0) obstacle = "it calls `eval` inside another function";
     }
@@ -72,36 +74,36 @@ export class Captures {
 
   /** Whether a name that resolves so is looked up on the global object. */
   readonly isTopLevel = (name: string, resolved: Variable | null): boolean =>
-    resolved ? this.isGlobal(resolved) : !this.blockFunctions.has(name);
+    resolved ? this.#isGlobal(resolved) : !this.#blockFunctions.has(name);
 
-  private add(nodes: AnyNode[], needs: Needs): void {
-    for (const node of nodes) this.needs.set(node, { ...this.needs.get(node), ...needs });
+  #add(nodes: AnyNode[], needs: Needs): void {
+    for (const node of nodes) this.#needs.set(node, { ...this.#needs.get(node), ...needs });
   }
 
   /** Gives `needs` to the arrows and classes between a node and whatever binds its `this`. */
-  private noteReceiver(ancestors: AnyNode[], needs: Needs): void {
+  #noteReceiver(ancestors: AnyNode[], needs: Needs): void {
     const binder = findBinder(ancestors);
-    if (binder >= 0) this.add(ancestors.slice(binder + 1), needs);
+    if (binder >= 0) this.#add(ancestors.slice(binder + 1), needs);
   }
 
-  private noteSuper(ancestors: AnyNode[]): void {
+  #noteSuper(ancestors: AnyNode[]): void {
     const binder = findBinder(ancestors);
     const member = ancestors[ancestors[binder].type === "FunctionExpression" ? binder - 1 : binder];
     const user = ancestors.at(-2);
     if (member.type === "Property") {
-      this.add([ancestors[binder]], { home: "object" });
+      this.#add([ancestors[binder]], { home: "object" });
       this.hosts.add(ancestors[binder - 2]);
     }
     if (member.type === "Property" || user?.type === "CallExpression") {
-      this.noteReceiver(ancestors, { obstacle: "it uses `super` from around it" });
+      this.#noteReceiver(ancestors, { obstacle: "it uses `super` from around it" });
       return;
     }
     const isStatic = member.type === "StaticBlock" || ("static" in member && member.static);
     const home = isStatic ? "static" : "instance";
-    this.noteReceiver(ancestors, { this: true, class: true, home });
+    this.#noteReceiver(ancestors, { this: true, class: true, home });
   }
 
-  private notePrivate(name: string, ancestors: AnyNode[]): void {
+  #notePrivate(name: string, ancestors: AnyNode[]): void {
     const declaring = ancestors.findLastIndex(
       (node) =>
         node.type === "ClassBody" &&
@@ -110,40 +112,40 @@ export class Captures {
             "key" in member && member.key.type === "PrivateIdentifier" && member.key.name === name,
         ),
     );
-    this.add(ancestors.slice(declaring + 1), { class: true });
+    this.#add(ancestors.slice(declaring + 1), { class: true });
   }
 
-  private *visibleFrom(scope: Scope): Iterable<Variable> {
+  *#visibleFrom(scope: Scope): Iterable<Variable> {
     const seen = new Set(scope.variables.map(({ name }) => name)).add("arguments");
     for (let upper = scope.upper; upper; upper = upper.upper) {
       for (const variable of upper.variables) {
-        if (!seen.has(variable.name) && !this.isGlobal(variable)) yield variable;
+        if (!seen.has(variable.name) && !this.#isGlobal(variable)) yield variable;
         seen.add(variable.name);
       }
     }
   }
 
-  private canChange({ defs, references, scope }: Variable): boolean {
+  #canChange({ defs, references, scope }: Variable): boolean {
     if (defs.length === 0 || scope.type === "class" || scope.functionExpressionScope) return false;
     const kind = defs[0].type === "Variable" ? defs[0].parent.kind : undefined;
     if (kind !== undefined && kind !== "let" && kind !== "var") return false;
-    if (kind === "var" || defs.length > 1 || this.callsEval) return true;
+    if (kind === "var" || defs.length > 1 || this.#callsEval) return true;
     return references.some((reference) => reference.isWrite() && !reference.init);
   }
 
-  private get callsEval(): boolean {
-    return this.unresolved.has("eval");
+  get #callsEval(): boolean {
+    return this.#unresolved.has("eval");
   }
 
-  private get unresolved(): Set<string> {
-    const { through } = this.scopes.globalScope!;
-    return (this.unresolvedNames ??= new Set(through.map(({ identifier }) => identifier.name)));
+  get #unresolved(): Set<string> {
+    const { through } = this.#scopes.globalScope!;
+    return (this.#unresolvedNames ??= new Set(through.map(({ identifier }) => identifier.name)));
   }
 
   /** Outside strict code, a function declared in a block is also a variable of the function around it. */
-  private get blockFunctions(): Set<string> {
-    return (this.blockFunctionNames ??= new Set(
-      this.scopes.scopes
+  get #blockFunctions(): Set<string> {
+    return (this.#blockFunctionNames ??= new Set(
+      this.#scopes.scopes
         .filter(({ type }) => type === "block" || type === "switch")
         .flatMap(({ variables }) => variables)
         .filter(({ defs }) => defs[0]?.type === "FunctionName")
@@ -151,8 +153,8 @@ export class Captures {
     ));
   }
 
-  private unresolvedNames?: Set<string>;
-  private blockFunctionNames?: Set<string>;
+  #unresolvedNames?: Set<string>;
+  #blockFunctionNames?: Set<string>;
 }
 
 /** The index of the ancestor that binds `this` for the last one, or -1 at the top level. */

@@ -19,33 +19,35 @@ interface Definition {
 
 /** One script, parsed once. */
 export class ForeignScript {
-  private readonly scopes: ScopeManager;
+  readonly #scopes: ScopeManager;
   /** By the offset where a function's text ends. Nested arrows can end together. */
-  private readonly definitions = new Map<number, Definition[]>();
+  readonly #definitions = new Map<number, Definition[]>();
   /** Functions that take from around them what no scope shows: `this`, `super`, a private name. */
-  private readonly tied = new Set<AnyNode>();
+  readonly #tied = new Set<AnyNode>();
   /** `var` declarations that a loop runs again. */
-  private readonly repeated = new Set<AnyNode>();
-  private readonly evals: number[] = [];
+  readonly #repeated = new Set<AnyNode>();
+  readonly #evals: number[] = [];
+  readonly #source: string;
 
   /** Throws if the source does not parse. */
-  constructor(private readonly source: string) {
+  constructor(source: string) {
+    this.#source = source;
     const { program, isModule } = parseEither(source);
-    this.scopes = analyzeScopes(program);
-    fullAncestor(program, (node, _state, ancestors) => this.note(node, ancestors, isModule));
+    this.#scopes = analyzeScopes(program);
+    fullAncestor(program, (node, _state, ancestors) => this.#note(node, ancestors, isModule));
   }
 
   /** `position` is somewhere in the function's `text`. */
   portable(text: string, position: number): Portable | undefined {
-    const start = this.source.lastIndexOf(text, position);
+    const start = this.#source.lastIndexOf(text, position);
     if (start < 0 || start + text.length < position) return undefined;
-    const found = this.definitions
+    const found = this.#definitions
       .get(start + text.length)
       ?.findLast(({ node }) => node.start >= start);
-    if (!found || this.tied.has(found.node)) return undefined;
+    if (!found || this.#tied.has(found.node)) return undefined;
     const uses = new Map<string, Portable["uses"][number]["level"]>();
-    for (const { identifier, resolved } of this.scopes.acquire(found.node as never)!.through) {
-      if (resolved ? !this.isConstant(resolved) : identifier.name === "eval") return undefined;
+    for (const { identifier, resolved } of this.#scopes.acquire(found.node as never)!.through) {
+      if (resolved ? !this.#isConstant(resolved) : identifier.name === "eval") return undefined;
       uses.set(
         identifier.name,
         !resolved ? "undeclared" : resolved.scope.type === "module" ? "module" : "function",
@@ -58,17 +60,17 @@ export class ForeignScript {
     };
   }
 
-  private isConstant({ defs, references, scope }: Variable): boolean {
+  #isConstant({ defs, references, scope }: Variable): boolean {
     const { start, end } = scope.block as unknown as AnyNode;
-    if (defs.length !== 1 || this.evals.some((at) => at >= start && at < end)) return false;
-    if (this.repeated.has(defs[0].parent as unknown as AnyNode)) return false;
+    if (defs.length !== 1 || this.#evals.some((at) => at >= start && at < end)) return false;
+    if (this.#repeated.has(defs[0].parent as unknown as AnyNode)) return false;
     return !references.some((reference) => reference.isWrite() && !reference.init);
   }
 
-  private note(node: AnyNode, ancestors: AnyNode[], isModule: boolean): void {
+  #note(node: AnyNode, ancestors: AnyNode[], isModule: boolean): void {
     const inside = (isBoundary: (ancestor: AnyNode) => boolean): AnyNode[] =>
       ancestors.slice(ancestors.findLastIndex(isBoundary) + 1);
-    const tie = (nodes: AnyNode[]): void => nodes.forEach((tiedNode) => this.tied.add(tiedNode));
+    const tie = (nodes: AnyNode[]): void => nodes.forEach((tiedNode) => this.#tied.add(tiedNode));
     const parent = ancestors.at(-2);
     if ("params" in node) {
       const isMethod =
@@ -76,8 +78,8 @@ export class ForeignScript {
         (parent?.type === "Property" && (parent.method || parent.kind !== "init"));
       if (isMethod && parent.computed) return;
       const strict = isModule || ancestors.slice(0, -1).some(isStrict);
-      this.definitions.set(node.end, [
-        ...(this.definitions.get(node.end) ?? []),
+      this.#definitions.set(node.end, [
+        ...(this.#definitions.get(node.end) ?? []),
         { node, kind: isMethod ? "method" : "function", strict },
       ]);
     } else if (node.type === "ThisExpression") {
@@ -88,13 +90,13 @@ export class ForeignScript {
           /^(For|While|DoWhile)/.test(type),
         )
       )
-        this.repeated.add(node);
+        this.#repeated.add(node);
     } else if (
       node.type === "CallExpression" &&
       node.callee.type === "Identifier" &&
       node.callee.name === "eval"
     ) {
-      this.evals.push(node.start);
+      this.#evals.push(node.start);
     } else if (isTiedToItsPlace(node)) tie(ancestors);
   }
 }

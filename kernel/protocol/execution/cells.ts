@@ -1,12 +1,39 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { ProcessEnded } from "../../channel/child";
-import { messageOf, type ErrorContent, type Executed, type Execution } from "../../channel/messages";
+import {
+  messageOf,
+  type ErrorContent,
+  type Executed,
+  type Execution,
+} from "../../channel/messages";
 import type { Json } from "../../channel/messages";
 import { State } from "../../snapshot/format/state";
-import { storedChunk } from "../../store";
-import type { Kernel } from "../kernel";
-import type { Origin } from "./outputs";
-import { isObject, type Message } from "../transport/wire";
+import { SAVING_OFF, storedChunk, type StoredCheckpoint } from "../../store";
+import type { Registry } from "../../jobs";
+import type { LiveSettings } from "../settings";
+import type { Storage } from "../storage/storage";
+import type { Sockets } from "../transport/sockets";
+import type { Stdin } from "../transport/stdin";
+import type { Inputs } from "./inputs";
+import type { Origin, Outputs } from "./outputs";
+import type { RequestQueue } from "./request-queue";
+import type { Supervisor } from "./supervisor";
+import { isObject, type Message, tooLarge } from "../transport/wire";
+
+/** What running a cell needs from the kernel process. */
+export interface CellsHost {
+  readonly queue: RequestQueue;
+  readonly inputs: Inputs;
+  readonly outputs: Outputs;
+  readonly supervisor: Supervisor;
+  readonly sockets: Pick<Sockets, "reply">;
+  readonly stdin: Stdin;
+  readonly settings: LiveSettings;
+  readonly storage: Storage;
+  readonly jobs: Pick<Registry, "whyPending" | "cellEnded">;
+  historyChanged(added?: StoredCheckpoint | null): void;
+  afterSave(origin: Origin): void;
+}
 
 export const MAX_CODE_BYTES = 16 * 2 ** 20;
 /** Cells that were sent together with one that fails may still be on their way. */
@@ -40,26 +67,38 @@ interface Running {
 export class Cells {
   running: Running | undefined;
 
-  readonly #kernel: Kernel;
-  readonly #unsaved = new Set<number>();
+  readonly #host: CellsHost;
+  /** Why each of these cells has no checkpoint. */
+  readonly #unsaved = new Map<number, string>();
 
-  constructor(kernel: Kernel) {
-    this.#kernel = kernel;
+  constructor(host: CellsHost) {
+    this.#host = host;
   }
 
   enqueue(request: Message): void {
-    this.#kernel.turns.add(
+    this.#host.queue.add(
       request,
       () => this.#serve(request),
       () => this.#reply(request, { status: "aborted" }),
     );
   }
 
-  /** Why a cell of this run has no checkpoint that stands for it, if the kernel knows. */
+  /** Why a cell's number stands for no checkpoint, even if one has that number. */
   whyUnsaved(cell: number): string | undefined {
-    const { jobs } = this.#kernel;
-    if (jobs.has(cell)) return jobs.whyUnsaved(cell);
-    return this.#unsaved.has(cell) ? "Saving was off." : undefined;
+    return this.#host.jobs.whyPending(cell) ?? this.#unsaved.get(cell);
+  }
+
+  /** Why a cell that is not unsaved has no checkpoint. */
+  whyMissing(cell: number): string | undefined {
+    const finished = this.#host.inputs.count - (this.running?.numbered ? 1 : 0);
+    if (cell > finished) return "That cell has not finished in this run.";
+    return cell > 0 ? "It has been forgotten." : undefined;
+  }
+
+  /** With no reason, the cell has a checkpoint after all: its job's. */
+  noteUnsaved(cell: number, reason: string | undefined): void {
+    if (reason === undefined) this.#unsaved.delete(cell);
+    else this.#unsaved.set(cell, reason);
   }
 
   /** For `prompt`. */
@@ -72,32 +111,32 @@ export class Cells {
       throw new Error("This front end does not take input: it sent the cell without stdin.");
     }
     if (running.interrupted) return null;
-    this.#kernel.outputs.flush();
-    return this.#kernel.stdin.ask(running.request, prompt, password);
+    this.#host.outputs.flush();
+    return this.#host.stdin.ask(running.request, prompt, password);
   }
 
   async #serve(request: Message): Promise<void> {
     let executed: Executed & { stops?: boolean };
     try {
-      if (request.oversized) throw this.#kernel.tooLarge();
+      if (request.oversized) throw tooLarge();
       executed = await this.#execute(request, codeOf(request));
     } catch (thrown) {
       const error = errorContent((thrown as Error).name, messageOf(thrown));
-      this.#kernel.outputs.publish(request.header, "error", error);
+      this.#host.outputs.publish(request.header, "error", error);
       executed = { status: "error", error, expressions: {}, payload: [] };
     }
     const { error, expressions, payload, stops } = executed;
     const { silent, stop_on_error: stopOnError } = request.content;
     if ((error || stops) && stopOnError !== false && silent !== true) {
       await sleep(ABORT_WINDOW_MS);
-      this.#kernel.turns.abortWaiting();
+      this.#host.queue.abortWaiting();
     }
     const outcome = error ? { status: "error", ...error } : { status: "ok" };
     this.#reply(request, { ...outcome, user_expressions: expressions, payload });
   }
 
   async #execute(request: Message, code: string): Promise<Executed & { stops: boolean }> {
-    const { inputs, outputs, supervisor, settings, jobs, stdin } = this.#kernel;
+    const { inputs, outputs, supervisor, jobs, stdin } = this.#host;
     const { content, header, metadata } = request;
     if (supervisor.end) await supervisor.revive();
     const silent = content.silent === true;
@@ -125,20 +164,19 @@ export class Cells {
       this.running = undefined;
       stdin.withdraw();
       if (numbered) {
-        if (!settings.values.saving && this.#kernel.lastSaved?.cell !== cell)
-          this.#unsaved.add(cell);
         jobs.cellEnded();
-        this.#kernel.afterSave(origin);
+        this.#host.afterSave(origin);
       }
     }
   }
 
   async #crashed(thrown: unknown, execution: Execution): Promise<Executed> {
     if (!(thrown instanceof ProcessEnded)) throw thrown;
-    const { supervisor, outputs, settings } = this.#kernel;
+    const { supervisor, outputs, settings } = this.#host;
     let error = errorContent("Shutdown", "The kernel was shut down.");
     if (!supervisor.stopping) {
       if (execution.numbered && settings.values.saving) this.#saveCrash(execution);
+      else if (execution.numbered) this.noteUnsaved(execution.cause.cell, SAVING_OFF);
       error = errorContent("Crashed", await supervisor.replace());
     }
     outputs.show(outputs.origin(execution.cause.id), "error", error);
@@ -147,7 +185,7 @@ export class Cells {
 
   /** The cell's checkpoint has the variables that it started with, as those come back. */
   #saveCrash({ cause: { cell }, code, cellId, request }: Execution): void {
-    const { history, run } = this.#kernel.storage;
+    const { history, run } = this.#host.storage;
     try {
       const head = history.head(run);
       const parent = head === null ? undefined : history.find(head, run);
@@ -158,14 +196,15 @@ export class Cells {
         state: parent?.state ? storedChunk(parent.state) : State.empty.chunk,
         ...{ result: null, display: null, log: null },
       });
-      this.#kernel.historyChanged(saved);
-    } catch {
-      // Putting the variables back meets the same fault, and says so.
+      this.#host.historyChanged(saved);
+    } catch (error) {
+      // Putting the variables back meets the same fault, and warns of it.
+      this.noteUnsaved(cell, messageOf(error));
     }
   }
 
   #reply(request: Message, content: Json): void {
-    const { outputs, sockets, inputs } = this.#kernel;
+    const { outputs, sockets, inputs } = this.#host;
     outputs.flush();
     sockets.reply("shell", request, { ...content, execution_count: inputs.count });
   }

@@ -5,7 +5,7 @@ import type { Message } from "../transport/wire";
 
 type Work = () => unknown;
 
-interface Turn {
+interface QueuedWork {
   /** Missing for work of the kernel's own. */
   request?: Message;
   work: Work;
@@ -14,11 +14,11 @@ interface Turn {
 }
 
 /** The order of work that needs the runtime to itself, and the `busy` and `idle` around every request. */
-export class Turns {
+export class RequestQueue {
   readonly #outputs: Outputs;
   readonly #between: () => void;
-  readonly #waiting: Turn[] = [];
-  #current: Turn | undefined;
+  readonly #waiting: QueuedWork[] = [];
+  #current: QueuedWork | undefined;
 
   /** `between` is called after each turn, when nothing holds the runtime. */
   constructor(outputs: Outputs, between: () => void) {

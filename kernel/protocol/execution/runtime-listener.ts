@@ -1,37 +1,60 @@
 /** What the kernel does with all that a runtime says or asks. */
 import type { Listener } from "../../channel/child";
 import type { Calls, Handlers, News } from "../../channel/messages";
-import { progressBundle } from "../../runtime/display/progress";
-import type { Kernel } from "../kernel";
+import { progressBundle } from "../../api/progress-bar";
+import type { Registry } from "../../jobs";
+import type { StoredCheckpoint } from "../../store";
+import type { Comms } from "../rpc/comms";
+import type { LiveSettings } from "../settings";
+import type { Sockets } from "../transport/sockets";
+import type { Cells } from "./cells";
+import type { Inputs } from "./inputs";
+import type { Outputs } from "./outputs";
 
-export function createCalls(kernel: Kernel): Handlers<Calls> {
+/** The parts that a runtime's news and calls go to. */
+export interface ListenerHost {
+  readonly inputs: Inputs;
+  readonly outputs: Outputs;
+  readonly settings: LiveSettings;
+  readonly jobs: Registry;
+  readonly cells: Pick<Cells, "running" | "ask" | "whyUnsaved" | "whyMissing" | "noteUnsaved">;
+  readonly comms: Pick<Comms, "addTarget" | "emit">;
+  readonly sockets: Pick<Sockets, "verbose">;
+  historyChanged(added?: StoredCheckpoint | null): void;
+  /** Gives every runtime the values that it mirrors. */
+  share(): void;
+}
+
+export function createCalls(host: ListenerHost): Handlers<Calls> {
   return {
     catchUp: () => undefined,
-    transcript: () => kernel.inputs.transcript(),
-    whyUnsaved: (cell) => kernel.cells.whyUnsaved(cell),
-    changeSettings: (change) => kernel.settings.change(change),
+    transcript: () => host.inputs.transcript(),
+    whyUnsaved: (cell) => host.cells.whyUnsaved(cell),
+    whyMissing: (cell) => host.cells.whyMissing(cell),
+    changeSettings: (change) => host.settings.change(change),
     setMaxOutput(bytes) {
-      kernel.settings.maxOutput = bytes;
-      kernel.share();
+      host.settings.maxOutput = bytes;
+      host.share();
     },
     setVerbose(on) {
-      kernel.sockets.verbose = on;
+      host.sockets.verbose = on;
     },
-    input: ({ cause, prompt, password }) => kernel.cells.ask(cause, prompt, password),
-    startJob: (spec) => kernel.jobs.submit(spec),
-    cancelJob: (cell) => kernel.jobs.cancel(cell),
-    job: (cell) => kernel.jobs.report(cell),
-    jobLog: (cell) => kernel.jobs.log(cell),
-    jobCells: () => kernel.jobs.cells(),
+    input: ({ cause, prompt, password }) => host.cells.ask(cause, prompt, password),
+    startJob: (spec) => host.jobs.submit(spec),
+    cancelJob: (cell) => host.jobs.cancel(cell),
+    job: (cell) => host.jobs.report(cell),
+    jobLog: (cell) => host.jobs.log(cell),
+    jobCells: () => host.jobs.cells(),
   };
 }
 
-export function createListener(kernel: Kernel): Listener {
-  const { outputs } = kernel;
+export function createRuntimeListener(host: ListenerHost): Listener {
+  const { outputs } = host;
 
   function news(news: News): void {
-    if (news.kind === "historyChanged") return kernel.historyChanged(news.added);
-    if (news.kind === "commTarget") return kernel.comms.addTarget(news.name);
+    if (news.kind === "historyChanged") return host.historyChanged(news.added);
+    if (news.kind === "unsaved") return host.cells.noteUnsaved(news.cell, news.reason);
+    if (news.kind === "commTarget") return host.comms.addTarget(news.name);
     const origin = outputs.origin(news.cause);
     switch (news.kind) {
       case "stream":
@@ -39,8 +62,8 @@ export function createListener(kernel: Kernel): Listener {
         else outputs.stream(origin, news.name, news.text);
         return;
       case "publish":
-        if (news.type === "execute_result" && kernel.cells.running?.numbered) {
-          kernel.inputs.setOutput(origin.cell, news.content.data);
+        if (news.type === "execute_result" && host.cells.running?.numbered) {
+          host.inputs.setOutput(origin.cell, news.content.data);
         }
         return outputs.show(origin, news.type, news.content);
       case "progress": {
@@ -48,13 +71,13 @@ export function createListener(kernel: Kernel): Listener {
         return outputs.redraw(origin, "progress", progressBundle(fraction, text));
       }
       case "comm":
-        return kernel.comms.emit(origin.parent, news.event);
+        return host.comms.emit(origin.parent, news.event);
     }
   }
 
   return {
-    calls: createCalls(kernel),
+    calls: createCalls(host),
     news,
-    raw: (name, text) => outputs.stream(kernel.cells.running?.origin ?? outputs.latest, name, text),
+    raw: (name, text) => outputs.stream(host.cells.running?.origin ?? outputs.latest, name, text),
   };
 }

@@ -9,7 +9,7 @@ const STUCK_MS = 3000;
 /** How long user code's `exit` listeners get at shutdown. */
 const EXIT_MS = 500;
 
-export interface Surroundings {
+export interface SupervisorHost {
   setup: Setup;
   listener: Listener;
   shared(): Shared;
@@ -21,15 +21,15 @@ export interface Surroundings {
 
 /** Keeps a runtime going for the notebook, and replaces one that dies. */
 export class Supervisor {
-  readonly #around: Surroundings;
+  readonly #host: SupervisorHost;
   #process: RuntimeProcess;
   #stuck: NodeJS.Timeout | undefined;
   #warned = false;
   #forced = false;
   #stopping = false;
 
-  constructor(first: Spawned, around: Surroundings) {
-    this.#around = around;
+  constructor(first: Spawned, host: SupervisorHost) {
+    this.#host = host;
     this.#process = this.#adopt(first);
   }
 
@@ -51,7 +51,7 @@ export class Supervisor {
   }
 
   share(): void {
-    this.#process.share(this.#around.shared());
+    this.#process.share(this.#host.shared());
   }
 
   interrupt(): void {
@@ -69,7 +69,7 @@ export class Supervisor {
 
   /** Replaces the runtime if it died between requests. */
   async revive(): Promise<void> {
-    if (this.end && !this.#stopping) this.#around.warn(await this.replace());
+    if (this.end && !this.#stopping) this.#host.warn(await this.replace());
   }
 
   async stop(busy: boolean): Promise<void> {
@@ -82,7 +82,7 @@ export class Supervisor {
 
   async #recover(): Promise<string> {
     try {
-      return this.#around.describe((await this.#start(true)) as Rewound);
+      return this.#host.describe((await this.#start(true)) as Rewound);
     } catch (error) {
       const ended = error instanceof ProcessEnded;
       if (this.#stopping || (ended && !this.#process.ready)) {
@@ -100,12 +100,12 @@ export class Supervisor {
   }
 
   #adopt(spawned: Spawned): RuntimeProcess {
-    const { setup, shared, listener } = this.#around;
+    const { setup, shared, listener } = this.#host;
     const process = new RuntimeProcess(spawned, setup, shared(), listener);
     process.onInterrupted = () => this.#calm();
     void process.ended.then(() => {
       this.#calm();
-      if (!this.#stopping) this.#around.died();
+      if (!this.#stopping) this.#host.died();
     });
     return process;
   }
@@ -124,7 +124,7 @@ export class Supervisor {
       return;
     }
     this.#warned = true;
-    this.#around.warn(
+    this.#host.warn(
       "The cell is in native code or a system call, and stops when that returns. " +
         "Interrupt again to end its process and go back to the last checkpoint.",
     );

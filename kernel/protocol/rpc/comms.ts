@@ -1,14 +1,24 @@
 import { COMM_TARGET, type Notifications } from "../../api";
 import type { CommEvent, Json } from "../../channel/messages";
-import type { Kernel } from "../kernel";
-import { createMethods } from "./methods";
-import { answer, needsTurn, type Implementation } from "./json-rpc";
+import type { Inputs } from "../execution/inputs";
+import type { Outputs } from "../execution/outputs";
+import type { RequestQueue } from "../execution/request-queue";
+import type { Supervisor } from "../execution/supervisor";
+import { answer, needsQueue, type Implementation } from "./json-rpc";
 import { log } from "../terminal";
-import type { Message } from "../transport/wire";
+import { type Message, tooLarge } from "../transport/wire";
+
+/** What comms need from the kernel process. */
+export interface CommsHost {
+  readonly queue: RequestQueue;
+  readonly outputs: Outputs;
+  readonly inputs: Pick<Inputs, "count">;
+  readonly supervisor: Pick<Supervisor, "request">;
+}
 
 /** Every open comm: the clients of the time machine, and the comms of user code. */
 export class Comms {
-  readonly #kernel: Kernel;
+  readonly #host: CommsHost;
   readonly #methods: Implementation;
   readonly #clients = new Set<string>();
   /** The comms of user code, each with its target. */
@@ -17,26 +27,26 @@ export class Comms {
   /** Comms whose `comm_open` waits for its turn, which what follows on them must not overtake. */
   readonly #queued = new Map<string, number>();
 
-  constructor(kernel: Kernel) {
-    this.#kernel = kernel;
-    this.#methods = createMethods(kernel);
+  constructor(host: CommsHost, methods: Implementation) {
+    this.#host = host;
+    this.#methods = methods;
   }
 
   receive(request: Message): void {
     const { comm_id: id, target_name: target } = request.content;
     const type = request.header.msg_type as CommEvent["type"];
-    const { turns } = this.#kernel;
+    const { queue } = this.#host;
     if (typeof id !== "string" || (type === "comm_open" && typeof target !== "string")) {
-      const fault = request.oversized ? this.#kernel.tooLarge().message : "It names no comm.";
-      turns.beside(request, () => log(`Dropped a ${type}. ${fault}`));
+      const fault = request.oversized ? tooLarge().message : "It names no comm.";
+      queue.beside(request, () => log(`Dropped a ${type}. ${fault}`));
     } else if (type === "comm_open" && target === COMM_TARGET) {
-      turns.beside(request, () => this.#clients.add(id));
+      queue.beside(request, () => this.#clients.add(id));
     } else if (!this.#clients.has(id)) {
       this.#forUser(request, type, id, target as string);
     } else if (type === "comm_msg") {
       this.#call(request, id);
     } else {
-      turns.beside(request, () => this.#clients.delete(id));
+      queue.beside(request, () => this.#clients.delete(id));
     }
   }
 
@@ -54,7 +64,7 @@ export class Comms {
     if (this.#clients.size === 0) return;
     const data = { jsonrpc: "2.0", method, params: params() };
     for (const id of this.#clients)
-      this.#kernel.outputs.publish({}, "comm_msg", { comm_id: id, data });
+      this.#host.outputs.publish({}, "comm_msg", { comm_id: id, data });
   }
 
   addTarget(name: string): void {
@@ -67,7 +77,7 @@ export class Comms {
     if (type === "comm_close") this.#open.delete(id);
     const content = { comm_id: id, data, ...(type === "comm_open" && { target_name: target }) };
     const extra = { metadata, buffers: buffers.map((text) => Buffer.from(text, "base64")) };
-    this.#kernel.outputs.publish(parent, type, content, extra);
+    this.#host.outputs.publish(parent, type, content, extra);
   }
 
   /** The runtime has died, and user code's comms and targets with it. */
@@ -78,13 +88,13 @@ export class Comms {
   }
 
   #call(request: Message, id: string): void {
-    const { turns, outputs } = this.#kernel;
+    const { queue, outputs } = this.#host;
     const work = async (): Promise<void> => {
       const data = await answer(this.#methods, request.content.data);
       if (data) outputs.publish(request.header, "comm_msg", { comm_id: id, data });
     };
-    if (needsTurn(request.content.data)) turns.add(request, work);
-    else turns.beside(request, work);
+    if (needsQueue(request.content.data)) queue.add(request, work);
+    else queue.beside(request, work);
   }
 
   /**
@@ -92,14 +102,14 @@ export class Comms {
    * unknown target waits for the cells before it, one of which may register that target.
    */
   #forUser(request: Message, type: CommEvent["type"], id: string, target: string): void {
-    const { turns } = this.#kernel;
+    const { queue } = this.#host;
     const queued = this.#queued.get(id) ?? 0;
     if (queued === 0 && (type !== "comm_open" || this.#targets.has(target))) {
-      turns.beside(request, () => this.#deliver(request, type, id, target));
+      queue.beside(request, () => this.#deliver(request, type, id, target));
       return;
     }
     this.#queued.set(id, queued + 1);
-    turns.after(request, () => {
+    queue.after(request, () => {
       const left = (this.#queued.get(id) ?? 1) - 1;
       if (left > 0) this.#queued.set(id, left);
       else this.#queued.delete(id);
@@ -108,7 +118,7 @@ export class Comms {
   }
 
   async #deliver(request: Message, type: CommEvent["type"], id: string, target: string) {
-    const { outputs, supervisor, inputs } = this.#kernel;
+    const { outputs, supervisor, inputs } = this.#host;
     if (type === "comm_open") this.#open.set(id, target);
     if (!this.#open.has(id)) return;
     if (type === "comm_close") this.#open.delete(id);

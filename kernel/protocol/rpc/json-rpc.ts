@@ -57,7 +57,7 @@ function refusalOf(data: unknown): Refusal | undefined {
 }
 
 /** Whether this is a valid request that must wait until no cell is running. */
-export function needsTurn(data: unknown): boolean {
+export function needsQueue(data: unknown): boolean {
   return isObject(data) && CHANGE_VARIABLES.has(data.method) && !refusalOf(data);
 }
 

@@ -2,54 +2,72 @@
 import { PROTOCOL_VERSION, type MimeBundle, type Ref, type Rewound } from "../../api";
 import { ProcessEnded } from "../../channel/child";
 import { diffStates, listVariables } from "../../snapshot/catalog";
-import { idsMeantBy, notSaved, toCheckpoint, type Hash, type StoredCheckpoint } from "../../store";
-import type { Kernel } from "../kernel";
+import {
+  findRestorable,
+  idsMeantBy,
+  resolveRef,
+  toCheckpoint,
+  type Hash,
+  type RefScope,
+  type StoredCheckpoint,
+} from "../../store";
+import type { Registry } from "../../jobs";
+import type { Cells } from "../execution/cells";
+import type { Supervisor } from "../execution/supervisor";
+import type { LiveSettings } from "../settings";
+import type { Storage } from "../storage/storage";
 import type { Implementation } from "./json-rpc";
 
-export function createMethods(kernel: Kernel): Implementation {
-  function find(ref: Ref): StoredCheckpoint {
-    const { history, run } = kernel.storage;
-    const reason = typeof ref === "number" ? kernel.cells.whyUnsaved(ref) : undefined;
-    const found = reason ? undefined : history.find(ref, run);
-    if (!found) throw notSaved(ref, reason);
-    return found;
-  }
+/** The parts that the methods read and drive. */
+export interface MethodsHost {
+  readonly storage: Storage;
+  readonly settings: LiveSettings;
+  readonly supervisor: Supervisor;
+  readonly jobs: Registry;
+  readonly cells: Pick<Cells, "whyUnsaved" | "whyMissing">;
+  historyChanged(): void;
+}
 
-  function stateOf(ref: Ref): Hash {
-    const { state } = find(ref);
-    if (state === null)
-      throw notSaved(ref, "Its process ended before it could store its variables.");
-    return state;
-  }
+export function createMethods(host: MethodsHost): Implementation {
+  const scope: RefScope = {
+    reader: () => host.storage.history,
+    get run() {
+      return host.storage.run;
+    },
+    whyUnsaved: (cell) => host.cells.whyUnsaved(cell),
+    whyMissing: (cell) => host.cells.whyMissing(cell),
+  };
+  const find = (ref: Ref): StoredCheckpoint => resolveRef(scope, ref);
+  const stateOf = (ref: Ref): Hash => findRestorable(scope, ref).state;
 
   function text(hash: Hash | null): string | null {
-    return hash === null ? null : kernel.storage.history.read(hash).toString();
+    return hash === null ? null : host.storage.history.read(hash).toString();
   }
 
   async function inRuntime(work: () => Promise<Rewound>): Promise<Rewound> {
-    await kernel.supervisor.revive();
+    await host.supervisor.revive();
     try {
       return await work();
     } catch (cause) {
-      if (!(cause instanceof ProcessEnded) || kernel.supervisor.stopping) throw cause;
-      throw new Error(await kernel.supervisor.replace(), { cause });
+      if (!(cause instanceof ProcessEnded) || host.supervisor.stopping) throw cause;
+      throw new Error(await host.supervisor.replace(), { cause });
     }
   }
 
   function logOfEarlierJob(cell: number): string | null {
-    const jobs = kernel.storage.history.list().filter((row) => row.job && row.cell === cell);
+    const jobs = host.storage.history.list().filter((row) => row.job && row.cell === cell);
     return jobs.length > 0 ? (text(jobs[jobs.length - 1].log) ?? "") : null;
   }
 
   return {
     "notebook.attach"({ path, defaults }) {
-      const { settings, storage } = kernel;
+      const { settings, storage } = host;
       if (defaults) settings.offerDefaults(defaults);
       if (path !== undefined) storage.attach(path);
       return { protocol: PROTOCOL_VERSION, run: storage.run, head: storage.head() };
     },
     "history.list"({ limit, before, query }) {
-      const { history, run } = kernel.storage;
+      const { history, run } = host.storage;
       const options = { limit, query, before: before === undefined ? undefined : find(before).id };
       return { checkpoints: history.list(options).map(toCheckpoint), head: history.head(run) };
     },
@@ -60,42 +78,41 @@ export function createMethods(kernel: Kernel): Implementation {
     },
     "history.variables": ({ ref }) => ({
       variables: listVariables(
-        kernel.storage.history,
+        host.storage.history,
         stateOf(ref),
-        find(ref).run === kernel.storage.run,
+        find(ref).run === host.storage.run,
       ),
     }),
-    "history.diff": ({ from, to }) =>
-      diffStates(kernel.storage.history, stateOf(from), stateOf(to)),
+    "history.diff": ({ from, to }) => diffStates(host.storage.history, stateOf(from), stateOf(to)),
     "history.rewind": ({ ref, ...options }) =>
-      inRuntime(() => kernel.supervisor.request("rewind", { ref, options })),
-    "history.undo": () => inRuntime(() => kernel.supervisor.request("undo", null)),
-    "history.resume": () => inRuntime(() => kernel.supervisor.request("resume", null)),
+      inRuntime(() => host.supervisor.request("rewind", { ref, options })),
+    "history.undo": () => inRuntime(() => host.supervisor.request("undo", null)),
+    "history.resume": () => inRuntime(() => host.supervisor.request("resume", null)),
     "history.label"({ ref, name = null }) {
-      kernel.storage.history.label(find(ref).id, name);
-      kernel.historyChanged();
+      host.storage.history.label(find(ref).id, name);
+      host.historyChanged();
       return {};
     },
     "history.clear"({ refs }) {
-      const { history } = kernel.storage;
+      const { history } = host.storage;
       history.clear(refs?.flatMap((ref) => idsMeantBy(ref, find(ref), history)));
-      kernel.historyChanged();
+      host.historyChanged();
       return {};
     },
-    "store.stats": () => kernel.storage.history.stats(),
-    "jobs.list": () => ({ jobs: kernel.jobs.rows() }),
+    "store.stats": () => host.storage.history.stats(),
+    "jobs.list": () => ({ jobs: host.jobs.rows() }),
     "jobs.log"({ cell }) {
-      const earlier = kernel.jobs.has(cell) ? null : logOfEarlierJob(cell);
-      return { log: earlier ?? kernel.jobs.log(cell) };
+      const earlier = host.jobs.has(cell) ? null : logOfEarlierJob(cell);
+      return { log: earlier ?? host.jobs.log(cell) };
     },
     "jobs.cancel"({ cell }) {
-      kernel.jobs.cancel(cell);
+      host.jobs.cancel(cell);
       return {};
     },
-    "settings.get": () => kernel.settings.values,
+    "settings.get": () => host.settings.values,
     "settings.set"(change) {
-      kernel.settings.change(change);
-      return kernel.settings.values;
+      host.settings.change(change);
+      return host.settings.values;
     },
   };
 }

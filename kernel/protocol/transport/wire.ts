@@ -35,6 +35,11 @@ export interface Outgoing {
 
 export class MalformedMessage extends Error {}
 
+/** The error for a message that is `oversized`. */
+export function tooLarge(): Error {
+  return new RangeError(`The message is over the limit of ${MAX_MESSAGE_BYTES / 2 ** 20} MiB.`);
+}
+
 export function isObject(value: unknown): value is Json {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }

@@ -1,12 +1,9 @@
-import { symlinkSync } from "node:fs";
-import { join } from "node:path";
 import { startKernel, stopKernels } from "../../testing";
 
 let kernel;
 beforeAll(async () => {
   kernel = await startKernel();
-  const packages = join(__dirname, "../../../node_modules");
-  symlinkSync(packages, join(kernel.folder, "node_modules"), "junction");
+  kernel.linkPackages();
 });
 afterAll(stopKernels);
 

@@ -12,7 +12,7 @@ import { html, image, json, latex, md, svg, table } from "./wrappers";
 export { isElement } from "./element";
 export type { Rendered } from "./mime";
 export { plainText } from "./plain";
-export { progressBundle } from "./progress";
+export { progressBundle } from "../../api/progress-bar";
 export { contentOf } from "./wrappers";
 
 export interface DisplayOptions {

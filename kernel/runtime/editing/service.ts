@@ -11,11 +11,13 @@ export class LanguageClient {
   #nextId = 0;
   #sent: string[] = [];
   readonly #waiting = new Map<number, (answer?: Reply["answer"]) => void>();
+  readonly #host: Host;
+  readonly #branch: Branch;
 
-  constructor(
-    private readonly host: Host,
-    private readonly branch: Branch,
-  ) {}
+  constructor(host: Host, branch: Branch) {
+    this.#host = host;
+    this.#branch = branch;
+  }
 
   /** Gives up after `patience` milliseconds. The service goes on, so the next answer is quicker. */
   ask<Q extends Question>(question: Q, patience: number): Promise<Answers[Q["kind"]] | undefined> {
@@ -34,7 +36,7 @@ export class LanguageClient {
   }
 
   #changes(): Pick<Request, "keep" | "cells"> {
-    const cells = this.branch.cells(this.host.inputs());
+    const cells = this.#branch.cells(this.#host.inputs());
     let keep = 0;
     while (keep < cells.length && cells[keep] === this.#sent[keep]) keep++;
     this.#sent = cells;
@@ -46,7 +48,7 @@ export class LanguageClient {
     // Node keeps the cache in a subfolder of the one that it is given.
     const cache = getCompileCacheDir();
     const worker = new Worker(join(__dirname, "language.cjs"), {
-      workerData: this.host.folder,
+      workerData: this.#host.folder,
       execArgv: [],
       env: cache ? { NODE_COMPILE_CACHE: dirname(cache) } : {},
       // Its own streams, so that nothing it prints lands under a cell.

@@ -3,11 +3,11 @@ import { createContext, currentContext, runIn, setLatest, type Context } from ".
 import { batched, call, send, skipFence } from "../channel";
 import { interruptChildren } from "./child-processes";
 import { describeError, errorBundle } from "../errors";
-import { Interrupted, shield, takeInterrupt } from "../interrupts";
+import { Interrupted, enterUninterruptible, takeInterrupt } from "../interrupts";
 import { isJob } from "../jobs/job-handle";
 import { flushProgress } from "../output/progress";
 import { runSource } from "./run-source";
-import { reportStray } from "./uncaught";
+import { reportUncaught } from "./uncaught";
 import { defaultFilename, type Workspace } from "../workspace";
 
 /** A cell that takes this long can afford a few more messages. */
@@ -80,7 +80,7 @@ export class CellRun {
     return performance.now() - this.#started > LONG_CELL_MS;
   }
 
-  /** Calls `next` once, under a shield: with the result of `work`, or with nothing on an interrupt. */
+  /** Calls `next` once, while uninterruptible: with the result of `work`, or with nothing on an interrupt. */
   #step<T>(work: () => Promise<T>, next: (result?: T) => void): void {
     const end = (result?: T): void => {
       this.#abandonStep = undefined;
@@ -88,7 +88,7 @@ export class CellRun {
     };
     this.#abandonStep = end;
     void runIn(this.#context, async () => {
-      // Leaves the caller's shield.
+      // Makes what follows interruptible.
       await undefined;
       const result = await work();
       whenSettled(() => {
@@ -107,7 +107,7 @@ export class CellRun {
       if (context.interrupted) throw new Interrupted();
     };
     try {
-      await jobs.arrivals();
+      await jobs.pendingResults();
       goOn();
       await host.machine.beforeCell(code, numbered ? cause.cell : undefined);
       if (!silent) await hooks.run("preExecute");
@@ -170,7 +170,7 @@ export class CellRun {
       if (rendered) this.#publish("execute_result", { ...rendered, execution_count: cause.cell });
       return outcome;
     } catch (error) {
-      reportStray(error);
+      reportUncaught(error);
       return { ...outcome, rendered: undefined };
     }
   }
@@ -204,14 +204,14 @@ export class CellRun {
 }
 
 /**
- * Calls `next`, under a shield, once all ticks and microtasks have run and unhandled rejections
+ * Calls `next`, while uninterruptible, once all ticks and microtasks have run and unhandled rejections
  * are reported: they belong to the cell. `setImmediate` would also let the event loop turn, after
  * which the time machine has to assume that any variable changed.
  */
 function whenSettled(next: () => void): void {
   process.nextTick(() => {
     (process as { _tickCallback?(): void })._tickCallback?.();
-    shield(next);
+    enterUninterruptible(next);
   });
 }
 

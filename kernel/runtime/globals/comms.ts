@@ -3,7 +3,7 @@ import { COMM_TARGET } from "../../api";
 import type { CommEvent } from "../../channel/messages";
 import { currentContext } from "../execution/causes";
 import { send } from "../channel";
-import { reportStray } from "../execution/uncaught";
+import { reportUncaught } from "../execution/uncaught";
 import { throttle } from "../output/throttle";
 
 type Bytes = ArrayBufferLike | ArrayBufferView;
@@ -66,7 +66,7 @@ export class Comms {
     try {
       work();
     } catch (error) {
-      reportStray(error);
+      reportUncaught(error);
     }
   }
 

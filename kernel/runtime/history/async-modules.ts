@@ -11,30 +11,36 @@ const RESTORES = /\b(past|resume|undo|vars|ans|inexact)\s*\(/;
  * therefore lists those that it needs, and they are imported before a cell that asks for a restore.
  */
 export class AsyncModules {
-  private readonly verdicts = new Map<string, boolean>();
-  private readonly tried = new Set<string>();
-  private readonly fromArchives = new Map<string, HistoryReader>();
-  private recorded = new WeakMap<History, number>();
+  readonly #verdicts = new Map<string, boolean>();
+  readonly #tried = new Set<string>();
+  readonly #fromArchives = new Map<string, HistoryReader>();
+  #recorded = new WeakMap<History, number>();
+  readonly #modules: Modules;
 
-  constructor(private readonly modules: Modules) {}
+  constructor(modules: Modules) {
+    this.#modules = modules;
+  }
 
   /** Call it after a capture, before the save. */
   record(history: History, isFirst: boolean): void {
     for (const url of referredModules) {
-      const version = this.modules.snapshot(url)?.version;
+      const version = this.#modules.snapshot(url)?.version;
       const listed = version ? `${url}#${version}` : url;
-      if (!this.verdicts.has(listed)) this.verdicts.set(listed, this.modules.isAsyncModule(url));
+      if (!this.#verdicts.has(listed)) this.#verdicts.set(listed, this.#modules.isAsyncModule(url));
     }
     referredModules.clear();
-    if (this.verdicts.size === 0 || (!isFirst && this.recorded.get(history) === this.verdicts.size))
+    if (
+      this.#verdicts.size === 0 ||
+      (!isFirst && this.#recorded.get(history) === this.#verdicts.size)
+    )
       return;
-    const urls = [...this.verdicts].filter(([, isAsync]) => isAsync).map(([url]) => url);
+    const urls = [...this.#verdicts].filter(([, isAsync]) => isAsync).map(([url]) => url);
     if (urls.length > 0) history.addAsyncModules(urls);
-    this.recorded.set(history, this.verdicts.size);
+    this.#recorded.set(history, this.#verdicts.size);
   }
 
   expect(archive: HistoryReader): void {
-    for (const url of archive.asyncModules()) this.fromArchives.set(url, archive);
+    for (const url of archive.asyncModules()) this.#fromArchives.set(url, archive);
   }
 
   static isRestore(code: string): boolean {
@@ -50,19 +56,19 @@ export class AsyncModules {
     let needed: Set<string> | undefined;
     try {
       const reader = history();
-      all = [...reader.asyncModules().map((url) => [url, reader] as const), ...this.fromArchives];
+      all = [...reader.asyncModules().map((url) => [url, reader] as const), ...this.#fromArchives];
       if (values && all.some(([url]) => LISTED.test(url))) needed = versionsIn(reader, values());
     } catch {
       return;
     }
     for (const [listed, reader] of all) {
       const [, url, version] = LISTED.exec(listed) ?? [];
-      if (this.tried.has(listed) || this.verdicts.has(listed)) continue;
+      if (this.#tried.has(listed) || this.#verdicts.has(listed)) continue;
       if (version && needed?.has(version) === false) continue;
-      this.tried.add(listed);
+      this.#tried.add(listed);
       const loading = version
-        ? this.modules.importSaved({ url, version, snapshots: readSnapshots(reader, [version]) })
-        : this.modules.import(listed);
+        ? this.#modules.importSaved({ url, version, snapshots: readSnapshots(reader, [version]) })
+        : this.#modules.import(listed);
       await loading.catch(() => undefined);
     }
   }

@@ -2,28 +2,31 @@
 import { resolve } from "node:path";
 import type { RewindOptions } from "../../api";
 import { captureAlone, type Codec, codecs, isObject, State, Stopped } from "../../snapshot";
-import { checkLabel, idsMeantBy, openArchive, toRow } from "../../store";
+import {
+  checkLabel,
+  checkRef,
+  findRestorable,
+  idsMeantBy,
+  listRefs,
+  openArchive,
+  type RefScope,
+  resolveRef,
+  type Restorable,
+  toRow,
+} from "../../store";
 import { Interrupted } from "../interrupts";
 import type { AsyncModules } from "./async-modules";
-import { paced } from "./progress";
+import { withProgress } from "./progress";
 import type { Recorder } from "./recorder";
-import {
-  checkRef,
-  findCheckpoint,
-  findRestorable,
-  inexactWarning,
-  listRefs,
-  type Restorable,
-  type Shelf,
-} from "./refs";
-import type { Arrival, Rewinder } from "./rewinder";
+import { inexactWarning } from "./inexact";
+import type { RewindResult, Rewinder } from "./rewinder";
 import type { Tracker } from "../tracking/tracker";
 import type { HistoryCalls, MachineHost } from "./types";
 import type { Viewer } from "./viewer";
 
 export interface Parts {
   host: MachineHost;
-  shelf: Shelf;
+  scope: RefScope;
   tracker: Tracker;
   recorder: Recorder;
   rewinder: Rewinder;
@@ -33,24 +36,24 @@ export interface Parts {
 }
 
 export function createCalls(parts: Parts): HistoryCalls {
-  const { host, shelf, tracker, viewer } = parts;
+  const { host, scope, tracker, viewer } = parts;
   /** The store must not be cut off in the middle of a transaction. */
   const guarded =
     <A extends unknown[], R>(work: (...args: A) => R) =>
     (...args: A): R =>
-      host.protect(() => work(...args));
+      host.uninterruptible(() => work(...args));
 
   return {
     ...rewindCalls(parts),
     ...keepingCalls(parts),
-    vars: (ref) => viewer.vars(shelf, ref),
-    ans: (ref) => viewer.ans(shelf, ref),
+    vars: (ref) => viewer.vars(scope, ref),
+    ans: (ref) => viewer.ans(scope, ref),
     history: guarded(() => host.history().list().map(toRow)),
     store: guarded(() => host.history().values()),
     stats: guarded(() => host.history().stats()),
     diff: guarded((a, b) => {
       const [from, to] = [a, b].map((ref) =>
-        State.read(host.history(), findRestorable(shelf, ref).state),
+        State.read(host.history(), findRestorable(scope, ref).state),
       );
       return to.changesFrom(from);
     }),
@@ -63,24 +66,26 @@ export function createCalls(parts: Parts): HistoryCalls {
         upcoming.label = name;
         return;
       }
-      host.history().label(findCheckpoint(shelf, ref).id, name);
+      host.history().label(resolveRef(scope, ref).id, name);
       host.historyChanged();
     }),
     clearPast(refs) {
       const listed = refs === undefined ? undefined : listRefs(refs, "TM.clearPast");
-      host.protect(() => {
-        host.history().clear(listed && checkpointsOf(shelf, listed, false));
+      host.uninterruptible(() => {
+        host.history().clear(listed && checkpointsOf(scope, listed, false));
         host.historyChanged();
       });
     },
     export(path, refs) {
       const file = checkPath(path, "TM.export");
       const listed = refs === undefined ? undefined : listRefs(refs, "TM.export");
-      host.protect(() => host.history().export(file, listed && checkpointsOf(shelf, listed, true)));
+      host.uninterruptible(() =>
+        host.history().export(file, listed && checkpointsOf(scope, listed, true)),
+      );
     },
     open: guarded((path) => {
       const archive = openArchive(checkPath(path, "TM.open"));
-      const own: Shelf = { reader: () => archive, run: archive.lastRun };
+      const own: RefScope = { reader: () => archive, run: archive.lastRun };
       parts.asyncModules.expect(archive);
       return {
         history: guarded(() => archive.list().map(toRow)),
@@ -96,7 +101,7 @@ export function createCalls(parts: Parts): HistoryCalls {
     },
     hash(value) {
       try {
-        return paced(
+        return withProgress(
           host,
           "Hashing",
           ({ pulse }) => captureAlone(value, { pulse, ownBytesOnly: true }).summary.hash,
@@ -110,34 +115,34 @@ export function createCalls(parts: Parts): HistoryCalls {
 
 function rewindCalls({
   host,
-  shelf,
+  scope,
   rewinder,
   viewer,
   isJob,
 }: Parts): Pick<HistoryCalls, "past" | "undo" | "resume" | "inexact"> {
-  function announce(travel: () => Arrival): Arrival {
+  function announce(runRewind: () => RewindResult): RewindResult {
     if (isJob())
       throw new Error("A job cannot rewind. TM.vars and TM.ans give it copies of the past.");
-    const arrival = travel();
-    if (arrival.inexact.length > 0) host.warn(inexactWarning(arrival.inexact));
-    return arrival;
+    const rewound = runRewind();
+    if (rewound.inexact.length > 0) host.warn(inexactWarning(rewound.inexact));
+    return rewound;
   }
 
   function past(checkpoint: Restorable, options?: RewindOptions): unknown {
-    const arrival = announce(() => rewinder.past(checkpoint, options));
-    if (options?.only) return viewer.ans(shelf, checkpoint.id);
-    return viewer.present(shelf, checkpoint, arrival.result, checkpoint.result !== null);
+    const rewound = announce(() => rewinder.past(checkpoint, options));
+    if (options?.only) return viewer.ans(scope, checkpoint.id);
+    return viewer.present(scope, checkpoint, rewound.result, checkpoint.result !== null);
   }
 
   return {
     past: (ref, options) =>
       past(
-        host.protect(() => findRestorable(shelf, ref)),
+        host.uninterruptible(() => findRestorable(scope, ref)),
         checkOptions(options),
       ),
     undo: () => void announce(() => rewinder.undo()),
-    resume: () => past(host.protect(() => rewinder.resumePoint())),
-    inexact: (ref) => host.protect(() => rewinder.inexact(findRestorable(shelf, ref))),
+    resume: () => past(host.uninterruptible(() => rewinder.resumePoint())),
+    inexact: (ref) => host.uninterruptible(() => rewinder.inexact(findRestorable(scope, ref))),
   };
 }
 
@@ -155,7 +160,7 @@ function keepingCalls({
     },
     unhook() {
       host.changeSettings({ saving: false });
-      host.protect(() => {
+      host.uninterruptible(() => {
         tracker.stop();
         recorder.forgetStates();
       });
@@ -166,7 +171,7 @@ function keepingCalls({
           'TM.dontSave takes an object, or the name of a variable as in TM.dontSave("x").',
         );
       }
-      host.protect(() => tracker.exclude(target));
+      host.uninterruptible(() => tracker.exclude(target));
     },
     register(type, codec) {
       const prototype: unknown = typeof type === "function" ? type.prototype : undefined;
@@ -206,12 +211,12 @@ function checkPath(path: unknown, call: string): string {
 }
 
 /** Unless `strict`, a cell with no checkpoint is passed over, so that a range can be forgotten twice. */
-function checkpointsOf(shelf: Shelf, refs: unknown[], strict: boolean): string[] {
+function checkpointsOf(scope: RefScope, refs: unknown[], strict: boolean): string[] {
   return refs.flatMap((ref) => {
     checkRef(ref);
-    const reader = shelf.reader();
+    const reader = scope.reader();
     const found =
-      strict || typeof ref === "string" ? findCheckpoint(shelf, ref) : reader.find(ref, shelf.run);
+      strict || typeof ref === "string" ? resolveRef(scope, ref) : reader.find(ref, scope.run);
     return found ? idsMeantBy(ref, found, reader) : [];
   });
 }

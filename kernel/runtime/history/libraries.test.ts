@@ -1,4 +1,4 @@
-import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { startKernel, stopKernels } from "../../testing";
 import { IMPORTS, SAMPLES } from "./testing/libraries";
@@ -24,7 +24,7 @@ async function verdict(kernel, { head, reading, sample }) {
 
 test("objects of real libraries come back exactly or are named, as the docs say", async () => {
   let kernel = await startKernel();
-  symlinkSync(join(CHECKOUT, "node_modules"), join(kernel.folder, "node_modules"), "junction");
+  kernel.linkPackages();
   const { n: empty } = await kernel.run("const beside = [1]");
   const results = [];
   for (const sample of SAMPLES) {

@@ -3,7 +3,7 @@ import { currentContext, isInterrupted } from "../execution/causes";
 import { call, send, shared, stopBatching } from "../channel";
 import { progressBundle } from "../display";
 import type { Output } from "../host";
-import { breakable, protect, userCode } from "../interrupts";
+import { breakable, uninterruptible, userCode } from "../interrupts";
 import type { MachineHost } from "./types";
 import { warn } from "../output/streams";
 import { throttle } from "../output/throttle";
@@ -40,6 +40,8 @@ export function createMachineHost(run: string): MachineHost {
     changeSettings: (change) => call("changeSettings", change),
     historyChanged: (added) => send({ kind: "historyChanged", added }, false),
     whyUnsaved: (cell) => call("whyUnsaved", cell),
+    whyMissing: (cell) => call("whyMissing", cell),
+    noteUnsaved: (cell, reason) => void send({ kind: "unsaved", cell, reason }, false),
     warn,
     progress(progress) {
       if (!progress && !bar) return;
@@ -51,7 +53,7 @@ export function createMachineHost(run: string): MachineHost {
       bar = progress ? displayId : undefined;
       publish({ type, data, metadata: {}, displayId });
     },
-    protect,
+    uninterruptible,
     breakable,
     userCode(work) {
       stopBatching();

@@ -1,7 +1,7 @@
 import type { Rewound } from "../../api";
 import type { CompiledCell } from "../../compile";
-import { installHooks, noteModule, setSurroundings, surveyIntrinsics } from "../../snapshot";
-import { initHashing } from "../../store";
+import { installHooks, noteModule, setSnapshotHost, surveyIntrinsics } from "../../snapshot";
+import { findRestorable, initHashing, type RefScope } from "../../store";
 import { Job } from "../jobs/job-handle";
 import type { Modules } from "../modules";
 import { AsyncModules } from "./async-modules";
@@ -9,10 +9,9 @@ import { createCalls } from "./calls";
 import { evaluate, runtimeHooks } from "../execution/evaluate";
 import { installAliases } from "../tracking/global-keys";
 import { wordsOf } from "../tracking/host-globals";
-import { JobCopy } from "../jobs/job-variables";
+import { JobVariables } from "../jobs/job-variables";
 import { Recorder } from "./recorder";
-import { findRestorable, type Shelf } from "./refs";
-import { type Arrival, Rewinder } from "./rewinder";
+import { type RewindResult, Rewinder } from "./rewinder";
 import { Tracker } from "../tracking/tracker";
 import type { CellOutcome, Machine, MachineHost } from "./types";
 import { Viewer } from "./viewer";
@@ -31,20 +30,20 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
   const { variables, hostGlobals, activity } = tracker;
   const asyncModules = new AsyncModules(modules);
   const recorder = new Recorder(host, tracker, asyncModules);
-  const shelf: Shelf = {
+  const scope: RefScope = {
     reader: () => host.history(),
     run: host.run,
-    whyRefused: (cell) => host.whyUnsaved(cell),
-    whyMissing: (cell) => recorder.whyMissing(cell),
+    whyUnsaved: (cell) => host.whyUnsaved(cell),
+    whyMissing: (cell) => host.whyMissing(cell),
   };
-  const rewinder = new Rewinder(host, tracker, recorder, shelf);
+  const rewinder = new Rewinder(host, tracker, recorder, scope);
   const viewer = new Viewer(host, tracker);
-  const job = new JobCopy(host, tracker, recorder, asyncModules);
+  const job = new JobVariables(host, tracker, recorder, asyncModules);
   let cellWords = new Set<string>();
 
   installHooks({ ...runtimeHooks(host, modules, variables), locals: job.noteLocals });
   surveyIntrinsics({ "%Job%": Job });
-  setSurroundings({
+  setSnapshotHost({
     folder: (modules.meta as { dirname: string }).dirname,
     loadSync: modules.loadSync,
     current: modules.current,
@@ -60,7 +59,7 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
   modules.aroundLoad(() => hostGlobals.watchLoad(cellWords));
   modules.onLoad(({ url, how, exports }) => {
     activity.note();
-    host.protect(() => {
+    host.uninterruptible(() => {
       noteModule(url, how, exports);
       if (url.startsWith("file:")) job.moduleLoaded();
     });
@@ -72,9 +71,9 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
     return viewer.isUnloaded(outcome.value) ? { ...outcome, value: undefined } : outcome;
   }
 
-  async function travel(go: () => Arrival): Promise<Rewound> {
-    await asyncModules.preload(shelf.reader);
-    return host.protect(() => {
+  async function runRewind(go: () => RewindResult): Promise<Rewound> {
+    await asyncModules.preload(scope.reader);
+    return host.uninterruptible(() => {
       try {
         const { head, inexact } = tracker.atRest(go);
         return { head, inexact };
@@ -87,7 +86,7 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
   return {
     calls: createCalls({
       host,
-      shelf,
+      scope,
       tracker,
       recorder,
       rewinder,
@@ -97,7 +96,7 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
     }),
     evaluate: (cell, filename) => evaluate(variables, cell, filename),
     async beforeCell(code, cell) {
-      host.protect(() => {
+      host.uninterruptible(() => {
         tracker.inCell = true;
         recorder.upcoming = cell === undefined ? undefined : { cell, label: null };
         activity.enterCell();
@@ -105,7 +104,7 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
         cellWords = wordsOf(code);
         if (hostGlobals.reachedBy(cellWords)) activity.note();
       });
-      if (AsyncModules.isRestore(code)) await asyncModules.preload(shelf.reader);
+      if (AsyncModules.isRestore(code)) await asyncModules.preload(scope.reader);
     },
     afterCell(saved) {
       variables.endDeclarations();
@@ -122,16 +121,16 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
     savedDisplay: (value) => viewer.savedDisplay(value),
     peek: (name) => variables.peek(name),
 
-    rewind: (ref, options) => travel(() => rewinder.past(findRestorable(shelf, ref), options)),
-    undo: () => travel(() => rewinder.undo()),
-    resume: () => travel(() => rewinder.past(rewinder.resumePoint())),
-    recover: () => travel(() => rewinder.recover()),
+    rewind: (ref, options) => runRewind(() => rewinder.past(findRestorable(scope, ref), options)),
+    undo: () => runRewind(() => rewinder.undo()),
+    resume: () => runRewind(() => rewinder.past(rewinder.resumePoint())),
+    recover: () => runRewind(() => rewinder.recover()),
 
     prepareJob: (work) => job.prepare(work),
     enterJob: (input) => job.enter(input),
     leaveJob: (outcome) => job.leave(outcome),
     async loadResult(result) {
-      await asyncModules.preload(shelf.reader);
+      await asyncModules.preload(scope.reader);
       return result === null ? undefined : viewer.result(host.history(), result);
     },
   };

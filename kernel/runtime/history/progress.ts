@@ -6,14 +6,18 @@ const UPDATE_MS = 200;
 /** While the total is unknown, the bar is half way after this long. */
 const HALF_WAY_MS = 8000;
 
-export interface Pace {
+export interface ProgressReporter {
   /** Throws `Stopped` on an interrupt, and shows a bar once the work has taken a while. */
   pulse(fraction?: number): void;
 }
 
 /** Runs a save or a restore where an interrupt can stop it only at a pulse. */
-export function paced<T>(host: MachineHost, text: string, work: (pace: Pace) => T): T {
-  return host.protect((interrupted) => {
+export function withProgress<T>(
+  host: MachineHost,
+  text: string,
+  work: (progress: ProgressReporter) => T,
+): T {
+  return host.uninterruptible((interrupted) => {
     const started = performance.now();
     let due = started + QUIET_MS;
     let shown = 0;
@@ -37,9 +41,9 @@ export function paced<T>(host: MachineHost, text: string, work: (pace: Pace) => 
 }
 
 /** The same for work that changes nothing until it has passed its last pulse. */
-export function restoring<T>(host: MachineHost, work: (pace: Pace) => T): T {
+export function restoring<T>(host: MachineHost, work: (progress: ProgressReporter) => T): T {
   try {
-    return paced(host, "Restoring", work);
+    return withProgress(host, "Restoring", work);
   } catch (error) {
     if (!(error instanceof Stopped)) throw error;
     throw new Error("The restore was interrupted. No variable has changed.", { cause: error });

@@ -1,10 +1,16 @@
 import type { Diff } from "../../api";
 import { messageOf } from "../../channel/messages";
 import { type Key, State, Stopped, workClock } from "../../snapshot";
-import { DamagedError, leafChunk, type NewCheckpoint, type StoredCheckpoint } from "../../store";
+import {
+  DamagedError,
+  leafChunk,
+  type NewCheckpoint,
+  SAVING_OFF,
+  type StoredCheckpoint,
+} from "../../store";
 import { contentOf, isElement } from "../display";
 import type { AsyncModules } from "./async-modules";
-import { type Pace, paced } from "./progress";
+import { type ProgressReporter, withProgress } from "./progress";
 import { RESULT, type Tracker } from "../tracking/tracker";
 import type { CellInfo, CellOutcome, MachineHost } from "./types";
 
@@ -40,76 +46,71 @@ export class Recorder {
   /** The checkpoint that the running cell is going to leave. */
   upcoming: { cell: number; label: string | null } | undefined;
 
-  /** Why each of these cells has no checkpoint. */
-  private readonly unsaved = new Map<number, string>();
-  private readonly saved = new Set<number>();
-  private lastCell = Infinity;
-  private head: { id: string | null; state: State } = { id: null, state: State.empty };
-  private failure: string | undefined;
-  private readonly hinted = new Set<Key>();
+  #head: { id: string | null; state: State } = { id: null, state: State.empty };
+  #failure: string | undefined;
+  readonly #hinted = new Set<Key>();
+  readonly #host: MachineHost;
+  readonly #tracker: Tracker;
+  readonly #asyncModules: AsyncModules;
 
-  constructor(
-    private readonly host: MachineHost,
-    private readonly tracker: Tracker,
-    private readonly asyncModules: AsyncModules,
-  ) {}
+  constructor(host: MachineHost, tracker: Tracker, asyncModules: AsyncModules) {
+    this.#host = host;
+    this.#tracker = tracker;
+    this.#asyncModules = asyncModules;
+  }
 
   /** Never throws. */
   saveCell(info: CellInfo, outcome: CellOutcome): void {
-    const { host } = this;
+    const host = this.#host;
     const label = this.upcoming?.label;
     this.upcoming = undefined;
-    this.lastCell = info.cell;
     if (!host.settings().saving) {
-      this.unsaved.set(info.cell, "Saving was off.");
+      host.noteUnsaved(info.cell, SAVING_OFF);
       // The result is in `Out`, where nothing follows it.
-      this.tracker.activity.note();
+      this.#tracker.activity.note();
       return;
     }
     try {
-      paced(host, "Saving", (pace) => {
+      withProgress(host, "Saving", (progress) => {
         const [before, started] = [this.settled, workClock()];
         const details = { ...info, status: outcome.status, label, display: displayChunk(outcome) };
-        const { parent, changes } = this.save(details, pace, resultExtras(outcome));
+        const { parent, changes } = this.#save(details, progress, resultExtras(outcome));
         if (hasChanges(this.settled.changesFrom(before))) this.undoStack.push(parent);
-        if (workClock() - started > SLOW_MS) this.hint(changes, workClock() - started);
+        if (workClock() - started > SLOW_MS) this.#hint(changes, workClock() - started);
       });
-      this.saved.add(info.cell);
-      this.failure = undefined;
+      this.#failure = undefined;
     } catch (error) {
-      this.fail(info.cell, error);
+      this.#fail(info.cell, error);
     }
   }
 
-  whyMissing(cell: number): string | undefined {
-    if (cell > this.lastCell) return "That cell has not finished in this run.";
-    return this.saved.has(cell) ? "It has been forgotten." : this.unsaved.get(cell);
-  }
-
   /** A checkpoint that belongs to no cell. */
-  saveBetween(code: string, pace: Pace): void {
-    this.save({ cell: null, code, status: "ok", cellId: null, request: null, display: null }, pace);
+  saveBetween(code: string, progress: ProgressReporter): void {
+    this.#save(
+      { cell: null, code, status: "ok", cellId: null, request: null, display: null },
+      progress,
+    );
   }
 
   /** The checkpoint that the run stands on. The kernel process may have moved or forgotten it. */
   currentHead(): { id: string | null; state: State } {
-    const history = this.host.history();
-    const id = history.head(this.host.run);
-    if (id === this.head.id) return this.head;
+    const history = this.#host.history();
+    const id = history.head(this.#host.run);
+    if (id === this.#head.id) return this.#head;
     let state = State.empty;
     try {
-      const hash = id === null ? null : history.find(id, this.host.run)?.state;
+      const hash = id === null ? null : history.find(id, this.#host.run)?.state;
       if (hash) state = State.read(history, hash);
     } catch (error) {
       if (!(error instanceof DamagedError)) throw error;
     }
-    return (this.head = { id, state });
+    return (this.#head = { id, state });
   }
 
   /** A state keeps its records in memory. */
   forgetStates(): void {
     this.settled = this.settled.withoutRecords();
-    this.head = { ...this.head, state: this.head.state.withoutRecords() };
+    this.#head = { ...this.#head, state: this.#head.state.withoutRecords() };
   }
 
   /** Offers the captured heap to the store. If the store has lost chunks that the heap only names, it makes them again. */
@@ -119,15 +120,20 @@ export class Recorder {
       return write(captured);
     } catch (error) {
       if (!(error instanceof DamagedError)) throw error;
-      this.tracker.heap.refresh();
+      this.#tracker.heap.refresh();
       return write(capture());
     }
   }
 
-  private save(details: Details, pace: Pace, extras?: Map<symbol, unknown>): StoredCheckpoint {
-    const { host, tracker } = this;
+  #save(
+    details: Details,
+    progress: ProgressReporter,
+    extras?: Map<symbol, unknown>,
+  ): StoredCheckpoint {
+    const host = this.#host;
+    const tracker = this.#tracker;
     const capture = (): State => {
-      const state = tracker.capture({ pulse: pace.pulse, extras });
+      const state = tracker.capture({ pulse: progress.pulse, extras });
       tracker.heap.expose(RESULT);
       return state;
     };
@@ -135,8 +141,8 @@ export class Recorder {
       const history = host.history();
       const head = this.currentHead();
       const changes = state.changesFrom(head.state);
-      const total = this.changedKeys(changes).reduce((sum, key) => sum + this.bytesOf(key), 1);
-      this.asyncModules.record(history, head.id === null);
+      const total = this.#changedKeys(changes).reduce((sum, key) => sum + this.#bytesOf(key), 1);
+      this.#asyncModules.record(history, head.id === null);
       const result = tracker.heap.roots.get(RESULT)?.value.chunk ?? null;
       const checkpoint = {
         ...details,
@@ -149,58 +155,58 @@ export class Recorder {
       };
       return history.save(
         { ...checkpoint, state: state.chunk },
-        { onProgress: (bytes) => pace.pulse(bytes / total) },
+        { onProgress: (bytes) => progress.pulse(bytes / total) },
       );
     });
     this.settled = tracker.state;
-    this.head = { id: saved.id, state: tracker.state };
+    this.#head = { id: saved.id, state: tracker.state };
     host.historyChanged(saved);
     // A label may have been taken from another checkpoint.
     if (details.label) host.historyChanged();
     return saved;
   }
 
-  private fail(cell: number, error: unknown): void {
-    this.tracker.activity.note();
+  #fail(cell: number, error: unknown): void {
+    this.#tracker.activity.note();
     if (error instanceof Stopped) {
-      this.unsaved.set(cell, "Its save was interrupted.");
-      this.host.warn(
+      this.#host.noteUnsaved(cell, "Its save was interrupted.");
+      this.#host.warn(
         `Saving was interrupted, so cell ${cell} has no checkpoint. Its variables are still there.`,
       );
       return;
     }
     const cause = messageOf(error);
-    this.unsaved.set(cell, cause);
-    if (cause !== this.failure)
-      this.host.warn(
+    this.#host.noteUnsaved(cell, cause);
+    if (cause !== this.#failure)
+      this.#host.warn(
         `Cell ${cell} was not saved. ${cause} Cells go on running, and saving picks up again when it can.`,
       );
-    this.failure = cause;
+    this.#failure = cause;
   }
 
-  private changedKeys({ added, changed }: Diff): Key[] {
+  #changedKeys({ added, changed }: Diff): Key[] {
     return [...added, ...changed, RESULT];
   }
 
-  private bytesOf(key: Key): number {
-    return this.tracker.heap.roots.get(key)?.value.summary.bytes ?? 0;
+  #bytesOf(key: Key): number {
+    return this.#tracker.heap.roots.get(key)?.value.summary.bytes ?? 0;
   }
 
   /** Names the variable that took most of the time, once. */
-  private hint(changes: Diff, elapsed: number): void {
-    const written = new Set(this.changedKeys(changes));
-    const costs = Array.from(this.tracker.heap.roots, ([key, { pages }]) => {
+  #hint(changes: Diff, elapsed: number): void {
+    const written = new Set(this.#changedKeys(changes));
+    const costs = Array.from(this.#tracker.heap.roots, ([key, { pages }]) => {
       const encoding = pages.reduce(
-        (sum, page) => sum + (this.tracker.heap.costs.get(page) ?? 0),
+        (sum, page) => sum + (this.#tracker.heap.costs.get(page) ?? 0),
         0,
       );
-      return { key, cost: encoding + (written.has(key) ? this.bytesOf(key) * MS_PER_BYTE : 0) };
+      return { key, cost: encoding + (written.has(key) ? this.#bytesOf(key) * MS_PER_BYTE : 0) };
     });
     const [{ key, cost } = { key: RESULT, cost: 0 }] = costs.sort((a, b) => b.cost - a.cost);
-    if (typeof key !== "string" || cost < elapsed / 10 || this.hinted.has(key)) return;
-    this.hinted.add(key);
+    if (typeof key !== "string" || cost < elapsed / 10 || this.#hinted.has(key)) return;
+    this.#hinted.add(key);
     const seconds = (elapsed / 1000).toFixed(1);
-    this.host.warn(
+    this.#host.warn(
       `Saving took ${seconds} s, and ${key} cost the most. TM.dontSave(${JSON.stringify(key)}) leaves it out of history.`,
     );
   }

@@ -1,115 +1,139 @@
 import type { Inexact, RewindOptions, Rewound } from "../../api";
 import { isWhole, type Key, readValue, Restore, type RestoreOptions, State } from "../../snapshot";
-import { DamagedError, type Hash, notSaved } from "../../store";
-import { type Pace, restoring } from "./progress";
+import {
+  DamagedError,
+  findRestorable,
+  type Hash,
+  notSaved,
+  type RefScope,
+  type Restorable,
+} from "../../store";
+import { type ProgressReporter, restoring } from "./progress";
 import { hasChanges, type Recorder } from "./recorder";
-import { explain, findRestorable, type Restorable, type Shelf } from "./refs";
+import { explain } from "./inexact";
 import { RESULT, type Tracker } from "../tracking/tracker";
 import type { MachineHost } from "./types";
 
-export interface Arrival extends Rewound {
+export interface RewindResult extends Rewound {
   /** The checkpoint's saved result. Absent if it has none, or if that is lost. */
   result?: unknown;
 }
 
 /** Puts checkpoints back into this process. With no checkpoint, it goes back to before the first cell. */
 export class Rewinder {
-  constructor(
-    private readonly host: MachineHost,
-    private readonly tracker: Tracker,
-    private readonly recorder: Recorder,
-    private readonly shelf: Shelf,
-  ) {}
+  readonly #host: MachineHost;
+  readonly #tracker: Tracker;
+  readonly #recorder: Recorder;
+  readonly #scope: RefScope;
 
-  past(checkpoint: Restorable, options: RewindOptions = {}): Arrival {
-    return restoring(this.host, (pace) => {
-      const before = this.keepPresent(pace);
-      const from = this.recorder.currentHead().id;
-      const arrival = this.restore(checkpoint, options, pace);
-      if (hasChanges(this.recorder.settled.changesFrom(before))) this.recorder.undoStack.push(from);
-      return arrival;
+  constructor(host: MachineHost, tracker: Tracker, recorder: Recorder, scope: RefScope) {
+    this.#host = host;
+    this.#tracker = tracker;
+    this.#recorder = recorder;
+    this.#scope = scope;
+  }
+
+  past(checkpoint: Restorable, options: RewindOptions = {}): RewindResult {
+    return restoring(this.#host, (progress) => {
+      const before = this.#keepPresent(progress);
+      const from = this.#recorder.currentHead().id;
+      const rewound = this.#restore(checkpoint, options, progress);
+      if (hasChanges(this.#recorder.settled.changesFrom(before)))
+        this.#recorder.undoStack.push(from);
+      return rewound;
     });
   }
 
-  undo(): Arrival {
-    return restoring(this.host, (pace) => {
-      const { recorder, shelf } = this;
-      const hasUnsavedChanges = hasChanges(this.keepPresent(pace).changesFrom(recorder.settled));
-      const id = hasUnsavedChanges ? recorder.currentHead().id : this.lastDeparture();
-      if (id !== null && !shelf.reader().find(id, shelf.run)) {
+  undo(): RewindResult {
+    return restoring(this.#host, (progress) => {
+      const recorder = this.#recorder;
+      const scope = this.#scope;
+      const hasUnsavedChanges = hasChanges(
+        this.#keepPresent(progress).changesFrom(recorder.settled),
+      );
+      const id = hasUnsavedChanges ? recorder.currentHead().id : this.#undoTarget();
+      if (id !== null && !scope.reader().find(id, scope.run)) {
         recorder.undoStack.pop();
         throw notSaved(id, "It has been forgotten, so that change cannot be undone.");
       }
-      const arrival = this.restore(id === null ? undefined : findRestorable(shelf, id), {}, pace);
+      const rewound = this.#restore(
+        id === null ? undefined : findRestorable(scope, id),
+        {},
+        progress,
+      );
       if (!hasUnsavedChanges) recorder.undoStack.pop();
       else
-        this.host.warn("Saving is off, so this has undone every change since the last checkpoint.");
-      return arrival;
+        this.#host.warn(
+          "Saving is off, so this has undone every change since the last checkpoint.",
+        );
+      return rewound;
     });
   }
 
   resumePoint(): Restorable {
-    const found = this.host.history().resumePoint(this.host.run);
+    const found = this.#host.history().resumePoint(this.#host.run);
     if (!found)
       throw new Error(
         "There is nothing to resume: no earlier run of this notebook saved a checkpoint.",
       );
-    return findRestorable(this.shelf, found.id);
+    return findRestorable(this.#scope, found.id);
   }
 
   /** For a runtime that has just started. */
-  recover(): Arrival {
-    return restoring(this.host, (pace) => {
-      const { id } = this.recorder.currentHead();
+  recover(): RewindResult {
+    return restoring(this.#host, (progress) => {
+      const { id } = this.#recorder.currentHead();
       return id === null
         ? { head: null, inexact: [] }
-        : this.restore(findRestorable(this.shelf, id), {}, pace);
+        : this.#restore(findRestorable(this.#scope, id), {}, progress);
     });
   }
 
   /** Rehearses the restore of the variables that could fail, and changes nothing. */
   inexact(checkpoint: Restorable): Inexact[] {
-    return restoring(this.host, (pace) => {
-      const history = this.host.history();
+    return restoring(this.#host, (progress) => {
+      const history = this.#host.history();
       const target = State.read(history, checkpoint.state);
-      const now = this.tracker.capture(pace);
+      const now = this.#tracker.capture(progress);
       const wanted = new Map<Key, Hash>();
       for (const [name, { chunk }] of target.entries) {
         const { foreign, doubt } = readValue(history, chunk.hash).summary;
         if (foreign ?? doubt) wanted.set(name, chunk.hash);
       }
-      const { flaws } = this.prepare(wanted, {}, pace);
-      return explain(this.shelf, checkpoint, this.allFlaws(flaws, target, now));
+      const { flaws } = this.#prepare(wanted, {}, progress);
+      return explain(this.#scope, checkpoint, this.#allFlaws(flaws, target, now));
     });
   }
 
   /** Saves what no checkpoint holds yet: the running cell's changes, or a timer's. */
-  private keepPresent(pace: Pace): State {
-    const now = this.tracker.capture(pace);
-    if (!this.host.settings().saving || !hasChanges(now.changesFrom(this.recorder.settled)))
+  #keepPresent(progress: ProgressReporter): State {
+    const now = this.#tracker.capture(progress);
+    if (!this.#host.settings().saving || !hasChanges(now.changesFrom(this.#recorder.settled)))
       return now;
-    this.recorder.saveBetween("// Changes made before a rewind", pace);
-    return this.tracker.state;
+    this.#recorder.saveBetween("// Changes made before a rewind", progress);
+    return this.#tracker.state;
   }
 
   /** A runtime that replaced a dead one has no stack, and reads the history instead. */
-  private lastDeparture(): string | null {
-    const { undoStack } = this.recorder;
-    if (undoStack.length > 0) return this.host.history().standIn(undoStack.at(-1)!);
-    for (let id = this.recorder.currentHead().id; id !== null;) {
-      const { parent, changes } = findRestorable(this.shelf, id);
+  #undoTarget(): string | null {
+    const { undoStack } = this.#recorder;
+    if (undoStack.length > 0) return this.#host.history().standIn(undoStack.at(-1)!);
+    for (let id = this.#recorder.currentHead().id; id !== null;) {
+      const { parent, changes } = findRestorable(this.#scope, id);
       if (hasChanges(changes)) return parent;
       id = parent;
     }
     throw new Error("There is nothing to undo.");
   }
 
-  private restore(
+  #restore(
     checkpoint: Restorable | undefined,
     { only, keepNew }: RewindOptions,
-    pace: Pace,
-  ): Arrival {
-    const { host, tracker, recorder } = this;
+    progress: ProgressReporter,
+  ): RewindResult {
+    const host = this.#host;
+    const tracker = this.#tracker;
+    const recorder = this.#recorder;
     const history = host.history();
     const target = checkpoint ? State.read(history, checkpoint.state) : State.empty;
     const now = tracker.state;
@@ -127,13 +151,13 @@ export class Rewinder {
     const mayBeCrash = checkpoint?.status === "error" && !hasChanges(checkpoint.changes);
     const whole = !only && !mayBeCrash;
     const later = only ? [] : now.names.filter((name) => !target.entries.has(name));
-    const doomed = keepNew ? [] : later.filter((name) => this.canRemove(name, target));
-    const restore = this.prepare(
+    const doomed = keepNew ? [] : later.filter((name) => this.#canRemove(name, target));
+    const restore = this.#prepare(
       wanted,
       { whole, partial: only !== undefined, keepsOthers: doomed.length < later.length },
-      pace,
+      progress,
     );
-    pace.pulse();
+    progress.pulse();
     if (!only) history.setHead(host.run, checkpoint?.id ?? null);
 
     const { values, flaws } = restore.commit();
@@ -146,11 +170,11 @@ export class Rewinder {
       else if (!only) tracker.variables.arm(key, value);
     }
     for (const name of target.omissions.excluded) tracker.exclusions.names.add(name);
-    this.arrive(values, Boolean(only ?? keepNew));
+    this.#finishRewind(values, Boolean(only ?? keepNew));
     const inexact = explain(
-      this.shelf,
+      this.#scope,
       checkpoint,
-      this.allFlaws(flaws, only ? State.empty : target, now),
+      this.#allFlaws(flaws, only ? State.empty : target, now),
     );
     return {
       head: recorder.currentHead().id,
@@ -160,9 +184,11 @@ export class Rewinder {
   }
 
   /** The variables are back, so nothing from here on may be interrupted or fail the restore. */
-  private arrive(values: ReadonlyMap<Key, unknown>, isMixed: boolean): void {
-    const { host, tracker, recorder } = this;
-    const steady: Pace = { pulse: () => undefined };
+  #finishRewind(values: ReadonlyMap<Key, unknown>, isMixed: boolean): void {
+    const host = this.#host;
+    const tracker = this.#tracker;
+    const recorder = this.#recorder;
+    const steady: ProgressReporter = { pulse: () => undefined };
     const extras = new Map(
       values.has(RESULT) && tracker.inCell ? [[RESULT, values.get(RESULT)]] : [],
     );
@@ -179,13 +205,13 @@ export class Rewinder {
     }
   }
 
-  private prepare(
+  #prepare(
     wanted: Map<Key, Hash>,
     options: Pick<RestoreOptions, "whole" | "partial" | "keepsOthers">,
-    { pulse }: Pace,
+    { pulse }: ProgressReporter,
   ): Restore {
-    const { heap, variables } = this.tracker;
-    const source = this.host.history();
+    const { heap, variables } = this.#tracker;
+    const source = this.#host.history();
     const restoreOptions: RestoreOptions = {
       ...options,
       source,
@@ -210,18 +236,14 @@ export class Rewinder {
   }
 
   /** Only what history can bring back is ever removed. */
-  private canRemove(name: string, target: State): boolean {
-    const { hash, reason } = this.tracker.heap.roots.get(name)!.value.summary;
-    const isHeld = this.recorder.currentHead().state.entries.get(name)?.summary.hash === hash;
+  #canRemove(name: string, target: State): boolean {
+    const { hash, reason } = this.#tracker.heap.roots.get(name)!.value.summary;
+    const isHeld = this.#recorder.currentHead().state.entries.get(name)?.summary.hash === hash;
     return isHeld && !reason && !target.omissions.omitted.some(([omitted]) => omitted === name);
   }
 
   /** A variable that was left out then is no surprise while it is left out still. */
-  private allFlaws(
-    flaws: ReadonlyMap<Key, string>,
-    target: State,
-    now: State,
-  ): Map<string, string> {
+  #allFlaws(flaws: ReadonlyMap<Key, string>, target: State, now: State): Map<string, string> {
     const still = new Set(now.omissions.omitted.map(([name]) => name));
     const named = [...flaws].filter(
       (pair): pair is [string, string] => typeof pair[0] === "string",

@@ -1,6 +1,13 @@
-import type { CheckpointRow, CheckpointStatus, Diff, Inexact, MimeBundle } from "../../api";
-import type { Ref, RewindOptions, Rewound, Settings, Stats } from "../../api";
-import type { Hash, History, StoredCheckpoint, ValueSummary } from "../../store";
+import type {
+  CheckpointStatus,
+  MimeBundle,
+  Ref,
+  RewindOptions,
+  Rewound,
+  Settings,
+} from "../../api";
+import type { JobInput, JobOutput } from "../../channel/messages";
+import type { Hash, History, StoredCheckpoint } from "../../store";
 
 /** What the time machine needs from the process around it. */
 export interface MachineHost {
@@ -13,8 +20,10 @@ export interface MachineHost {
   changeSettings(change: Partial<Settings>): void;
   /** Tells the comm's clients. Pass `added` if one new checkpoint is the only change, null if only the head moved. */
   historyChanged(added?: StoredCheckpoint | null): void;
-  /** Why a cell has no checkpoint, if the kernel knows (`Its job is still running.`). */
+  /** See `RefScope`. The kernel process keeps the reasons, so they outlast a runtime. */
   whyUnsaved(cell: number): string | undefined;
+  whyMissing(cell: number): string | undefined;
+  noteUnsaved(cell: number, reason: string): void;
   /** One paragraph on the current cell's stderr. It is never dropped by the output cap. */
   warn(text: string): void;
   /** Shows or updates a progress bar under the current cell, even while the event loop is blocked. Null takes it away. */
@@ -24,9 +33,9 @@ export interface MachineHost {
    * asked for, and uses the request up; a request that is still there at the end takes effect then.
    * Calls may nest.
    */
-  protect<T>(work: (interrupted: () => boolean) => T): T;
+  uninterruptible<T>(work: (interrupted: () => boolean) => T): T;
   /**
-   * Under `protect`: runs `work` so that an interrupt can break it inside `userCode`. Returns undefined
+   * Inside `uninterruptible`: runs `work` so that an interrupt can break it inside `userCode`. Returns undefined
    * if one did, with the request used up and the protection intact. No `finally` inside `work` runs
    * then. A call starts a thread, so make one for a whole save or restore. Calls may nest.
    */
@@ -52,53 +61,11 @@ export interface CellOutcome {
   display: MimeBundle | null;
 }
 
-/** Plain data: all that a job's process needs, beside the history, to run it. */
-export interface JobInput {
-  /** The pin that keeps the chunks below stored. The registry unpins it when it is done with the job. */
-  pin: string;
-  parent: string | null;
-  /** The variables at the call. */
-  state: Hash;
-  /** The function to call. Null for a `%%thread` cell. */
-  fn: Hash | null;
-  /** The ids of the objects in `state` that `TM.dontSave` covers. */
-  excluded: number[];
-}
+/** The members of `TM` that are about jobs or the running cell. */
+type JobCalls = "n" | "thread" | "running" | "finished" | "job" | "progress" | `notify${string}`;
 
-/** Plain data: what a job left, pinned under `JobInput.pin`. */
-export interface JobOutput {
-  state: Hash;
-  changes: Diff;
-  result: Hash | null;
-  display: Hash | null;
-}
-
-/** The history calls of `TM`. They check their arguments, and need no `this`. */
-export interface HistoryCalls {
-  past(ref: Ref, options?: RewindOptions): unknown;
-  undo(): void;
-  resume(): unknown;
-  vars(ref: Ref): Record<string, unknown>;
-  ans(ref: Ref): unknown;
-  assign(object: object): void;
-  diff(a: Ref, b: Ref): Diff;
-  inexact(ref: Ref): Inexact[];
-  history(): CheckpointRow[];
-  label(ref: Ref, name: string | null): void;
-  saving(on?: boolean): boolean;
-  unhook(): void;
-  dontSave(target: object | string): void;
-  clearPast(refs?: Iterable<Ref>): void;
-  hash(value: unknown): string;
-  store(): ValueSummary[];
-  stats(): Stats;
-  export(path: string, refs?: Iterable<Ref>): void;
-  open(path: string): Pick<HistoryCalls, "history" | "vars" | "ans">;
-  register<T extends object, S>(
-    type: abstract new (...args: never[]) => T,
-    codec: { save(value: T): S; load(saved: S): T },
-  ): void;
-}
+/** The history calls of `TM`, as `language/timemachine.d.ts` declares them. They check their arguments, and need no `this`. */
+export type HistoryCalls = Omit<TimeMachine.Calls, JobCalls>;
 
 /**
  * The time machine of one runtime or job process. Create it after the kernel's helpers are on the

@@ -1,10 +1,16 @@
 import { inspect } from "node:util";
 import type { MimeBundle } from "../../api";
 import { Copies, type Copy, isObject, readValue, State } from "../../snapshot";
-import type { ChunkSource, Hash, StoredCheckpoint } from "../../store";
+import {
+  type ChunkSource,
+  findRestorable,
+  type Hash,
+  type RefScope,
+  type StoredCheckpoint,
+} from "../../store";
 import { contentOf } from "../display";
 import { restoring } from "./progress";
-import { explain, findRestorable, inexactWarning, type Shelf } from "./refs";
+import { explain, inexactWarning } from "./inexact";
 import type { Tracker } from "../tracking/tracker";
 import type { MachineHost } from "./types";
 
@@ -17,21 +23,23 @@ const ENDS_WITH_RESTORE = /\b(past|ans|resume)\s*\((?:[^()]|\([^()]*\))*\)\s*;?\
 /** Gives copies of what checkpoints hold. */
 export class Viewer {
   /** The bytes that each object from `vars` has yet to load. */
-  private readonly pending = new WeakMap<object, Map<string, number>>();
-  private hasPending = false;
-  private shown: { value: unknown; display: MimeBundle } | undefined;
-  private endsWithRestore = false;
+  readonly #pending = new WeakMap<object, Map<string, number>>();
+  #hasPending = false;
+  #shown: { value: unknown; display: MimeBundle } | undefined;
+  #endsWithRestore = false;
+  readonly #host: MachineHost;
+  readonly #tracker: Tracker;
 
-  constructor(
-    private readonly host: MachineHost,
-    private readonly tracker: Tracker,
-  ) {}
+  constructor(host: MachineHost, tracker: Tracker) {
+    this.#host = host;
+    this.#tracker = tracker;
+  }
 
-  vars(shelf: Shelf, ref: unknown): Record<string, unknown> {
-    return this.host.protect(() => {
-      const checkpoint = findRestorable(shelf, ref);
-      const source = sourceOf(shelf);
-      const copies = this.copiesOf(source, checkpoint.state);
+  vars(scope: RefScope, ref: unknown): Record<string, unknown> {
+    return this.#host.uninterruptible(() => {
+      const checkpoint = findRestorable(scope, ref);
+      const source = sourceOf(scope);
+      const copies = this.#copiesOf(source, checkpoint.state);
       const { entries, names } = State.read(source, checkpoint.state);
       const object: Record<string, unknown> = {};
       const pending = new Map<string, number>();
@@ -47,76 +55,76 @@ export class Viewer {
           });
           return value;
         };
-        const get = (): unknown => set(this.copy(copies, hash, { shelf, checkpoint, name }).value);
+        const get = (): unknown => set(this.#copy(copies, hash, { scope, checkpoint, name }).value);
         const { bytes, foreign, doubt } = readValue(source, hash).summary;
         pending.set(name, bytes);
         if (bytes <= EAGER_BYTES && !foreign && !doubt) get();
         else
           Reflect.defineProperty(object, name, { get, set, enumerable: true, configurable: true });
       }
-      this.pending.set(object, pending);
-      this.hasPending ||= pending.size > 0;
+      this.#pending.set(object, pending);
+      this.#hasPending ||= pending.size > 0;
       return object;
     });
   }
 
-  ans(shelf: Shelf, ref: unknown): unknown {
-    const checkpoint = this.host.protect(() => findRestorable(shelf, ref));
+  ans(scope: RefScope, ref: unknown): unknown {
+    const checkpoint = this.#host.uninterruptible(() => findRestorable(scope, ref));
     if (!checkpoint.result) return undefined;
-    const { value, flaw } = this.copy(
-      this.copiesOf(sourceOf(shelf), checkpoint.state),
+    const { value, flaw } = this.#copy(
+      this.#copiesOf(sourceOf(scope), checkpoint.state),
       checkpoint.result,
     );
-    if (flaw) this.host.warn(`The result of ${inspect(ref)} is not exact: ${flaw}.`);
-    return this.present(shelf, checkpoint, value, flaw !== undefined);
+    if (flaw) this.#host.warn(`The result of ${inspect(ref)} is not exact: ${flaw}.`);
+    return this.present(scope, checkpoint, value, flaw !== undefined);
   }
 
   result(source: ChunkSource, hash: Hash): unknown {
-    const { value, flaw } = this.copy(new Copies(this.tracker.heap, { source }), hash);
+    const { value, flaw } = this.#copy(new Copies(this.#tracker.heap, { source }), hash);
     if (flaw && value === undefined) throw new Error(`The job's result cannot be copied: ${flaw}.`);
     return value;
   }
 
   /** Ties a restored result to the way that it was shown. One that is lost gets a stand-in, which still shows so. */
   present(
-    shelf: Shelf,
+    scope: RefScope,
     { display }: StoredCheckpoint,
     result: unknown,
     mayBeLost: boolean,
   ): unknown {
-    this.shown = undefined;
+    this.#shown = undefined;
     if (!display || (result === undefined && !mayBeLost)) return result;
     const bundle = JSON.parse(
-      this.host.protect(() => shelf.reader().read(display)).toString(),
+      this.#host.uninterruptible(() => scope.reader().read(display)).toString(),
     ) as MimeBundle;
     const value = result === undefined ? contentOf(bundle) : result;
-    this.shown = { value, display: bundle };
+    this.#shown = { value, display: bundle };
     return value;
   }
 
   /** A value that the cell went on to change must be shown anew. */
   savedDisplay(value: unknown): MimeBundle | undefined {
-    return this.endsWithRestore && this.shown && Object.is(this.shown.value, value)
-      ? this.shown.display
+    return this.#endsWithRestore && this.#shown && Object.is(this.#shown.value, value)
+      ? this.#shown.display
       : undefined;
   }
 
   beginCell(code: string): void {
-    this.shown = undefined;
-    this.endsWithRestore = ENDS_WITH_RESTORE.test(code.slice(-400));
+    this.#shown = undefined;
+    this.#endsWithRestore = ENDS_WITH_RESTORE.test(code.slice(-400));
   }
 
   /** Whether the value is an object from `vars` with something left to load. */
   isUnloaded(value: unknown): boolean {
-    return isObject(value) && (this.pending.get(value)?.size ?? 0) > 0;
+    return isObject(value) && (this.#pending.get(value)?.size ?? 0) > 0;
   }
 
   /** Loads the objects from `vars` that are kept in variables, since a getter of the kernel's cannot be saved. */
   settle(): void {
-    if (!this.hasPending) return;
-    this.hasPending = false;
-    for (const value of this.tracker.variables.read().values.values()) {
-      const pending = isObject(value) ? this.pending.get(value) : undefined;
+    if (!this.#hasPending) return;
+    this.#hasPending = false;
+    for (const value of this.#tracker.variables.read().values.values()) {
+      const pending = isObject(value) ? this.#pending.get(value) : undefined;
       if (!pending || pending.values().reduce((sum, bytes) => sum + bytes, 0) > SETTLED_BYTES)
         continue;
       try {
@@ -128,31 +136,31 @@ export class Viewer {
   }
 
   /** A codec's `load` sees the variables of the checkpoint, such as its own class. */
-  private copiesOf(source: ChunkSource, state: Hash): Copies {
-    const copies: Copies = new Copies(this.tracker.heap, {
+  #copiesOf(source: ChunkSource, state: Hash): Copies {
+    const copies: Copies = new Copies(this.#tracker.heap, {
       source,
       aroundLoads: (work) => {
         const { entries, names } = State.read(source, state);
         const load = (name: string): unknown =>
-          this.copy(copies, entries.get(name)!.chunk.hash).value;
-        this.tracker.variables.borrow(names, load, work);
+          this.#copy(copies, entries.get(name)!.chunk.hash).value;
+        this.#tracker.variables.borrow(names, load, work);
       },
     });
     return copies;
   }
 
-  private copy(
+  #copy(
     copies: Copies,
     hash: Hash,
-    variable?: { shelf: Shelf; checkpoint: StoredCheckpoint; name: string },
+    variable?: { scope: RefScope; checkpoint: StoredCheckpoint; name: string },
   ): Copy {
-    return restoring(this.host, ({ pulse }) => {
+    return restoring(this.#host, ({ pulse }) => {
       const copy = copies.get(hash, pulse);
-      if (copy.summary.foreign) this.tracker.activity.note();
+      if (copy.summary.foreign) this.#tracker.activity.note();
       const { flaw } = copy;
       if (flaw && variable) {
-        const { shelf, checkpoint, name } = variable;
-        this.host.warn(inexactWarning(explain(shelf, checkpoint, new Map([[name, flaw]]))));
+        const { scope, checkpoint, name } = variable;
+        this.#host.warn(inexactWarning(explain(scope, checkpoint, new Map([[name, flaw]]))));
       }
       return copy;
     });
@@ -160,6 +168,6 @@ export class Viewer {
 }
 
 /** The history may be opened again between one use and the next. */
-function sourceOf(shelf: Shelf): ChunkSource {
-  return { read: (hash) => shelf.reader().read(hash) };
+function sourceOf(scope: RefScope): ChunkSource {
+  return { read: (hash) => scope.reader().read(hash) };
 }

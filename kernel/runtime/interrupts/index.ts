@@ -1,7 +1,16 @@
 import { join } from "node:path";
 import { Script, createContext } from "node:vm";
 import { Worker } from "node:worker_threads";
-import { BREAKABLE, CLOSED, FIRED, GATE, HANDLED, OPEN, OVERDUE, REQUESTED } from "./interrupt-state";
+import {
+  BREAKABLE,
+  CLOSED,
+  FIRED,
+  GATE,
+  HANDLED,
+  OPEN,
+  OVERDUE,
+  REQUESTED,
+} from "./interrupt-state";
 import { QUEUED, SLOTS, UNWIND, isPending } from "./interrupt-state";
 import { clearAsyncIds, unwind } from "./unwind";
 
@@ -9,12 +18,12 @@ const WAIT_MS = 10;
 /** As arguments these take 64 KiB of stack, which is more than V8 wants free to compile a function. */
 const STACK_PROBE = new Array<number>(8192).fill(0);
 const slots = new Int32Array(new SharedArrayBuffer(SLOTS * Int32Array.BYTES_PER_ELEMENT));
-// The process starts under a shield, which `allowInterrupts` lifts.
+// The process starts while uninterruptible, which `allowInterrupts` lifts.
 let depth = 1;
 slots[GATE] = CLOSED;
 let cleared = 0;
 /** The gate's state while no shield is up. */
-let unshielded = OPEN;
+let interruptibleState = OPEN;
 /** Whether a break would unwind no further than the innermost shield's own `breakable`. */
 let canBreak = false;
 let breaker: { script: Script; scope: { work?: () => void } } | undefined;
@@ -55,14 +64,15 @@ export function startWatchdog(): void {
 
 export function allowInterrupts(): void {
   depth = 0;
-  Atomics.store(slots, GATE, unshielded);
+  Atomics.store(slots, GATE, interruptibleState);
 }
 
 /** If the watchdog has got there first, the caller is stopped while it waits. */
 function closeGate(): void {
   for (
     let gate;
-    (gate = Atomics.compareExchange(slots, GATE, unshielded, CLOSED)) !== unshielded;
+    (gate = Atomics.compareExchange(slots, GATE, interruptibleState, CLOSED)) !==
+    interruptibleState;
   ) {
     Atomics.wait(slots, GATE, gate, WAIT_MS);
   }
@@ -70,7 +80,7 @@ function closeGate(): void {
 }
 
 /** Runs `work` where the watchdog cannot terminate it. For the kernel's own entry points. */
-export function shield<T>(work: () => T): T {
+export function enterUninterruptible<T>(work: () => T): T {
   if (depth > 0) return work();
   closeGate();
   try {
@@ -87,14 +97,14 @@ export function shield<T>(work: () => T): T {
  * A `shield` for what user code calls. If the watchdog was kept waiting, the caller stops here:
  * a loop that does little but print would otherwise be out of its reach.
  */
-export function protect<T>(work: (interrupted: () => boolean) => T): T {
+export function uninterruptible<T>(work: (interrupted: () => boolean) => T): T {
   // A runaway recursion must overflow here, and not half-way through `work`.
   if (depth === 0) Reflect.apply(terminations, undefined, STACK_PROBE);
   try {
-    return shield(() => work(takeInterrupt));
+    return enterUninterruptible(() => work(takeInterrupt));
   } finally {
     if (depth === 0 && Atomics.load(slots, OVERDUE)) {
-      while (isPending(slots)) Atomics.wait(slots, GATE, unshielded, WAIT_MS);
+      while (isPending(slots)) Atomics.wait(slots, GATE, interruptibleState, WAIT_MS);
     }
   }
 }
@@ -102,12 +112,12 @@ export function protect<T>(work: (interrupted: () => boolean) => T): T {
 /** See `MachineHost.breakable`. A `vm` script is the one place where a termination can be caught. */
 export function breakable<T>(work: () => T): { value: T } | undefined {
   if (process.platform === "win32") return { value: work() };
-  return shield(() => {
+  return enterUninterruptible(() => {
     const { script, scope } = (breaker ??= {
       script: new Script("work()"),
       scope: createContext(),
     });
-    const outer = { canBreak, unshielded };
+    const outer = { canBreak, interruptibleState };
     let outcome: { value: T } | { thrown: unknown } | undefined;
     scope.work = () => {
       try {
@@ -125,7 +135,7 @@ export function breakable<T>(work: () => T): { value: T } | undefined {
       takeInterrupt();
       Atomics.store(slots, GATE, CLOSED);
     } finally {
-      ({ canBreak, unshielded } = outer);
+      ({ canBreak, interruptibleState } = outer);
       scope.work = undefined;
     }
     if (outcome && "thrown" in outcome) throw outcome.thrown;
@@ -136,27 +146,27 @@ export function breakable<T>(work: () => T): { value: T } | undefined {
 /** See `MachineHost.userCode`. */
 export function userCode<T>(work: () => T): T {
   if (!canBreak) return work();
-  const outer = unshielded;
+  const outer = interruptibleState;
   canBreak = false;
-  unshielded = BREAKABLE;
+  interruptibleState = BREAKABLE;
   allowInterrupts();
   try {
     return work();
   } finally {
     closeGate();
-    unshielded = outer;
+    interruptibleState = outer;
     canBreak = true;
   }
 }
 
-/** Whether the interrupt with this count is new. It is not any longer. Call it under a shield. */
+/** Whether the interrupt with this count is new. It is not any longer. Call it while uninterruptible. */
 export function claimInterrupt(count: number): boolean {
   if (count <= Atomics.load(slots, HANDLED)) return false;
   Atomics.store(slots, HANDLED, count);
   return true;
 }
 
-/** Whether an interrupt is pending. It is not any longer. Call it under a shield. */
+/** Whether an interrupt is pending. It is not any longer. Call it while uninterruptible. */
 export function takeInterrupt(): boolean {
   return claimInterrupt(Atomics.load(slots, REQUESTED));
 }

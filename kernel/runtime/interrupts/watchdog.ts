@@ -8,7 +8,16 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { workerData } from "node:worker_threads";
 import { WATCHDOG_FD } from "../../channel/messages";
 import { signalTree } from "../../channel/spawn";
-import { BREAKABLE, FIRED, FIRING, GATE, HANDLED, OPEN, OVERDUE, REQUESTED } from "./interrupt-state";
+import {
+  BREAKABLE,
+  FIRED,
+  FIRING,
+  GATE,
+  HANDLED,
+  OPEN,
+  OVERDUE,
+  REQUESTED,
+} from "./interrupt-state";
 import { QUEUED, UNWIND, isPending } from "./interrupt-state";
 
 /** How long the main thread has to act on an interrupt by itself. */

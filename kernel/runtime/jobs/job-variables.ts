@@ -12,47 +12,53 @@ import {
 import type { Chunk } from "../../store";
 import type { AsyncModules } from "../history/async-modules";
 import { wordsOf } from "../tracking/host-globals";
-import { paced } from "../history/progress";
+import { withProgress } from "../history/progress";
 import { displayChunk, type Recorder, resultExtras } from "../history/recorder";
 import { LEFT_OUT, RESULT, type Tracker } from "../tracking/tracker";
-import type { CellOutcome, JobInput, JobOutput, MachineHost } from "../history/types";
+import type { JobInput, JobOutput } from "../../channel/messages";
+import type { CellOutcome, MachineHost } from "../history/types";
 
 const FUNCTION = Symbol("function");
 const WILD = ["eval", "Function", "globalThis", "global"];
 
 type Locals = [name: string, read: () => unknown][];
 
-export class JobCopy {
-  private input: { spec: JobInput; state: State; values: LazyValues } | undefined;
-  private locals: Locals | undefined;
+export class JobVariables {
+  #input: { spec: JobInput; state: State; values: LazyValues } | undefined;
+  #locals: Locals | undefined;
+  readonly #host: MachineHost;
+  readonly #tracker: Tracker;
+  readonly #recorder: Recorder;
+  readonly #asyncModules: AsyncModules;
 
-  constructor(
-    private readonly host: MachineHost,
-    private readonly tracker: Tracker,
-    private readonly recorder: Recorder,
-    private readonly asyncModules: AsyncModules,
-  ) {}
+  constructor(host: MachineHost, tracker: Tracker, recorder: Recorder, asyncModules: AsyncModules) {
+    this.#host = host;
+    this.#tracker = tracker;
+    this.#recorder = recorder;
+    this.#asyncModules = asyncModules;
+  }
 
   get isInside(): boolean {
-    return this.input !== undefined;
+    return this.#input !== undefined;
   }
 
   moduleLoaded(): void {
-    this.input?.values.loadAnchored();
+    this.#input?.values.loadAnchored();
   }
 
   /** The first call is the job's own: later ones are recursive. */
-  readonly noteLocals = (locals: Locals): void => void (this.locals ??= locals);
+  readonly noteLocals = (locals: Locals): void => void (this.#locals ??= locals);
 
   prepare(work: { fn: () => unknown } | { code: string }): JobInput {
-    const { host, tracker } = this;
+    const host = this.#host;
+    const tracker = this.#tracker;
     const { heap, exclusions } = tracker;
     const extras = new Map("fn" in work ? [[FUNCTION, work.fn]] : []);
     const words = "code" in work ? wordsOf(work.code) : new Set();
     const isNamed = (name: string): boolean =>
       words.has(name) || tracker.hostGlobals.wordsInFunctions.has(name);
     try {
-      return paced(host, "Copying the variables", ({ pulse }) => {
+      return withProgress(host, "Copying the variables", ({ pulse }) => {
         const capture = (): State => {
           const state = tracker.capture({ pulse, extras });
           if (exclusions.names.size === 0 && exclusions.objects().length === 0) return state;
@@ -63,11 +69,11 @@ export class JobCopy {
             lift: (name) => isNamed(name) || WILD.some(isNamed),
           });
         };
-        return this.recorder.store(capture, (state) => {
+        return this.#recorder.store(capture, (state) => {
           const history = host.history();
           const fn = heap.roots.get(FUNCTION)?.value.chunk;
           const pin = `${host.run}-${uniqueToken()}`;
-          this.asyncModules.record(history, true);
+          this.#asyncModules.record(history, true);
           history.pin(pin, host.run, fn ? [state.chunk, fn] : [state.chunk], {
             onProgress: () => pulse(),
           });
@@ -94,19 +100,19 @@ export class JobCopy {
   }
 
   async enter(spec: JobInput): Promise<(() => unknown) | undefined> {
-    const { heap, variables, exclusions } = this.tracker;
-    const history = this.host.history();
+    const { heap, variables, exclusions } = this.#tracker;
+    const history = this.#host.history();
     const state = State.read(history, spec.state);
     const wanted = new Map<Key, string>(
       Array.from(state.entries, ([name, { chunk }]) => [name, chunk.hash]),
     );
     if (spec.fn) wanted.set(FUNCTION, spec.fn);
-    await this.asyncModules.preload(
+    await this.#asyncModules.preload(
       () => history,
       () => [...wanted.values()],
     );
     const values = new LazyValues(heap, history, wanted);
-    this.input = { spec, state, values };
+    this.#input = { spec, state, values };
 
     const load = (key: Key, what: string): unknown => {
       const { value, flaw } = values.load(key);
@@ -130,17 +136,18 @@ export class JobCopy {
   }
 
   leave(outcome: CellOutcome): JobOutput {
-    const { host, tracker } = this;
-    if (!this.input) throw new Error("The job's variables were not loaded.");
-    const { spec, state: before } = this.input;
-    for (const [name, read] of this.locals ?? []) {
+    const host = this.#host;
+    const tracker = this.#tracker;
+    if (!this.#input) throw new Error("The job's variables were not loaded.");
+    const { spec, state: before } = this.#input;
+    for (const [name, read] of this.#locals ?? []) {
       try {
         tracker.variables.set(name, read());
       } catch {
         // Its declaration never ran.
       }
     }
-    const leftOut = this.excludeAgain();
+    const leftOut = this.#excludeAgain();
     const captured = tracker.capture({ pulse: () => undefined, extras: resultExtras(outcome) });
     // Only the names that the user gave stay excluded in a notebook that rewinds to this.
     const excluded = captured.omissions.excluded.filter((name) => !leftOut.has(name));
@@ -152,7 +159,7 @@ export class JobCopy {
     const roots = [state.chunk, result?.chunk, display].filter((chunk): chunk is Chunk =>
       Boolean(chunk),
     );
-    this.asyncModules.record(host.history(), true);
+    this.#asyncModules.record(host.history(), true);
     host.history().pin(spec.pin, host.run, roots);
     const changes = state.changesFrom(before);
     changes.removed = changes.removed.filter(
@@ -167,9 +174,9 @@ export class JobCopy {
   }
 
   /** Leaves out of the job's checkpoint what the notebook leaves out. Returns the names excluded just for that. */
-  private excludeAgain(): Set<string> {
-    const { heap, exclusions, variables } = this.tracker;
-    const { spec, state, values } = this.input!;
+  #excludeAgain(): Set<string> {
+    const { heap, exclusions, variables } = this.#tracker;
+    const { spec, state, values } = this.#input!;
     const names = new Set(state.omissions.omitted.map(([name]) => name));
     const now = variables.read().values;
     for (const id of spec.excluded) {
@@ -177,7 +184,7 @@ export class JobCopy {
       if (page && [...heap.reachability.usersOf(page)].some((root) => root.id !== id))
         values.make(id);
       const object = values.peek(id);
-      if (isObject(object)) this.tracker.exclude(object);
+      if (isObject(object)) this.#tracker.exclude(object);
       for (const [name, value] of now)
         if (value === UNLOADED && heap.roots.get(name)?.id === id) names.add(name);
     }

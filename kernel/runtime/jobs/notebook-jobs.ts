@@ -60,12 +60,12 @@ export class Jobs {
   }
 
   /** What a cell must wait for to see the result of every job that has ended. */
-  arrivals(): Promise<unknown> | undefined {
+  pendingResults(): Promise<unknown> | undefined {
     return this.#loading.size > 0 ? Promise.allSettled(this.#loading) : undefined;
   }
 
   /** A termination may have dropped the loads, which then never settle. */
-  abandonArrivals(): void {
+  abandonPendingResults(): void {
     this.#loading.clear();
   }
 

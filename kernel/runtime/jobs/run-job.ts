@@ -2,7 +2,7 @@
 import { runInThisContext } from "node:vm";
 import { messageOf, type JobEnd, type JobSpec } from "../../channel/messages";
 import { compileCell } from "../../compile";
-import { rehearse } from "../../snapshot";
+import { warmUpSnapshots } from "../../snapshot";
 import { createContext, runIn, setLatest } from "../execution/causes";
 import { describeError, errorBundle } from "../errors";
 import { flushProgress } from "../output/progress";
@@ -25,7 +25,7 @@ export async function warmUp({ host, history, render }: Workspace): Promise<void
   for (let round = 0; round < WARM_ROUNDS; round++) {
     compileCell("const warm: number[] = [await 0].map((x) => x); warm", "warm-up");
     const { script } = compileCell(`() => { const warm = [${round}]; return warm }`, "warm-up");
-    rehearse((runInThisContext(script) as () => [object])()[0]);
+    warmUpSnapshots((runInThisContext(script) as () => [object])()[0]);
     await render(sample);
     try {
       host.machine.calls.hash(sample);
@@ -54,13 +54,13 @@ export function runJob(workspace: Workspace, spec: JobSpec): Promise<JobEnd> {
   const context = createContext(spec.cause, true);
   setLatest(context);
   workspace.transcript.inherit();
-  const stray = new Promise<never>((_, reject) => (fail = reject));
+  const uncaught = new Promise<never>((_, reject) => (fail = reject));
 
   return runIn(context, async () => {
     const end: JobEnd = {};
     let value: unknown;
     try {
-      ({ value } = await Promise.race([evaluate(workspace, spec), stray]));
+      ({ value } = await Promise.race([evaluate(workspace, spec), uncaught]));
       if (value !== undefined) end.rendered = await workspace.render(value);
     } catch (error) {
       end.error = describeError(error);

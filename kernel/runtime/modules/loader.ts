@@ -41,12 +41,13 @@ export class Loader {
     resolve(specifier: string): string;
   };
   #timemachine?: { url: string; slot: { refresh?(): void } };
+  readonly #anchor: string;
+  readonly #timemachineExports: () => Namespace;
 
   /** Cells resolve as if they were the file `anchor`. */
-  constructor(
-    private readonly anchor: string,
-    private readonly timemachineExports: () => Namespace,
-  ) {
+  constructor(anchor: string, timemachineExports: () => Namespace) {
+    this.#anchor = anchor;
+    this.#timemachineExports = timemachineExports;
     this.#require = createRequire(anchor);
     this.versions = new Versions((path) => delete this.#require.cache[path]);
     this.ledger = new Ledger(dirname(anchor), this.versions, this.#require.cache);
@@ -67,7 +68,7 @@ export class Loader {
   }
 
   resolveRequired(typed: string): string {
-    const file = this.#require.resolve(completeSpecifier(typed, this.anchor, true));
+    const file = this.#require.resolve(completeSpecifier(typed, this.#anchor, true));
     const url = pathToFileURL(file).href;
     return localPath(url) ? this.versions.urlOf(file) : url;
   }
@@ -124,7 +125,7 @@ export class Loader {
   #timemachineUrl(): string {
     if (!this.#timemachine) {
       const slotPath = this.#virtual.add("", ".cjs");
-      const value = this.timemachineExports();
+      const value = this.#timemachineExports();
       const slot = Object.assign(this.#require(slotPath), { value });
       const path = this.#virtual.add(bindingsSource(slotPath, Object.keys(value)));
       this.#timemachine = { url: pathToFileURL(path).href, slot };
@@ -138,7 +139,7 @@ export class Loader {
     const isOurs = this.#virtual.sourceOf(direct) !== undefined || isSaved(direct);
     if (isOurs || this.versions.issued(direct)) return { url: direct, shortCircuit: true };
     const fromCell = context.parentURL === this.#importerUrl;
-    const parentURL = fromCell ? pathToFileURL(this.anchor).href : context.parentURL;
+    const parentURL = fromCell ? pathToFileURL(this.#anchor).href : context.parentURL;
     const parent = localPath(parentURL);
     const requiring = isRequire(context.conditions);
     const past = parentURL && this.ledger.pastImport(parentURL, typed, requiring);

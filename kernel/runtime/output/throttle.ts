@@ -7,7 +7,7 @@ const MESSAGE_MS = 0.5;
 const CHARACTERS_PER_MS = 50_000;
 /** Output is not held up until it is this far ahead of the pace. */
 const BURST_MS = 500;
-/** The wait may be under a shield, where an interrupt has to sit it out. */
+/** The wait may be while uninterruptible, where an interrupt has to sit it out. */
 const LONGEST_WAIT_MS = 250;
 
 const pause = new Int32Array(new SharedArrayBuffer(4));

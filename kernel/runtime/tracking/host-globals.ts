@@ -25,12 +25,9 @@ export class HostGlobals {
   /** Every word in a function that has been saved. */
   readonly wordsInFunctions = new Set<string>();
 
-  private readonly names = new Set(Object.getOwnPropertyNames(globalThis));
-  private readonly originals = new Map<
-    string,
-    { descriptor?: PropertyDescriptor; value: unknown }
-  >();
-  private readonly verdicts = new Map<string, boolean>();
+  readonly #names = new Set(Object.getOwnPropertyNames(globalThis));
+  readonly #originals = new Map<string, { descriptor?: PropertyDescriptor; value: unknown }>();
+  readonly #verdicts = new Map<string, boolean>();
 
   /**
    * Call it before a module loads, and what it returns afterwards. The globals that came meanwhile
@@ -41,7 +38,7 @@ export class HostGlobals {
     return () => {
       for (const name of Object.getOwnPropertyNames(globalThis)) {
         if (before.has(name) || cellWords.has(name) || this.wordsInFunctions.has(name)) continue;
-        this.names.add(name);
+        this.#names.add(name);
         this.original(name);
       }
     };
@@ -49,8 +46,8 @@ export class HostGlobals {
 
   /** Whether the global is known to be as it was at the start. */
   isOriginal(name: string): boolean {
-    if (!this.names.has(name)) return false;
-    const original = this.originals.get(name);
+    if (!this.#names.has(name)) return false;
+    const original = this.#originals.get(name);
     if (!original) return true;
     const now = Reflect.getOwnPropertyDescriptor(globalThis, name);
     return (
@@ -60,9 +57,9 @@ export class HostGlobals {
 
   /** Call it before the global can be replaced. */
   original(name: string): { descriptor?: PropertyDescriptor; value: unknown } | undefined {
-    if (!this.names.has(name) || this.originals.has(name)) return this.originals.get(name);
+    if (!this.#names.has(name) || this.#originals.has(name)) return this.#originals.get(name);
     const value: unknown = UNREAD.has(name) ? undefined : Reflect.get(globalThis, name);
-    this.originals.set(name, {
+    this.#originals.set(name, {
       descriptor: Reflect.getOwnPropertyDescriptor(globalThis, name),
       value,
     });
@@ -70,7 +67,7 @@ export class HostGlobals {
       noteModule(name, "global", value);
       if (QUIET.has(name)) watchForTampering([value]);
     }
-    return this.originals.get(name);
+    return this.#originals.get(name);
   }
 
   /** Whether code with these words can hand something to a library, a timer or the like. */
@@ -81,12 +78,12 @@ export class HostGlobals {
   }
 
   reachedByFunction(text: string): boolean {
-    let verdict = this.verdicts.get(text);
+    let verdict = this.#verdicts.get(text);
     if (verdict !== undefined) return verdict;
     const words = wordsOf(text);
     for (const word of words) this.wordsInFunctions.add(word);
-    if (this.verdicts.size >= MOST_CACHED) this.verdicts.clear();
-    this.verdicts.set(text, (verdict = this.reachedBy(words)));
+    if (this.#verdicts.size >= MOST_CACHED) this.#verdicts.clear();
+    this.#verdicts.set(text, (verdict = this.reachedBy(words)));
     return verdict;
   }
 }

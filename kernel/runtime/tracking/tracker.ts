@@ -40,23 +40,23 @@ export class Tracker {
   wasClosed = false;
 
   /** Whether something foreign hangs on a built-in. Undefined until `idle` has looked. */
-  private tampered: boolean | undefined = false;
-  private isAtRest = false;
+  #tampered: boolean | undefined = false;
+  #isAtRest = false;
 
   /** Call it when a request has been answered, as its reply need not wait for this. */
   idle(): void {
     if (this.inCell) return;
-    this.tampered ??= areIntrinsicsTampered();
+    this.#tampered ??= areIntrinsicsTampered();
     this.activity.leaveCell();
   }
 
   /** For work with no user code on the stack. At any other time, that code may go on after a capture. */
   atRest<T>(work: () => T): T {
-    this.isAtRest = !this.inCell;
+    this.#isAtRest = !this.inCell;
     try {
       return work();
     } finally {
-      this.isAtRest = false;
+      this.#isAtRest = false;
     }
   }
 
@@ -89,25 +89,25 @@ export class Tracker {
     }
     for (const [key, value] of extras ?? []) held.set(key, value);
     // Code with no object of a variable in hand cannot have hung one on a built-in.
-    if (this.tampered !== false) activity.note();
+    if (this.#tampered !== false) activity.note();
     // Once foreign code has run, the answer matters only to the next capture.
-    if (activity.hasRun) this.tampered = undefined;
-    else if (busy && (this.tampered = areIntrinsicsTampered())) activity.note();
+    if (activity.hasRun) this.#tampered = undefined;
+    else if (busy && (this.#tampered = areIntrinsicsTampered())) activity.note();
 
     if (lift) heap.reconsider(exclusions.objects());
     try {
       this.wasClosed = !heap.capture(held, {
         open: activity.hasRun,
         pulse,
-        midway: !this.isAtRest,
+        midway: !this.#isAtRest,
         isExcluded: lift ? undefined : exclusions.has,
       });
     } finally {
       if (lift) heap.reconsider(exclusions.objects());
     }
     for (const [name, value] of values) variables.arm(name, value);
-    if (this.isAtRest) activity.clear();
-    return (this.state = this.state.next(this.entries(), this.omissions(omitted)));
+    if (this.#isAtRest) activity.clear();
+    return (this.state = this.state.next(this.#entries(), this.#omissions(omitted)));
   }
 
   /** Whether this is an object, or the value of a variable, that is left out. */
@@ -140,14 +140,14 @@ export class Tracker {
     this.state = State.empty;
   }
 
-  private entries(): Map<string, Entry> {
+  #entries(): Map<string, Entry> {
     const entries = new Map<string, Entry>();
     for (const [key, { value }] of this.heap.roots)
       if (typeof key === "string") entries.set(key, value);
     return entries;
   }
 
-  private omissions(omitted: Omissions["omitted"]): Omissions {
+  #omissions(omitted: Omissions["omitted"]): Omissions {
     return { omitted: omitted.sort(), excluded: [...this.exclusions.names].sort() };
   }
 }

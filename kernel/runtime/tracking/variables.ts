@@ -28,62 +28,66 @@ export interface Reading {
  */
 export class Variables {
   /** By the key of the property. */
-  private readonly wires = new Map<string, Wire>();
-  private declaring: string[] = [];
+  readonly #wires = new Map<string, Wire>();
+  #declaring: string[] = [];
+  readonly #host: HostGlobals;
 
-  constructor(private readonly host: HostGlobals) {}
+  constructor(host: HostGlobals) {
+    this.#host = host;
+  }
 
   read(): Reading {
     const reading: Reading = { values: new Map(), accessors: [] };
     let intact = 0;
     for (const key of Object.getOwnPropertyNames(global)) {
-      if (this.host.isOriginal(key)) continue;
+      if (this.#host.isOriginal(key)) continue;
       const { get, set, value } = Reflect.getOwnPropertyDescriptor(global, key)!;
-      const wire = this.wires.get(key);
+      const wire = this.#wires.get(key);
       if (wire && wire.get === get) {
         intact++;
         if (!wire.declaring) reading.values.set(nameOf(key), wire.value);
         continue;
       }
-      this.wires.delete(key);
+      this.#wires.delete(key);
       if (get ?? set) reading.accessors.push(nameOf(key));
       else reading.values.set(nameOf(key), value);
     }
-    if (intact < this.wires.size) {
-      for (const key of this.wires.keys()) if (!Object.hasOwn(global, key)) this.wires.delete(key);
+    if (intact < this.#wires.size) {
+      for (const key of this.#wires.keys())
+        if (!Object.hasOwn(global, key)) this.#wires.delete(key);
     }
     return reading;
   }
 
   /** Call it after `read`. */
   isUntouched(name: string): boolean {
-    return this.wires.has(keyOf(name));
+    return this.#wires.has(keyOf(name));
   }
 
   /** Does nothing to a property that could not be made plain again as it was. */
   arm(name: string, value: unknown): void {
     const key = keyOf(name);
-    if (!isObject(value) || this.wires.has(key)) return;
+    if (!isObject(value) || this.#wires.has(key)) return;
     const { configurable, writable, enumerable } =
       Reflect.getOwnPropertyDescriptor(global, key) ?? {};
     if (configurable && writable)
-      this.wire(key, { value }, () => this.settle(key, value, enumerable), enumerable);
+      this.#wire(key, { value }, () => this.#settle(key, value, enumerable), enumerable);
   }
 
   disarm(): void {
-    for (const { get, declaring } of this.wires.values()) if (!declaring) get();
+    for (const { get, declaring } of this.#wires.values()) if (!declaring) get();
   }
 
   /** A variable whose value `load` gives, or refuses by throwing, at its first use. */
   defer(name: string, load: () => unknown): void {
-    const key = this.claim(name);
-    this.wire(key, { value: UNLOADED }, () => this.settle(key, load()));
+    const key = this.#claim(name);
+    this.#wire(key, { value: UNLOADED }, () => this.#settle(key, load()));
   }
 
   /** Returns false if the property cannot be redefined. */
   set(name: string, value: unknown): boolean {
-    const key = this.claim(name);
-    this.wires.delete(key);
+    const key = this.#claim(name);
+    this.#wires.delete(key);
     const descriptor = { value, writable: true, enumerable: true, configurable: true };
     return (
       Reflect.defineProperty(global, key, descriptor) ||
@@ -94,18 +98,18 @@ export class Variables {
   /** A host global that the variable hid comes back. */
   remove(name: string): void {
     const key = keyOf(name);
-    this.wires.delete(key);
-    this.putBack(key, this.host.original(key)?.descriptor);
+    this.#wires.delete(key);
+    this.#putBack(key, this.#host.original(key)?.descriptor);
   }
 
   /** Runs `work` with these variables in place, each loaded if it is used, and then puts back what was there. */
   borrow(names: readonly string[], load: (name: string) => unknown, work: () => void): void {
     const before = names.map((name) => {
-      const key = this.claim(name);
+      const key = this.#claim(name);
       const saved = [
         key,
         Reflect.getOwnPropertyDescriptor(global, key),
-        this.wires.get(key),
+        this.#wires.get(key),
       ] as const;
       this.defer(name, () => load(name));
       return saved;
@@ -114,9 +118,9 @@ export class Variables {
       work();
     } finally {
       for (const [key, descriptor, wire] of before) {
-        this.putBack(key, descriptor);
-        if (wire) this.wires.set(key, wire);
-        else this.wires.delete(key);
+        this.#putBack(key, descriptor);
+        if (wire) this.#wires.set(key, wire);
+        else this.#wires.delete(key);
       }
     }
   }
@@ -124,11 +128,11 @@ export class Variables {
   peek(name: string): { value: unknown } | undefined {
     const key = Object.hasOwn(global, keyOf(name)) ? keyOf(name) : name;
     const descriptor = Reflect.getOwnPropertyDescriptor(global, key);
-    const wire = this.wires.get(key);
+    const wire = this.#wires.get(key);
     if (wire && wire.get === descriptor?.get)
       return wire.declaring || wire.value === UNLOADED ? undefined : wire;
     if (descriptor?.get)
-      return this.host.isOriginal(key) ? { value: Reflect.get(global, key) } : undefined;
+      return this.#host.isOriginal(key) ? { value: Reflect.get(global, key) } : undefined;
     return descriptor && { value: descriptor.value };
   }
 
@@ -138,7 +142,7 @@ export class Variables {
    */
   declare({ declared, isStrict }: CompiledCell): void {
     for (const { name, kind } of declared) {
-      const key = this.claim(name);
+      const key = this.#claim(name);
       const before = Reflect.getOwnPropertyDescriptor(global, key);
       if (
         name === "globalThis" ||
@@ -147,53 +151,53 @@ export class Variables {
       )
         throw new SyntaxError(`${name} cannot be declared again.`);
       const isPlain =
-        before && (before.writable || (before.get && before.get === this.wires.get(key)?.get));
+        before && (before.writable || (before.get && before.get === this.#wires.get(key)?.get));
       if (kind === "enum" || (kind === "var" && !before)) this.set(name, undefined);
       // Outside strict code, the assignment itself makes a property that is not there.
-      else if (before ? !isPlain : isStrict || key in global) this.awaitDeclaration(key, before);
+      else if (before ? !isPlain : isStrict || key in global) this.#awaitDeclaration(key, before);
     }
   }
 
   /** Takes away the declarations that never ran. */
   endDeclarations(): void {
-    for (const key of this.declaring.splice(0)) {
-      const wire = this.wires.get(key);
+    for (const key of this.#declaring.splice(0)) {
+      const wire = this.#wires.get(key);
       if (!wire?.declaring || Reflect.getOwnPropertyDescriptor(global, key)?.get !== wire.get)
         continue;
-      this.wires.delete(key);
-      this.putBack(key, wire.declaring.before);
+      this.#wires.delete(key);
+      this.#putBack(key, wire.declaring.before);
     }
   }
 
   /** Returns the key of a variable that is about to be written, which may hide a host global. */
-  private claim(name: string): string {
+  #claim(name: string): string {
     const key = keyOf(name);
-    this.host.original(key);
+    this.#host.original(key);
     return key;
   }
 
-  private awaitDeclaration(key: string, before: PropertyDescriptor | undefined): void {
-    this.declaring.push(key);
-    this.wire(key, { value: undefined, declaring: { before } }, () => {
+  #awaitDeclaration(key: string, before: PropertyDescriptor | undefined): void {
+    this.#declaring.push(key);
+    this.#wire(key, { value: undefined, declaring: { before } }, () => {
       if (!before) return Reflect.get(Object.getPrototypeOf(global), key);
       return before.get ? Reflect.apply(before.get, global, []) : before.value;
     });
   }
 
-  private wire(key: string, wire: Omit<Wire, "get">, get: () => unknown, enumerable = true): void {
-    const set = (value: unknown): void => void this.settle(key, value, enumerable);
+  #wire(key: string, wire: Omit<Wire, "get">, get: () => unknown, enumerable = true): void {
+    const set = (value: unknown): void => void this.#settle(key, value, enumerable);
     Reflect.defineProperty(global, key, { get, set, enumerable, configurable: true });
-    this.wires.set(key, { ...wire, get });
+    this.#wires.set(key, { ...wire, get });
   }
 
-  private settle(key: string, value: unknown, enumerable = true): unknown {
+  #settle(key: string, value: unknown, enumerable = true): unknown {
     // An interrupt may end this at any point, and `read` drops a wire that is no longer in place.
     Reflect.defineProperty(global, key, { value, writable: true, enumerable, configurable: true });
-    this.wires.delete(key);
+    this.#wires.delete(key);
     return value;
   }
 
-  private putBack(key: string, descriptor: PropertyDescriptor | undefined): void {
+  #putBack(key: string, descriptor: PropertyDescriptor | undefined): void {
     if (descriptor) Reflect.defineProperty(global, key, descriptor);
     else Reflect.deleteProperty(global, key);
   }

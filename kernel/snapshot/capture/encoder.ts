@@ -7,24 +7,24 @@ import { ACCESSOR, ENUMERABLE, sameShape, type Shape } from "../format/shape";
 import { natives } from "../v8/natives";
 import type { Sink } from "../kinds/kind";
 import { type Layout, type LayoutOptions, Layouts, opaque } from "./layout";
-import { surroundings } from "../snapshot-host";
+import { snapshotHost } from "../snapshot-host";
 import { type FieldCode, fieldCodeFor } from "../kinds/shape-code";
-import { notable } from "../special-objects";
+import { specialObjects } from "../special-objects";
 import { isIndex } from "../kinds/properties";
 
 /** Thrown by a pulse to stop a scan or a restore. Nothing on the way catches it. */
 export class Stopped extends Error {}
 
-const MOST_WITNESSES = 12;
+const MOST_EXEMPLARS = 12;
 const WORTH_COMPILING = 500;
-const WITNESSED = new Set(["object", "array", "date", "map", "set", "view", "buffer"]);
+const HAS_EXEMPLARS = new Set(["object", "array", "date", "map", "set", "view", "buffer"]);
 
 /**
  * An object that was examined in full during this scan. V8 gives two objects one hidden class only
  * if they agree in prototype, keys, order, attributes and private names, so for another object with
  * the same one, only the values are left to read. No user code runs in a scan, so it stays true.
  */
-interface Witness {
+interface Exemplar {
   object: object;
   layout: Layout;
   keys: string[];
@@ -37,7 +37,7 @@ interface Witness {
 
 /** Runs work that may call a codec, which an interrupt can then cut off. `work` must leave nothing to a `finally`. */
 export function breakable(work: () => void): void {
-  if (!surroundings.breakable(work)) throw new Stopped("interrupted");
+  if (!snapshotHost.breakable(work)) throw new Stopped("interrupted");
 }
 
 export interface Ids {
@@ -69,41 +69,46 @@ export function writePrimitive(out: Writer, value: unknown): void {
 
 /** Turns live values into records, for one scan. */
 export class Encoder implements Sink {
-  private readonly data: Writer;
-  private readonly layouts: Layouts;
-  private readonly sameMap = natives().sameMap;
-  private witnesses: Witness[] = [];
-  private recent = 0;
+  readonly #data: Writer;
+  readonly #layouts: Layouts;
+  readonly #sameMap = natives().sameMap;
+  #exemplars: Exemplar[] = [];
+  #recent = 0;
+  readonly #out: RecordsBuilder;
+  readonly #ids: Ids;
 
   constructor(
-    private readonly out: RecordsBuilder,
-    private readonly ids: Ids,
+    out: RecordsBuilder,
+    ids: Ids,
     readonly pulse: () => void,
     options: LayoutOptions,
   ) {
-    this.data = out.data;
-    this.layouts = new Layouts(options);
+    this.#out = out;
+    this.#ids = ids;
+    this.#data = out.data;
+    this.#layouts = new Layouts(options);
   }
 
   /** Adds one record. `wasOrdinary` says that the value is known to be neither a proxy nor notable. */
   encode(value: unknown, wasOrdinary: boolean): void {
     try {
       const isOrdinary =
-        wasOrdinary || (typeof value === "object" && !notable.has(value!) && !types.isProxy(value));
-      const witness = isOrdinary ? this.witnessFor(value as object) : undefined;
-      if (witness && this.writeLike(value as Record<string, unknown>, witness)) return;
-      const layout = this.layouts.of(value);
-      this.write(value, layout);
-      if (layout.shape.kind === "custom") this.witnesses = [];
-      else if (isOrdinary && !witness) this.remember(value as object, layout);
+        wasOrdinary ||
+        (typeof value === "object" && !specialObjects.has(value!) && !types.isProxy(value));
+      const exemplar = isOrdinary ? this.#exemplarFor(value as object) : undefined;
+      if (exemplar && this.#writeLike(value as Record<string, unknown>, exemplar)) return;
+      const layout = this.#layouts.of(value);
+      this.#write(value, layout);
+      if (layout.shape.kind === "custom") this.#exemplars = [];
+      else if (isOrdinary && !exemplar) this.#remember(value as object, layout);
     } catch (error) {
       if (error instanceof Stopped || typeof value === "string" || typeof value === "symbol")
         throw error;
       // One object that cannot be read must not cost the others their checkpoint.
-      this.out.discard();
-      this.witnesses = [];
+      this.#out.discard();
+      this.#exemplars = [];
       const cause = types.isNativeError(error) ? error.message : "an exception was thrown";
-      this.write(
+      this.#write(
         value,
         opaque(value as object, {
           name: "Object",
@@ -119,48 +124,48 @@ export class Encoder implements Sink {
    */
   writeAlike(objects: unknown[], shape: Shape): boolean {
     const first = objects.find((object) => object !== undefined) as object;
-    const { code, layout, object, enumerable } = this.witnessFor(first) ?? {};
+    const { code, layout, object, enumerable } = this.#exemplarFor(first) ?? {};
     if (!code || shape.vaults || !sameShape(layout!.shape, shape)) return false;
-    return code.writeAll(objects, object!, enumerable!, this.data, this);
+    return code.writeAll(objects, object!, enumerable!, this.#data, this);
   }
 
   sameAsBefore(list: readonly unknown[], from: number): number {
-    const ids = this.ids.expectedRun(list, from);
-    this.data.repeat(Tag.reference, ids.length);
-    this.out.referenceAll(ids);
+    const ids = this.#ids.expectedRun(list, from);
+    this.#data.repeat(Tag.reference, ids.length);
+    this.#out.referenceAll(ids);
     return ids.length;
   }
 
   value(value: unknown): void {
-    if (typeof value === "number") this.data.number(value);
-    else if (!isRecord(value)) writePrimitive(this.data, value);
+    if (typeof value === "number") this.#data.number(value);
+    else if (!isRecord(value)) writePrimitive(this.#data, value);
     else {
-      this.data.byte(Tag.reference);
-      this.out.reference(this.ids.idOf(value));
+      this.#data.byte(Tag.reference);
+      this.#out.reference(this.#ids.idOf(value));
     }
   }
 
   inline(text: string): void {
-    this.data.string(text);
+    this.#data.string(text);
   }
 
   gap(length: number): void {
-    this.data.byte(Tag.gap);
-    this.data.varint(length);
+    this.#data.byte(Tag.gap);
+    this.#data.varint(length);
   }
 
   bytes(bytes: Uint8Array): void {
-    this.data.byte(Tag.bytes);
-    this.data.block(bytes);
+    this.#data.byte(Tag.bytes);
+    this.#data.block(bytes);
   }
 
   attach(attachment: Attachment): void {
-    this.out.attach(attachment);
+    this.#out.attach(attachment);
   }
 
-  private write(value: unknown, layout: Layout): void {
+  #write(value: unknown, layout: Layout): void {
     const { shape, properties = [] } = layout;
-    this.writeHead(value, layout);
+    this.#writeHead(value, layout);
     for (const { key, attributes, value, setter } of properties) {
       if (!shape.keys) {
         this.value(key);
@@ -169,62 +174,64 @@ export class Encoder implements Sink {
       this.value(value);
       if (attributes & ACCESSOR) this.value(setter);
     }
-    if (!shape.keys && !shape.bare) this.data.byte(Tag.end);
-    this.writeTail(value, layout);
+    if (!shape.keys && !shape.bare) this.#data.byte(Tag.end);
+    this.#writeTail(value, layout);
   }
 
-  private writeLike(object: Record<string, unknown>, witness: Witness): boolean {
-    const { layout, keys, enumerable, code } = witness;
+  #writeLike(object: Record<string, unknown>, exemplar: Exemplar): boolean {
+    const { layout, keys, enumerable, code } = exemplar;
     if (code) {
       if (code.count(object) !== enumerable) return false;
       if (layout.shape.proto) this.value(layout.proto);
-      code.write(object, this.data, this);
+      code.write(object, this.#data, this);
     } else {
       if (enumerable !== undefined && Object.keys(object).length !== enumerable) return false;
-      this.writeHead(object, layout);
+      this.#writeHead(object, layout);
       for (const key of keys) this.value(object[key]);
       if (
-        ++witness.uses === WORTH_COMPILING &&
+        ++exemplar.uses === WORTH_COMPILING &&
         layout.shape.kind === "object" &&
         inheritsNoKeys(object)
       ) {
-        witness.code = fieldCodeFor(layout.shape);
+        exemplar.code = fieldCodeFor(layout.shape);
       }
     }
-    this.writeTail(object, layout);
+    this.#writeTail(object, layout);
     return true;
   }
 
-  private writeHead(value: unknown, { shape, slots, proto }: Layout): void {
+  #writeHead(value: unknown, { shape, slots, proto }: Layout): void {
     if (shape.kind !== "object") {
       slots(value as never, this, shape.info);
-      this.data.byte(Tag.end);
+      this.#data.byte(Tag.end);
     }
     if (shape.proto) this.value(proto);
   }
 
-  private writeTail(value: unknown, { shape, vaults }: Layout): void {
+  #writeTail(value: unknown, { shape, vaults }: Layout): void {
     if (shape.vaults) {
       for (const { type, owner, read } of vaults!) {
         for (const part of [type, owner, ...read(value as object)]) this.value(part);
-        this.data.byte(Tag.end);
+        this.#data.byte(Tag.end);
       }
     }
-    this.out.close(shape);
+    this.#out.close(shape);
   }
 
-  private witnessFor(object: object): Witness | undefined {
-    const { witnesses, sameMap } = this;
-    for (let tried = 0, at = this.recent; tried < witnesses.length; tried++, at++) {
-      if (at >= witnesses.length) at = 0;
-      if (sameMap(object, witnesses[at].object)) return witnesses[(this.recent = at)];
+  #exemplarFor(object: object): Exemplar | undefined {
+    const exemplars = this.#exemplars;
+    const sameMap = this.#sameMap;
+    for (let tried = 0, at = this.#recent; tried < exemplars.length; tried++, at++) {
+      if (at >= exemplars.length) at = 0;
+      if (sameMap(object, exemplars[at].object)) return exemplars[(this.#recent = at)];
     }
     return undefined;
   }
 
-  private remember(object: object, layout: Layout): void {
+  #remember(object: object, layout: Layout): void {
     const { kind, keys, info } = layout.shape;
-    if (!keys || !WITNESSED.has(kind) || keys.some(isIndex) || !natives().isFast(object)) return;
+    if (!keys || !HAS_EXEMPLARS.has(kind) || keys.some(isIndex) || !natives().isFast(object))
+      return;
     // Whether the elements of an empty frozen array are frozen cannot be seen.
     if (kind === "array" && (info !== undefined || layout.shape.closed)) return;
     if (kind === "object" && info !== undefined) return;
@@ -232,9 +239,9 @@ export class Encoder implements Sink {
       kind === "array" || kind === "view"
         ? undefined
         : layout.properties!.filter(({ attributes }) => attributes & ENUMERABLE).length;
-    if (this.witnesses.length === MOST_WITNESSES) this.witnesses.shift();
-    this.recent =
-      this.witnesses.push({ object, layout, keys, enumerable, uses: 0, code: undefined }) - 1;
+    if (this.#exemplars.length === MOST_EXEMPLARS) this.#exemplars.shift();
+    this.#recent =
+      this.#exemplars.push({ object, layout, keys, enumerable, uses: 0, code: undefined }) - 1;
   }
 }
 

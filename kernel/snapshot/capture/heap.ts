@@ -2,7 +2,7 @@ import { type Page, PageTable } from "../format/page";
 import { trace } from "../format/trace";
 import type { Value } from "../format/value";
 import { Identities } from "./identities";
-import { unmarkBoxes } from "../functions/captured-variables";
+import { unmarkVariables } from "../functions/captured-variables";
 import { breakable, isRecord } from "./encoder";
 import { codecs } from "../libraries/prototype-info";
 import { uniqueToken } from "../special-objects";
@@ -34,39 +34,42 @@ export class Heap {
   /** The milliseconds that the last scan spent on each page. */
   costs = new WeakMap<Page, number>();
 
-  private identities = new Identities();
-  private nextId = 0;
-  private touched = new Set<Page>();
-  private touchedForeign = false;
-  private thorough = false;
+  #identities = new Identities();
+  #nextId = 0;
+  #touched = new Set<Page>();
+  #touchedForeign = false;
+  #thorough = false;
+  #origin: string;
 
-  constructor(private origin = uniqueToken()) {}
+  constructor(origin = uniqueToken()) {
+    this.#origin = origin;
+  }
 
   /** Says that code has had the value of a variable in hand. */
   touch(key: Key): void {
     const root = this.roots.get(key);
-    for (const page of root?.pages ?? []) this.touched.add(page);
-    this.touchedForeign ||= root?.value.summary.foreign === true;
+    for (const page of root?.pages ?? []) this.#touched.add(page);
+    this.#touchedForeign ||= root?.value.summary.foreign === true;
   }
 
   /** Makes the next capture act as if a library had run. */
   assumeOpen(): void {
-    this.touchedForeign = true;
+    this.#touchedForeign = true;
   }
 
   idOf(value: unknown): number | undefined {
-    return this.identities.get(value);
+    return this.#identities.get(value);
   }
 
   touchPages(pages: Iterable<Page>): void {
-    for (const page of pages) this.touched.add(page);
+    for (const page of pages) this.#touched.add(page);
   }
 
   /** Makes the next capture examine these objects' pages, or all, as if it had never seen them. */
   reconsider(objects?: readonly object[]): void {
-    this.thorough = true;
+    this.#thorough = true;
     const ids = objects
-      ?.map((object) => this.identities.get(object))
+      ?.map((object) => this.#identities.get(object))
       .filter((id) => id !== undefined);
     this.touchPages(ids?.map((id) => this.table.get(id)) ?? this.table.all);
   }
@@ -84,11 +87,11 @@ export class Heap {
 
   /** The same for one object, which code has in hand now. */
   lend(object: unknown): void {
-    const id = this.identities.get(object);
+    const id = this.#identities.get(object);
     if (id === undefined) return;
     for (const page of trace(this.table, [id]).pages) {
       page.exposed = true;
-      this.touched.add(page);
+      this.#touched.add(page);
     }
   }
 
@@ -97,33 +100,33 @@ export class Heap {
    * throws, the heap is as it was, or empty. Returns whether foreign code may have run.
    */
   capture(variables: ReadonlyMap<Key, unknown>, options: CaptureOptions = {}): boolean {
-    if (this.nextId > MOST_IDS) this.reset();
+    if (this.#nextId > MOST_IDS) this.reset();
     const rebound = new Map<Key, unknown>();
     for (const [key, live] of variables) {
       const root = this.roots.get(key);
       if (!root || !Object.is(root.live, live)) rebound.set(key, live);
       if (root?.value.summary.concurrent) this.touch(key);
     }
-    const open = options.open || this.touchedForeign;
-    const leaks = open || this.touched.values().some((page) => page.exposed);
+    const open = options.open || this.#touchedForeign;
+    const leaks = open || this.#touched.values().some((page) => page.exposed);
     if (open) this.touchPages(this.table.all.filter((page) => page.exposed));
-    if (rebound.size === 0 && this.touched.size === 0 && variables.size === this.roots.size)
+    if (rebound.size === 0 && this.#touched.size === 0 && variables.size === this.roots.size)
       return open;
 
-    const { scan, ids } = this.scan(rebound, options);
+    const { scan, ids } = this.#scan(rebound, options);
     try {
-      const stale = this.commit(scan, variables, rebound, ids, options.midway ?? false);
+      const stale = this.#commit(scan, variables, rebound, ids, options.midway ?? false);
       if (leaks || stale.some(({ value }) => value.summary.foreign)) {
-        for (const page of [...this.touched, ...(scan?.fresh ?? [])]) page.exposed = true;
+        for (const page of [...this.#touched, ...(scan?.fresh ?? [])]) page.exposed = true;
       }
     } catch (error) {
       this.reset();
       throw error;
     }
-    const still = options.midway ? [...this.touched, ...(scan?.fresh ?? [])] : [];
-    this.touched = new Set(still.filter((page) => this.table.find(page.base) === page));
-    this.touchedForeign &&= options.midway ?? false;
-    this.thorough = false;
+    const still = options.midway ? [...this.#touched, ...(scan?.fresh ?? [])] : [];
+    this.#touched = new Set(still.filter((page) => this.table.find(page.base) === page));
+    this.#touchedForeign &&= options.midway ?? false;
+    this.#thorough = false;
     return open;
   }
 
@@ -135,8 +138,8 @@ export class Heap {
 
   /** Takes on the pages and roots of another state, whose objects have been made to match. */
   adopt(table: PageTable, roots: Map<Key, Root>, held: boolean): void {
-    const wasTouched = this.touched;
-    this.touched = new Set();
+    const wasTouched = this.#touched;
+    this.#touched = new Set();
     const successors = new Map(table.all.map((page) => [page.key, page]));
     for (const page of this.table.all) {
       const next = successors.get(page.key);
@@ -145,17 +148,17 @@ export class Heap {
       page.objects.forEach((object, index) => {
         if (object !== undefined && object !== next?.objects[index]) gone.push(index);
       });
-      this.discard(page, gone, held || wasTouched.has(page));
+      this.#discard(page, gone, held || wasTouched.has(page));
     }
     for (const page of table.all) {
       const previous = this.counterpart(page);
       this.identify(page, previous?.objects);
       if (previous ? wasTouched.has(previous) : wasTouched.size > 0 && this.retired.find(page))
-        this.touched.add(page);
+        this.#touched.add(page);
     }
     this.table = table;
     this.roots = roots;
-    this.nextId = Math.max(this.nextId, table.end);
+    this.#nextId = Math.max(this.#nextId, table.end);
     this.reachability = new Reachability();
     for (const root of new Set(roots.values())) this.reachability.link(root);
   }
@@ -163,7 +166,7 @@ export class Heap {
   /** Gives ids to a page's objects, but for those that are `known`. */
   identify({ objects, base }: Page, known?: readonly unknown[]): void {
     if (objects === known) return;
-    const { identities } = this;
+    const identities = this.#identities;
     identities.later(() => {
       for (let index = 0; index < objects.length; index++) {
         const object = objects[index];
@@ -174,25 +177,34 @@ export class Heap {
 
   /** Forgets everything. The next capture starts afresh, and older checkpoints are rebuilt, not rewritten. */
   reset(): void {
-    Object.assign(this, new Heap());
+    this.table = new PageTable();
+    this.roots = new Map();
+    this.retired = new Retired();
+    this.reachability = new Reachability();
+    this.costs = new WeakMap();
+    this.#identities = new Identities();
+    this.#origin = uniqueToken();
+    this.#nextId = 0;
+    this.#touched = new Set();
+    this.#touchedForeign = this.#thorough = false;
   }
 
-  private scan(
+  #scan(
     rebound: Map<Key, unknown>,
     options: CaptureOptions,
   ): { scan?: Scan; ids: Map<Key, number> } {
     const ids = new Map<Key, number>();
-    if (this.touched.size === 0 && !rebound.values().some(isRecord)) return { ids };
+    if (this.#touched.size === 0 && !rebound.values().some(isRecord)) return { ids };
     const pulse = options.pulse ?? (() => undefined);
     const nest = (saved: unknown, externals: unknown[]): Value =>
       captureAlone(saved, { pulse, externals });
-    const scan = new Scan(this.table, this.identities, this.origin, this.nextId, {
+    const scan = new Scan(this.table, this.#identities, this.#origin, this.#nextId, {
       ...options,
       pulse,
       nest,
     });
     const run = (): void => {
-      for (const page of this.touched) scan.revisit(page, this.thorough);
+      for (const page of this.#touched) scan.revisit(page, this.#thorough);
       // Each variable starts a page, so that equal values are cut alike.
       for (const [key, live] of rebound) {
         scan.drain();
@@ -207,13 +219,13 @@ export class Heap {
       scan.abandon();
       throw error;
     } finally {
-      unmarkBoxes();
+      unmarkVariables();
     }
     return { scan, ids };
   }
 
   /** Returns the roots that are new or may have changed. */
-  private commit(
+  #commit(
     scan: Scan | undefined,
     variables: ReadonlyMap<Key, unknown>,
     rebound: Map<Key, unknown>,
@@ -232,7 +244,7 @@ export class Heap {
     const fresh = scan?.fresh ?? [];
     this.costs = new WeakMap(scan?.costs ?? []);
     for (const page of fresh) this.table.append(page);
-    this.nextId = scan?.nextId ?? this.nextId;
+    this.#nextId = scan?.nextId ?? this.#nextId;
 
     for (const [key, root] of this.roots) {
       if (variables.has(key) && !rebound.has(key)) continue;
@@ -243,20 +255,20 @@ export class Heap {
       const id = ids.get(key);
       this.roots.set(
         key,
-        id === undefined ? primitiveRoot(this.table, live) : this.rootFor(id, live, stale),
+        id === undefined ? primitiveRoot(this.table, live) : this.#rootFor(id, live, stale),
       );
     }
     if (replaced.size > 0) for (const root of this.roots.values()) replaced.delete(root);
     for (const root of replaced) stale.delete(root);
 
-    const discard = (page: Page, indices: number[]): void => this.discard(page, indices, midway);
+    const discard = (page: Page, indices: number[]): void => this.#discard(page, indices, midway);
     this.retired.sweep();
     this.reachability.update(this.table, { stale, dropped: [...replaced], fresh }, discard);
     return [...stale];
   }
 
   /** Variables that hold one object share a root. */
-  private rootFor(id: number, live: unknown, stale: Set<Root>): Root {
+  #rootFor(id: number, live: unknown, stale: Set<Root>): Root {
     const candidates = [this.reachability.usersOf(this.table.get(id)), stale];
     for (const roots of candidates)
       for (const root of roots) if (root.id === id) return Object.assign(root, { live });
@@ -266,9 +278,9 @@ export class Heap {
     return root;
   }
 
-  private discard(page: Page, indices: number[], held: boolean): void {
+  #discard(page: Page, indices: number[], held: boolean): void {
     this.retired.add(page, indices, held);
-    for (const index of indices) this.identities.delete(page.objects[index], page.base + index);
+    for (const index of indices) this.#identities.delete(page.objects[index], page.base + index);
   }
 }
 

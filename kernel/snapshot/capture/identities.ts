@@ -3,19 +3,19 @@ const SHARD = 2 ** 23;
 
 /** The id of each live object, symbol and long string. */
 export class Identities {
-  private readonly shards = [new Map<unknown, number>()];
+  readonly #shards = [new Map<unknown, number>()];
 
-  private owed: (() => void)[] = [];
+  #owed: (() => void)[] = [];
 
   /** `work` calls `set`, before the next look-up. A restored table that is only read never needs it. */
   later(work: () => void): void {
-    this.owed.push(work);
+    this.#owed.push(work);
   }
 
   get(value: unknown): number | undefined {
-    this.settle();
-    for (let at = this.shards.length - 1; at >= 0; at--) {
-      const id = this.shards[at].get(value);
+    this.#settle();
+    for (let at = this.#shards.length - 1; at >= 0; at--) {
+      const id = this.#shards[at].get(value);
       if (id !== undefined) return id;
     }
     return undefined;
@@ -23,17 +23,17 @@ export class Identities {
 
   /** A value that has an id already gets this one in its place. */
   set(value: unknown, id: number): void {
-    if (this.shards[this.shards.length - 1].size >= SHARD) this.shards.push(new Map());
-    this.shards[this.shards.length - 1].set(value, id);
+    if (this.#shards[this.#shards.length - 1].size >= SHARD) this.#shards.push(new Map());
+    this.#shards[this.#shards.length - 1].set(value, id);
   }
 
   /** Does nothing if the value has another id by now. */
   delete(value: unknown, id: number): void {
-    this.settle();
-    for (const shard of this.shards) if (shard.get(value) === id) shard.delete(value);
+    this.#settle();
+    for (const shard of this.#shards) if (shard.get(value) === id) shard.delete(value);
   }
 
-  private settle(): void {
-    if (this.owed.length > 0) for (const work of this.owed.splice(0)) work();
+  #settle(): void {
+    if (this.#owed.length > 0) for (const work of this.#owed.splice(0)) work();
   }
 }

@@ -4,9 +4,9 @@ import type { Property } from "../format/record";
 import { ACCESSOR, makeShape, ORDINARY, type Shape, type ShapeData, STACK } from "../format/shape";
 import type { Value } from "../format/value";
 import type { Place } from "../libraries/addresses";
-import { Box, unmarkBoxes } from "../functions/captured-variables";
+import { CapturedVariable, unmarkVariables } from "../functions/captured-variables";
 import { findPrivateMethod } from "../private-state/private-members";
-import { BUILTINS } from "../kinds/platform-classes";
+import { PLATFORM_CLASSES } from "../kinds/platform-classes";
 import { sourceOf } from "../functions/closures";
 import { ownValue, rawText } from "../v8/natives";
 import {
@@ -23,21 +23,26 @@ import { isWeakRef } from "../kinds/data";
 import type { Sink } from "../kinds/kind";
 import { locateGlobal, locateSymbol, placeOf } from "../libraries/search";
 import { labelOf, referenceTo, sourcesAt } from "../libraries/references";
-import { surroundings } from "../snapshot-host";
-import { type Codec, constructorOf, type Lineage, lineageOf } from "../libraries/prototype-info";
+import { snapshotHost } from "../snapshot-host";
+import {
+  type Codec,
+  constructorOf,
+  type PrototypeInfo,
+  prototypeInfoOf,
+} from "../libraries/prototype-info";
 import { imperfectionOf, isStandIn } from "../restore/stand-ins";
 import { isObject, uniqueToken } from "../special-objects";
 import { originOf } from "../libraries/origins";
 import { readProperty } from "../kinds/properties";
 import { noteRegistries } from "../libraries/weak-tables";
-import { type Vault, vaultsOf } from "../private-state/private-state";
+import { type PrivateState, privateStateOf } from "../private-state/private-state";
 
 export interface Layout {
   shape: Shape;
   slots(value: never, out: Sink, info: unknown): void;
   proto?: object | null;
   properties?: Property[];
-  vaults?: Vault[];
+  vaults?: PrivateState[];
 }
 
 export interface LayoutOptions {
@@ -58,13 +63,16 @@ const MOST_LISTED = 64;
 const tokens = new WeakMap<object, string>();
 
 export class Layouts {
-  private branded: CellClass[] | undefined;
+  #branded: CellClass[] | undefined;
+  readonly #options: LayoutOptions;
 
-  constructor(private readonly options: LayoutOptions) {}
+  constructor(options: LayoutOptions) {
+    this.#options = options;
+  }
 
   of(value: unknown): Layout {
     if (typeof value === "string") return bare({ kind: "text" });
-    const { externals, isExcluded } = this.options;
+    const { externals, isExcluded } = this.#options;
     if (isStandIn(value))
       return opaque(value as object, { name: "Lost", reason: imperfectionOf(value)!.flaw });
     const isCode = typeof value !== "object" || cellMembers.has(value!);
@@ -72,30 +80,30 @@ export class Layouts {
     if (typeof value === "symbol") return symbolLayout(value);
     const object = value as object;
     if (isExcluded?.(object)) return opaque(object, { name: "left out", reason: EXCLUDED });
-    if (Box.is(object)) return bare({ kind: "box" });
+    if (CapturedVariable.is(object)) return bare({ kind: "box" });
     const member = cellMembers.get(object);
     if (member)
-      return this.full(object, {
+      return this.#full(object, {
         kind: "member",
         info: member.index === 0 ? "prototype" : undefined,
       });
     const place = placeOf(object);
     if (place && !place.isData) return reference(object, place);
     if (types.isProxy(object)) return bare({ kind: "proxy", name: "Proxy" });
-    return typeof object === "function" ? this.ofFunction(object) : this.ofObject(object, place);
+    return typeof object === "function" ? this.#ofFunction(object) : this.#ofObject(object, place);
   }
 
-  private ofFunction(fn: object): Layout {
+  #ofFunction(fn: object): Layout {
     const source = sourceOf(fn);
 
     if (source) {
       const { header, text } = source;
       const doubt =
         header.obstacle && `it holds a function that cannot be made again: ${header.obstacle}`;
-      return this.full(fn, {
+      return this.#full(fn, {
         kind: cellClasses.has(fn) ? "class" : "function",
         doubt,
-        foreign: surroundings.reachesHost(text) || undefined,
+        foreign: snapshotHost.reachesHost(text) || undefined,
       });
     }
     if (/^(async\s+)?\*?\s*#/.test(rawText(fn)) && findPrivateMethod(fn)) return this.of(fn);
@@ -106,9 +114,9 @@ export class Layouts {
       case "library":
         return reference(fn, origin.place);
       case "bound":
-        return this.full(fn, { kind: "bound", name: "Function" });
+        return this.#full(fn, { kind: "bound", name: "Function" });
       case "source":
-        return this.full(fn, { kind: "function", info: origin.header, foreign: true });
+        return this.#full(fn, { kind: "function", info: origin.header, foreign: true });
       case "class":
         return opaque(fn, {
           name: "class",
@@ -122,7 +130,7 @@ export class Layouts {
     }
   }
 
-  private ofObject(object: object, place: Place | undefined): Layout {
+  #ofObject(object: object, place: Place | undefined): Layout {
     const found = kindOf(object);
     const type = found?.[0] === "object" ? constructorOf(object) : undefined;
     if (type && !sourceOf(type) && originOf(type).type !== "source") {
@@ -134,11 +142,11 @@ export class Layouts {
             doubt: this.of(type).shape.doubt ?? "it needs a class that its library does not expose",
           });
     }
-    const lineage = lineageOf(object);
-    const { name, codec, builtin } = lineage;
-    if (codec && !type) return this.custom(object, name, codec);
+    const inherited = prototypeInfoOf(object);
+    const { name, codec, builtin } = inherited;
+    if (codec && !type) return this.#custom(object, name, codec);
     const isLive =
-      !type && (lineage.isLive || BUILTINS.get(builtin ?? "")?.isLive?.(object as never));
+      !type && (inherited.isLive || PLATFORM_CLASSES.get(builtin ?? "")?.isLive?.(object as never));
     if (!found || isLive) {
       const home = place ?? locateGlobal(object, name.toLowerCase());
       if (home) return reference(object, home);
@@ -148,16 +156,20 @@ export class Layouts {
       });
     }
     const [kind, info] = builtin && !type ? ["builtin" as const, builtin] : found;
-    const isRef = kind === "object" && lineage.mayBeWeakRef && isWeakRef(object);
+    const isRef = kind === "object" && inherited.mayBeWeakRef && isWeakRef(object);
     const anchor = place && referenceTo(object, place);
-    return this.full(
+    return this.#full(
       object,
       { kind: isRef ? "weakref" : kind, name, info, anchor },
-      type ? undefined : lineage,
+      type ? undefined : inherited,
     );
   }
 
-  private full(object: object, data: ShapeData & { kind: ContentKind }, lineage?: Lineage): Layout {
+  #full(
+    object: object,
+    data: ShapeData & { kind: ContentKind },
+    inherited?: PrototypeInfo,
+  ): Layout {
     const kind = KINDS[data.kind];
     const proto = Reflect.getPrototypeOf(object);
     const isIrregular =
@@ -172,7 +184,7 @@ export class Layouts {
         ({ key, attributes }) => typeof key === "string" && !(attributes & (ACCESSOR | STACK)),
       );
     const attributes = properties.map((property) => property.attributes);
-    const vaults = vaultsOf(object, lineage, (this.branded ??= classesWithPrivates()));
+    const vaults = privateStateOf(object, inherited, (this.#branded ??= classesWithPrivates()));
     const shape = makeShape({
       ...data,
       proto: proto !== kind.prototype!(data.info) || undefined,
@@ -182,19 +194,19 @@ export class Layouts {
         isListed && attributes.some((flags) => flags !== ORDINARY) ? attributes : undefined,
       vaults: vaults.length > 0 || undefined,
     });
-    if (lineage) noteRegistries(shape, lineage.registries);
-    const read = this.options.ownBytesOnly && data.kind === "view" ? readOwnBytes : kind.read;
+    if (inherited) noteRegistries(shape, inherited.registries);
+    const read = this.#options.ownBytesOnly && data.kind === "view" ? readOwnBytes : kind.read;
     return { shape, slots: read, proto, properties, vaults };
   }
 
   /** Slots: what was saved if it is a primitive, the hash of its value if not, the codec, and the code that it refers to. */
-  private custom(object: object, name: string, { type, save, load }: Codec): Layout {
-    unmarkBoxes();
-    const saved = surroundings.userCode(() => save(object));
+  #custom(object: object, name: string, { type, save, load }: Codec): Layout {
+    unmarkVariables();
+    const saved = snapshotHost.userCode(() => save(object));
     if (!isObject(saved))
       return literal({ kind: "custom", name, foreign: true }, [saved, undefined, type, save, load]);
     const externals: unknown[] = [];
-    const { chunk, summary } = this.options.nest(saved, externals);
+    const { chunk, summary } = this.#options.nest(saved, externals);
     const { reason, doubt } = summary;
     const { shape, slots } = literal({ kind: "custom", name, foreign: true, reason, doubt }, [
       undefined,

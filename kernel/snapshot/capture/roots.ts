@@ -7,7 +7,7 @@ import { digest, type Outline, outlineOf } from "../format/digest";
 import { type Reach, trace } from "../format/trace";
 import { makeValue, type Summary, type Value } from "../format/value";
 import { writePrimitive } from "./encoder";
-import { findTies } from "../libraries/library-notes";
+import { findLibraryNotes } from "../libraries/library-notes";
 
 /** A value that one or more variables hold. */
 export interface Root {
@@ -37,21 +37,21 @@ export function primitiveRoot(table: PageTable, live: unknown): Root {
 
 /** Keeps track of which roots reach which pages, and so of which records are garbage. */
 export class Reachability {
-  private readonly users = new Map<Page, Set<Root>>();
+  readonly #users = new Map<Page, Set<Root>>();
 
   usersOf(page: Page): Iterable<Root> {
-    return this.users.get(page) ?? [];
+    return this.#users.get(page) ?? [];
   }
 
   link(root: Root): void {
     for (const page of root.pages)
-      this.users.set(page, (this.users.get(page) ?? new Set<Root>()).add(root));
+      this.#users.set(page, (this.#users.get(page) ?? new Set<Root>()).add(root));
   }
 
   unlink(root: Root): void {
     for (const page of root.pages) {
-      const users = this.users.get(page);
-      if (users?.delete(root) && users.size === 0) this.users.delete(page);
+      const users = this.#users.get(page);
+      if (users?.delete(root) && users.size === 0) this.#users.delete(page);
     }
   }
 
@@ -106,7 +106,7 @@ export class Reachability {
       }
       if (garbage.length === 0) continue;
       discard(page, garbage);
-      if (!this.users.has(page)) emptied.add(page);
+      if (!this.#users.has(page)) emptied.add(page);
       else erase(page, marks);
       for (const user of this.usersOf(page))
         if (!summaries.has(user)) summaries.set(user, user.value.summary);
@@ -146,7 +146,7 @@ function summarize(table: PageTable, id: number, outline: Outline): Summary {
     ...describe(table, new Link(id)),
     bytes,
     anchored: outline.anchored || undefined,
-    ties: findTies(table, outline),
+    ties: findLibraryNotes(table, outline),
     reason: shapes.find(({ reason }) => reason)?.reason,
     doubt: shapes.find(({ doubt }) => doubt)?.doubt,
     foreign: shapes.some(({ foreign }) => foreign) || undefined,

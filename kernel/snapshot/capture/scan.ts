@@ -26,48 +26,60 @@ export class Scan implements Ids {
   /** The milliseconds that each page took. */
   readonly costs = new Map<Page, number>();
 
-  private readonly builder = new RecordsBuilder();
-  private readonly encoder: Encoder;
+  readonly #builder = new RecordsBuilder();
+  readonly #encoder: Encoder;
   /** What has an id from this scan, in order, from `firstId`. */
-  private readonly found: unknown[] = [];
-  private paged = 0;
+  readonly #found: unknown[] = [];
+  #paged = 0;
   /** The references that the page being encoded had before, and how many of them have been met. */
-  private expected: Uint32Array = NO_IDS;
-  private position = 0;
-  private lastId = -1;
+  #expected: Uint32Array = NO_IDS;
+  #position = 0;
+  #lastId = -1;
+  readonly #table: PageTable;
+  readonly #identities: Identities;
+  readonly #origin: string;
+  readonly #firstId: number;
+  readonly #options: ScanOptions;
 
   constructor(
-    private readonly table: PageTable,
-    private readonly identities: Identities,
-    private readonly origin: string,
-    private readonly firstId: number,
-    private readonly options: ScanOptions,
+    table: PageTable,
+    identities: Identities,
+    origin: string,
+    firstId: number,
+    options: ScanOptions,
   ) {
-    this.encoder = new Encoder(this.builder, this, options.pulse, options);
+    this.#table = table;
+    this.#identities = identities;
+    this.#origin = origin;
+    this.#firstId = firstId;
+    this.#options = options;
+    this.#encoder = new Encoder(this.#builder, this, options.pulse, options);
   }
 
   get nextId(): number {
-    return this.firstId + this.found.length;
+    return this.#firstId + this.#found.length;
   }
 
   /** Two guesses are right for nearly every reference, and cost far less than a look-up. */
   idOf(value: unknown): number {
-    if (this.position < this.expected.length) {
-      const id = this.expected[this.position++];
-      if (this.objectAt(id) === value) return (this.lastId = id);
+    if (this.#position < this.#expected.length) {
+      const id = this.#expected[this.#position++];
+      if (this.#objectAt(id) === value) return (this.#lastId = id);
     }
-    if (this.lastId < this.firstId && this.objectAt(this.lastId + 1) === value)
-      return ++this.lastId;
-    let id = this.identities.get(value);
+    if (this.#lastId < this.#firstId && this.#objectAt(this.#lastId + 1) === value)
+      return ++this.#lastId;
+    let id = this.#identities.get(value);
     if (id === undefined) {
-      id = this.firstId + this.found.push(value) - 1;
-      this.identities.set(value, id);
+      id = this.#firstId + this.#found.push(value) - 1;
+      this.#identities.set(value, id);
     }
-    return (this.lastId = id);
+    return (this.#lastId = id);
   }
 
   expectedRun(list: readonly unknown[], from: number): Uint32Array {
-    const { expected, table, position: start } = this;
+    const expected = this.#expected;
+    const table = this.#table;
+    const start = this.#position;
     const end = Math.min(expected.length, start + list.length - from);
     let at = start;
     run: while (at < end) {
@@ -83,34 +95,35 @@ export class Scan implements Ids {
           break run;
       }
     }
-    this.position = at;
+    this.#position = at;
     return expected.subarray(start, at);
   }
 
   /** With `thorough`, nothing is taken from the old records that can be read from the objects. */
   revisit(page: Page, thorough: boolean): void {
     const started = workClock();
-    this.expected = page.records.references;
-    if (thorough || !this.isSurelyUnchanged(page)) this.encodeAgain(page, thorough);
-    this.expected = NO_IDS;
+    this.#expected = page.records.references;
+    if (thorough || !this.#isSurelyUnchanged(page)) this.#encodeAgain(page, thorough);
+    this.#expected = NO_IDS;
     this.costs.set(page, workClock() - started);
-    this.options.pulse();
+    this.#options.pulse();
   }
 
   /** The quick look at a page of a table: its rows are written end to end, and compared at once. */
-  private isSurelyUnchanged({ objects, records }: Page): boolean {
+  #isSurelyUnchanged({ objects, records }: Page): boolean {
     const shape = records.onlyShape;
     if (objects.length < FEWEST_RECORDS / 8 || shape?.kind !== "object" || shape.anchor)
       return false;
     if (!objects.some((object) => object !== undefined)) return true;
-    this.position = 0;
-    const isSame = this.encoder.writeAlike(objects, shape) && this.builder.hasContentOf(records);
-    this.builder.discard();
+    this.#position = 0;
+    const isSame = this.#encoder.writeAlike(objects, shape) && this.#builder.hasContentOf(records);
+    this.#builder.discard();
     return isSame;
   }
 
-  private encodeAgain(page: Page, thorough: boolean): void {
-    const { builder, encoder } = this;
+  #encodeAgain(page: Page, thorough: boolean): void {
+    const builder = this.#builder;
+    const encoder = this.#encoder;
     const { objects, records } = page;
     for (let index = 0; index < page.count; index++) {
       const object = objects[index];
@@ -118,7 +131,7 @@ export class Scan implements Ids {
       if (object === undefined || (typeof object === "string" && !thorough))
         builder.copy(records, index);
       else {
-        this.position = records.referencesAt[index];
+        this.#position = records.referencesAt[index];
         encoder.encode(object, !thorough && isOrdinaryShape(shape!));
       }
     }
@@ -133,11 +146,13 @@ export class Scan implements Ids {
    * A record's own bytes decide whether a page ends after it, so equal data falls into equal pages.
    */
   drain(): void {
-    const { builder, encoder, found } = this;
+    const builder = this.#builder;
+    const encoder = this.#encoder;
+    const found = this.#found;
     let started = workClock();
     const cut = (count: number): void => {
-      const page = new Page(this.origin, this.firstId + this.paged, count);
-      page.objects = found.slice(this.paged, (this.paged += count));
+      const page = new Page(this.#origin, this.#firstId + this.#paged, count);
+      page.objects = found.slice(this.#paged, (this.#paged += count));
       page.records = builder.take(count);
       // What the builder still holds is a large record, which is where the time went.
       if (builder.count === 0) {
@@ -145,10 +160,10 @@ export class Scan implements Ids {
         started = workClock();
       }
       this.fresh.push(page);
-      this.options.pulse();
+      this.#options.pulse();
     };
-    while (this.paged + builder.count < found.length) {
-      encoder.encode(found[this.paged + builder.count], false);
+    while (this.#paged + builder.count < found.length) {
+      encoder.encode(found[this.#paged + builder.count], false);
       const { count } = builder;
       if (builder.lastSize() > LARGE_RECORD) {
         if (count > 1) cut(count - 1);
@@ -162,11 +177,11 @@ export class Scan implements Ids {
 
   /** Takes back the ids given out. */
   abandon(): void {
-    this.found.forEach((value, index) => this.identities.delete(value, this.firstId + index));
+    this.#found.forEach((value, index) => this.#identities.delete(value, this.#firstId + index));
   }
 
-  private objectAt(id: number): unknown {
-    const page = this.table.find(id);
+  #objectAt(id: number): unknown {
+    const page = this.#table.find(id);
     return page?.objects[id - page.base];
   }
 }

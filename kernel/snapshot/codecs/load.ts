@@ -1,7 +1,7 @@
 import type { ChunkSource } from "../../store";
-import { stopBranding } from "../private-state/private-members";
+import { stopAddingMembers } from "../private-state/private-members";
 import type { Blueprint } from "../kinds/kind";
-import { surroundings } from "../snapshot-host";
+import { snapshotHost } from "../snapshot-host";
 import { type Codec, codecs } from "../libraries/prototype-info";
 import { isObject } from "../special-objects";
 
@@ -17,8 +17,8 @@ export function loadCustom(plan: Blueprint, unnest: Unnest): object {
     codecs.set(prototype, { type, save, load } as Codec);
   }
   const saved = typeof hash === "string" ? unnest(plan.source, hash, externals) : primitive;
-  stopBranding();
-  const made = surroundings.userCode(() => (load as Codec["load"])(saved));
+  stopAddingMembers();
+  const made = snapshotHost.userCode(() => (load as Codec["load"])(saved));
   plan.pulse();
   if (!isObject(made))
     throw new Error(`it holds a ${plan.shape.name} for which load() returned no object`);

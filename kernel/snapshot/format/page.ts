@@ -18,9 +18,9 @@ export class Page {
   stamp = 0;
   order: Uint32Array | undefined;
 
-  private version: Records | undefined;
-  private stored: Chunk | undefined;
-  private source: ChunkSource | undefined;
+  #version: Records | undefined;
+  #stored: Chunk | undefined;
+  #source: ChunkSource | undefined;
 
   constructor(
     /** The process that gave out the ids. Two processes may give out the same ones. */
@@ -37,8 +37,8 @@ export class Page {
       throw new MalformedError("a page has an impossible size");
     }
     const page = new Page(origin, base, count);
-    page.stored = storedChunk(hash);
-    page.source = source;
+    page.#stored = storedChunk(hash);
+    page.#source = source;
     return page;
   }
 
@@ -46,6 +46,7 @@ export class Page {
   fork(): Page {
     const page = Object.assign(new Page(this.origin, this.base, 0), this);
     page.stamp = 0;
+    [page.#version, page.#stored, page.#source] = [this.#version, this.#stored, this.#source];
     return page;
   }
 
@@ -54,19 +55,19 @@ export class Page {
   }
 
   get records(): Records {
-    if (this.version) return this.version;
-    this.version = Records.read(this.source!, this.stored!.hash, this.base, this.count);
-    this.source = undefined;
-    return this.version;
+    if (this.#version) return this.#version;
+    this.#version = Records.read(this.#source!, this.#stored!.hash, this.base, this.count);
+    this.#source = undefined;
+    return this.#version;
   }
 
   set records(records: Records) {
-    this.version = records;
-    this.stored = undefined;
+    this.#version = records;
+    this.#stored = undefined;
   }
 
   get chunk(): Chunk {
-    return (this.stored ??= this.records.toChunk(this.base));
+    return (this.#stored ??= this.records.toChunk(this.base));
   }
 
   get entry(): PageEntry {
@@ -82,32 +83,32 @@ const NO_PAGE = new Page("", 0, 0);
 
 /** The pages of one state, whose ids never overlap. */
 export class PageTable {
-  private pages: Page[];
-  private recent = NO_PAGE;
+  #pages: Page[];
+  #recent = NO_PAGE;
 
   constructor(pages: Iterable<Page> = []) {
-    this.pages = [...pages].sort((a, b) => a.base - b.base);
+    this.#pages = [...pages].sort((a, b) => a.base - b.base);
   }
 
   get all(): readonly Page[] {
-    return this.pages;
+    return this.#pages;
   }
 
   /** One more than the highest id. */
   get end(): number {
-    const last = this.pages.at(-1);
+    const last = this.#pages.at(-1);
     return last ? last.base + last.count : 0;
   }
 
   find(id: number): Page | undefined {
-    if (this.recent.has(id)) return this.recent;
-    const { pages } = this;
+    if (this.#recent.has(id)) return this.#recent;
+    const pages = this.#pages;
     for (let low = 0, high = pages.length; low < high;) {
       const middle = (low + high) >>> 1;
       const page = pages[middle];
       if (id < page.base) high = middle;
       else if (id >= page.base + page.count) low = middle + 1;
-      else return (this.recent = page);
+      else return (this.#recent = page);
     }
     return undefined;
   }
@@ -120,12 +121,12 @@ export class PageTable {
 
   /** The page's ids must be above all the others. */
   append(page: Page): void {
-    this.pages.push(page);
+    this.#pages.push(page);
   }
 
   remove(gone: ReadonlySet<Page>): void {
     if (gone.size === 0) return;
-    this.pages = this.pages.filter((page) => !gone.has(page));
-    this.recent = NO_PAGE;
+    this.#pages = this.#pages.filter((page) => !gone.has(page));
+    this.#recent = NO_PAGE;
   }
 }

@@ -30,31 +30,35 @@ function typeOf({ kind, name }: Shape): string {
 }
 
 class Previewer {
-  constructor(private readonly table: PageTable) {}
+  readonly #table: PageTable;
+
+  constructor(table: PageTable) {
+    this.#table = table;
+  }
 
   show(value: unknown, depth: number): string {
-    if (value instanceof Link) return this.showRecord(value, depth);
+    if (value instanceof Link) return this.#showRecord(value, depth);
     if (value instanceof Gap) return `<${value.length} empty>`;
     if (typeof value === "string") return JSON.stringify(value.slice(0, WIDTH));
     if (typeof value === "bigint") return `${value}n`;
     return Object.is(value, -0) ? "-0" : String(value);
   }
 
-  private open({ id }: Link): { shape: Shape; cursor: Cursor } {
-    const { records, base } = this.table.get(id);
+  #open({ id }: Link): { shape: Shape; cursor: Cursor } {
+    const { records, base } = this.#table.get(id);
     const cursor = new Cursor(records, (id) => new Link(id)).seek(id - base);
     return { shape: records.shapes[id - base]!, cursor };
   }
 
   /** A string, or the start of a long one. */
-  private text(value: unknown): string {
+  #text(value: unknown): string {
     if (!(value instanceof Link)) return String(value);
-    const { shape, cursor } = this.open(value);
+    const { shape, cursor } = this.#open(value);
     return shape.kind === "text" ? String(cursor.value()) : this.show(value, 0);
   }
 
-  private showRecord(link: Link, depth: number): string {
-    const { shape, cursor } = this.open(link);
+  #showRecord(link: Link, depth: number): string {
+    const { shape, cursor } = this.#open(link);
     const name = typeOf(shape);
     const slots = cursor.slots(shape, 2 * ITEMS + 1);
     const inner = (value: unknown): string => this.show(value, depth - 1);
@@ -72,7 +76,7 @@ class Previewer {
       case "text":
         return this.show(first, 0);
       case "symbol":
-        return `Symbol(${first === undefined ? "" : this.text(first)})`;
+        return `Symbol(${first === undefined ? "" : this.#text(first)})`;
       case "array": {
         const size = Number(first) > ITEMS || name !== "Array" ? `${name}(${first}) ` : "";
         return list(`${size}[`, () => rest.map(inner), rest.length, "]");
@@ -87,7 +91,7 @@ class Previewer {
       case "date":
         return Number.isNaN(first) ? "Invalid Date" : new Date(first as number).toISOString();
       case "regexp":
-        return `/${this.text(first)}/${rest[0]}`;
+        return `/${this.#text(first)}/${rest[0]}`;
       case "boxed":
       case "builtin":
       case "custom":
@@ -95,20 +99,20 @@ class Previewer {
       case "buffer":
         return `${name}(${first})`;
       case "view":
-        return `${name}(${rest[1]})${this.elements(shape, slots)}`;
+        return `${name}(${rest[1]})${this.#elements(shape, slots)}`;
       case "function":
       case "class": {
-        const source = typedText(this.text(first).slice(0, 20 * WIDTH));
+        const source = typedText(this.#text(first).slice(0, 20 * WIDTH));
         return source.replace(/\/\*@tm.*/s, "…").replace(/\s+/g, " ");
       }
       case "error": {
         const message = properties().find(({ key }) => key === "message");
-        return message ? `${name}: ${this.text(message.value)}` : name;
+        return message ? `${name}: ${this.#text(message.value)}` : name;
       }
       case "object": {
         const all = properties();
         const shown = (): string[] =>
-          all.filter(isShown).map((p) => `${this.key(p)}: ${inner(p.value)}`);
+          all.filter(isShown).map((p) => `${this.#key(p)}: ${inner(p.value)}`);
         return list(name === "Object" ? "{" : `${name} {`, shown, all.length, "}");
       }
       case "library":
@@ -118,16 +122,16 @@ class Previewer {
     }
   }
 
-  private key({ key }: Property): string {
-    if (typeof key !== "string") return `[${this.text(key)}]`;
+  #key({ key }: Property): string {
+    if (typeof key !== "string") return `[${this.#text(key)}]`;
     return /^[\p{ID_Continue}$]+$/u.test(key) ? key : JSON.stringify(key);
   }
 
   /** A buffer's record holds its first bytes. */
-  private elements({ info }: Shape, [buffer, offset, length]: unknown[]): string {
+  #elements({ info }: Shape, [buffer, offset, length]: unknown[]): string {
     const Type = VIEWS.get(info as string);
     if (!Type || !(buffer instanceof Link)) return "";
-    const head = this.open(buffer).cursor.list(3)[2];
+    const head = this.#open(buffer).cursor.list(3)[2];
     if (!(head instanceof Uint8Array)) return "";
     const bytes = new Uint8Array(head.subarray(Number(offset), Number(offset) + 8 * ITEMS));
     const count = Math.min(

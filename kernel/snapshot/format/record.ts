@@ -12,7 +12,7 @@ export interface Property {
 }
 
 /** State that an object has and its properties do not show. */
-export interface VaultRecord {
+export interface PrivateStateRecord {
   type: "fields" | "statics" | "library" | "table";
   /** The class that declares the fields, or the `WeakMap` that holds the entry. */
   owner: unknown;
@@ -26,43 +26,47 @@ export interface Decoded {
   /** Only where the shape says so. */
   proto: unknown;
   properties: Property[];
-  vaults: VaultRecord[];
+  vaults: PrivateStateRecord[];
 }
 
 export type Resolve = (id: number) => unknown;
 
 /** Reads the values of one record after another from a page. */
 export class Cursor extends Reader {
-  private next = 0;
-  private last = 0;
+  #next = 0;
+  #last = 0;
+  readonly #records: Pick<Records, "data" | "dataAt" | "references" | "referencesAt">;
+  readonly #resolve: Resolve;
 
   constructor(
-    private readonly records: Pick<Records, "data" | "dataAt" | "references" | "referencesAt">,
-    private readonly resolve: Resolve,
+    records: Pick<Records, "data" | "dataAt" | "references" | "referencesAt">,
+    resolve: Resolve,
   ) {
     super(records.data);
+    this.#records = records;
+    this.#resolve = resolve;
   }
 
   seek(index: number): this {
-    const { dataAt, referencesAt } = this.records;
+    const { dataAt, referencesAt } = this.#records;
     this.at = dataAt[index];
     this.end = dataAt[index + 1];
-    this.next = referencesAt[index];
-    this.last = referencesAt[index + 1];
+    this.#next = referencesAt[index];
+    this.#last = referencesAt[index + 1];
     return this;
   }
 
   value(): unknown {
     const tag = this.byte();
     if (tag !== Tag.reference) return this.plain(tag);
-    if (this.next >= this.last) throw new MalformedError("a reference is missing");
-    return this.resolve(this.records.references[this.next++]);
+    if (this.#next >= this.#last) throw new MalformedError("a reference is missing");
+    return this.#resolve(this.#records.references[this.#next++]);
   }
 
   /** The values up to the next end mark, or the first `limit` of them. */
   list(limit = Infinity): unknown[] {
     const values: unknown[] = [];
-    while (values.length < limit && !this.passEnd()) values.push(this.value());
+    while (values.length < limit && !this.#passEnd()) values.push(this.value());
     return values;
   }
 
@@ -75,10 +79,10 @@ export class Cursor extends Reader {
     const slots = this.slots(shape);
     const proto = shape.proto ? this.value() : undefined;
     const properties = shape.bare ? [] : this.properties(shape);
-    const vaults: VaultRecord[] = [];
+    const vaults: PrivateStateRecord[] = [];
     while (shape.vaults && !this.done) {
       const [type, owner, ...values] = this.list();
-      vaults.push({ type: type as VaultRecord["type"], owner, values });
+      vaults.push({ type: type as PrivateStateRecord["type"], owner, values });
     }
     return { slots, proto, properties, vaults };
   }
@@ -93,7 +97,7 @@ export class Cursor extends Reader {
       }));
     }
     const properties: Property[] = [];
-    while (properties.length < limit && !this.passEnd()) {
+    while (properties.length < limit && !this.#passEnd()) {
       const [key, attributes, value] = [
         this.value() as string,
         this.value() as number,
@@ -109,7 +113,7 @@ export class Cursor extends Reader {
     return properties;
   }
 
-  private passEnd(): boolean {
+  #passEnd(): boolean {
     if (this.done || this.buffer[this.at] !== Tag.end) return false;
     this.at++;
     return true;

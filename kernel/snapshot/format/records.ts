@@ -15,8 +15,8 @@ export interface Attachment {
 
 /** One version of a page: a record for each of a run of ids. Never changed once made. */
 export class Records {
-  private only: Shape | null | undefined;
-  private stored: Buffer | undefined;
+  #only: Shape | null | undefined;
+  #stored: Buffer | undefined;
 
   constructor(
     /** Undefined where the object is gone. */
@@ -31,9 +31,9 @@ export class Records {
 
   /** The shape of every record that is there, if they have just one. */
   get onlyShape(): Shape | null {
-    if (this.only !== undefined) return this.only;
+    if (this.#only !== undefined) return this.#only;
     const first = this.shapes.find(Boolean) ?? null;
-    return (this.only = this.shapes.every((shape) => !shape || shape === first) ? first : null);
+    return (this.#only = this.shapes.every((shape) => !shape || shape === first) ? first : null);
   }
 
   sameRecord(other: Records, index: number): boolean {
@@ -53,7 +53,7 @@ export class Records {
   /** The content holds no ids, and the links count from `base`, so a copy of the data shares its chunks. */
   toChunk(base: number): Chunk {
     const out = new Writer();
-    const children = [...writeBlob(out, this.content()), ...writeBlob(out, this.links(base))];
+    const children = [...writeBlob(out, this.content()), ...writeBlob(out, this.#links(base))];
     for (const [index, { chunks, bytes }] of this.attachments ?? []) {
       out.varint(index);
       out.varint(bytes);
@@ -110,7 +110,7 @@ export class Records {
 
   /** The stored form of all but the references. From the first call on, `data` is a part of it. */
   content(): Buffer {
-    if (this.stored) return this.stored;
+    if (this.#stored) return this.#stored;
     const { shapes, dataAt, referencesAt } = this;
     const table = new Map<string, number>();
     const runs = new Writer();
@@ -131,11 +131,11 @@ export class Records {
     for (const text of table.keys()) head.block(Buffer.from(text));
     const content = Buffer.concat([head.bytes(), runs.bytes(), this.data]);
     this.data = content.subarray(head.length + runs.length);
-    return (this.stored = content);
+    return (this.#stored = content);
   }
 
   /** Each id as a step from the one before, with a count where the step repeats. */
-  private links(base: number): Buffer {
+  #links(base: number): Buffer {
     const { references } = this;
     const out = new Writer();
     for (let at = 0, last = base; at < references.length;) {

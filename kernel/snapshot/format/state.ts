@@ -29,8 +29,8 @@ const BUCKETS = 32;
 export class State {
   static readonly empty = new State(new Map(), { omitted: [], excluded: [] });
 
-  private stored: Chunk | undefined;
-  private buckets: (Chunk | null | undefined)[] = [];
+  #stored: Chunk | undefined;
+  #buckets: (Chunk | null | undefined)[] = [];
 
   private constructor(
     readonly entries: ReadonlyMap<string, Entry>,
@@ -55,7 +55,7 @@ export class State {
     if (stale.size === 0 && JSON.stringify(omissions) === JSON.stringify(this.omissions))
       return this;
     const state = new State(entries, omissions);
-    state.buckets = this.buckets.map((bucket, index) => (stale.has(index) ? undefined : bucket));
+    state.#buckets = this.#buckets.map((bucket, index) => (stale.has(index) ? undefined : bucket));
     return state;
   }
 
@@ -73,13 +73,13 @@ export class State {
   }
 
   get chunk(): Chunk {
-    if (this.stored) return this.stored;
+    if (this.#stored) return this.#stored;
     const members = Array.from({ length: BUCKETS }, (): string[] => []);
     for (const name of this.entries.keys()) members[bucketOf(name)].push(name);
-    this.buckets = members.map((names, index) => this.buckets[index] ?? this.bucket(names));
-    const buckets = this.buckets.filter((bucket) => bucket != null);
+    this.#buckets = members.map((names, index) => this.#buckets[index] ?? this.#bucket(names));
+    const buckets = this.#buckets.filter((bucket) => bucket != null);
     const json: StateJson = { buckets: buckets.map(({ hash }) => hash), ...this.omissions };
-    return (this.stored = branchChunk(Buffer.from(JSON.stringify(json)), buckets));
+    return (this.#stored = branchChunk(Buffer.from(JSON.stringify(json)), buckets));
   }
 
   /** By content: a variable set to an equal value has not changed. */
@@ -95,7 +95,7 @@ export class State {
     return { added: diff.added.sort(), removed: diff.removed.sort(), changed: diff.changed.sort() };
   }
 
-  private bucket(names: string[]): Chunk | null {
+  #bucket(names: string[]): Chunk | null {
     if (names.length === 0) return null;
     const entries = names.sort().map((name) => this.entries.get(name)!);
     const rows = entries.map(({ chunk, summary }, at): Row => [

@@ -6,7 +6,7 @@ import { Cursor } from "./record";
 import type { Address } from "./shape";
 
 /** A library's `WeakMap` or table of symbols, and its entries for records of the value. */
-export interface Tie {
+export interface LibraryNotes {
   table: Address;
   entries: [id: number, note: string | number | boolean][];
 }
@@ -28,7 +28,7 @@ export interface Summary {
   concurrent?: true;
   /** It holds data that a module exports, which the module may read too. */
   anchored?: true;
-  ties?: Tie[];
+  ties?: LibraryNotes[];
 }
 
 interface ValueJson extends Summary {

@@ -2,7 +2,14 @@
 import { types } from "node:util";
 import { runInThisContext } from "node:vm";
 import { factoryScript, type Header, readHeader, storedText } from "../../compile";
-import { type Access, type Box, boxOf, readCapture, rememberBox, unmarkBoxes } from "./captured-variables";
+import {
+  type Access,
+  type CapturedVariable,
+  capturedVariable,
+  readCapture,
+  rememberVariable,
+  unmarkVariables,
+} from "./captured-variables";
 import { rawText } from "../v8/natives";
 import { type CellClass, cellClasses, homes, probeArguments, probing } from "./compiler-hooks";
 
@@ -15,7 +22,7 @@ export interface Source {
 type Factory = (
   self: unknown,
   home: object | null,
-  ...boxes: Box[]
+  ...boxes: CapturedVariable[]
 ) => [object, (fixed: unknown[]) => void];
 
 const MOST_CACHED = 10_000;
@@ -23,7 +30,7 @@ const sources = new Map<string, Source | undefined>();
 const factories = new Map<string, Factory>();
 const scripts: { script: string; text: string }[] = [];
 const classFactories = new WeakMap<CellClass, Map<string, Factory>>();
-const captures = new WeakMap<object, { access?: Access; boxes: Box[] }>();
+const captures = new WeakMap<object, { access?: Access; boxes: CapturedVariable[] }>();
 const unfinished = new WeakMap<object, (fixed: unknown[], home: unknown) => void>();
 
 const { then } = Promise.prototype;
@@ -51,7 +58,8 @@ export function capturesOf(fn: object, header: Header): unknown[] {
   if (fixed.length + shared.length === 0) return [];
   const known = captures.get(fn);
   const access = known?.access ?? cellClasses.get(fn)?.access ?? probe(fn, header);
-  const boxes = known?.boxes ?? shared.map((name, at) => boxOf(access, fixed.length + at, name));
+  const boxes =
+    known?.boxes ?? shared.map((name, at) => capturedVariable(access, fixed.length + at, name));
   if (!known?.access) captures.set(fn, { access, boxes });
   return [...fixed.map((_, k) => readCapture(access, k)), ...boxes];
 }
@@ -82,8 +90,8 @@ export function rebuildFunction(
   const owner = cellClasses.get(take("#") as object);
   if (fixed.includes("#") && !owner) throw new Error("it holds a function whose class is lost");
   const boxes = shared.map((name, at) => {
-    const box = capture(fixed.length + at) as Box;
-    rememberBox(box, name);
+    const box = capture(fixed.length + at) as CapturedVariable;
+    rememberVariable(box, name);
     return box;
   });
 
@@ -162,7 +170,7 @@ export function exposingLocals(fn: object): object {
   try {
     captured = capturesOf(fn, source.header);
   } finally {
-    unmarkBoxes();
+    unmarkVariables();
   }
   const twin = rebuildFunction(source, (k) => captured[k], { exposeLocals: true });
   finishFunction(twin, captured, undefined);

@@ -3,7 +3,7 @@ import { runInThisContext } from "node:vm";
 import { HOOKS, readHeader, typedText } from "../../compile/marks";
 import type { Access } from "./captured-variables";
 import { rawText } from "../v8/natives";
-import { notable } from "../special-objects";
+import { specialObjects } from "../special-objects";
 
 export type Constructor = new (...args: unknown[]) => object;
 
@@ -67,7 +67,7 @@ export const hooks = {
       members,
     };
     cellClasses.set(type, owner);
-    notable.add(type.prototype);
+    specialObjects.add(type.prototype);
     members.forEach((member, index) => cellMembers.set(member, { owner, index }));
     if (parts.has || parts.methods || parts.evaluate) withPrivates.push(new WeakRef(owner));
   },

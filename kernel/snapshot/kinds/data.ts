@@ -1,7 +1,7 @@
 /** The built-in kinds of data, apart from arrays and bytes. */
 import { types } from "node:util";
-import { type Box, RebuiltBox, valueIn } from "../functions/captured-variables";
-import { BUILTINS } from "./platform-classes";
+import { type CapturedVariable, RebuiltVariable, valueIn } from "../functions/captured-variables";
+import { PLATFORM_CLASSES } from "./platform-classes";
 import { internalSlots } from "../v8/inspector";
 import { cellSymbols } from "../functions/compiler-hooks";
 import { isIndex } from "./properties";
@@ -193,14 +193,14 @@ export const proxy: Kind<object> = {
   },
 };
 
-export const box: Kind<Box> = {
+export const box: Kind<CapturedVariable> = {
   read: (value, out) => out.value(valueIn(value)),
-  create: () => new RebuiltBox(),
+  create: () => new RebuiltVariable(),
   fits: always,
   write: (value, [content]) => void (value.value = content),
 };
 
-const codecOf = (info: unknown) => BUILTINS.get(info as string)!;
+const codecOf = (info: unknown) => PLATFORM_CLASSES.get(info as string)!;
 
 export const builtin: Kind<never> = {
   prototype: (info) => codecOf(info).prototype(),

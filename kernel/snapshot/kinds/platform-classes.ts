@@ -1,9 +1,9 @@
 /** Platform classes that hide their state, but can say it all as text. */
 import { ownValue } from "../v8/natives";
 import { readPrivateFields } from "../v8/inspector";
-import { surroundings } from "../snapshot-host";
+import { snapshotHost } from "../snapshot-host";
 
-export interface Builtin {
+export interface PlatformClass {
   prototype(): object;
   save(value: never): string;
   load(saved: string, owner: unknown): object;
@@ -29,7 +29,7 @@ function read<T>(type: { prototype: object }, key: string, value: object): T {
 
 /** Naming one of these classes makes Node load it, so that waits until an instance is met. */
 function platform<N extends "Headers" | "DOMException">(name: N): (typeof globalThis)[N] {
-  return surroundings.hostGlobal(name) as (typeof globalThis)[N];
+  return snapshotHost.hostGlobal(name) as (typeof globalThis)[N];
 }
 
 /** Replaces the entries of a `URLSearchParams` or a `Headers`, through the methods of its class. */
@@ -78,7 +78,7 @@ function isUrl(value: unknown): boolean {
   );
 }
 
-function formatter(name: string): [string, Builtin] {
+function formatter(name: string): [string, PlatformClass] {
   const Type = Reflect.get(intl, name) as new (locale: string, options: object) => Formatter;
   const load = (saved: string): object => {
     const options = JSON.parse(saved) as { locale: string };
@@ -89,7 +89,7 @@ function formatter(name: string): [string, Builtin] {
 }
 
 /** By the name of the class. */
-export const BUILTINS = new Map<string, Builtin>([
+export const PLATFORM_CLASSES = new Map<string, PlatformClass>([
   ...FORMATTERS.split(" ").map(formatter),
   [
     "Locale",
@@ -159,6 +159,6 @@ export const BUILTINS = new Map<string, Builtin>([
   ],
 ]);
 
-export function builtinOf(prototype: object, name: string): string | undefined {
-  return BUILTINS.get(name)?.prototype() === prototype ? name : undefined;
+export function platformClassOf(prototype: object, name: string): string | undefined {
+  return PLATFORM_CLASSES.get(name)?.prototype() === prototype ? name : undefined;
 }

@@ -57,10 +57,10 @@ export interface FieldCode {
   /** What `for … in` lists, which V8 has ready unless the object has indices. */
   count(object: object): number;
   write: FieldWriter;
-  /** Writes each object in turn, passing over gaps. Returns false at the first that is not like the witness. */
+  /** Writes each object in turn, passing over gaps. Returns false at the first that is not like the exemplar. */
   writeAll(
     objects: unknown[],
-    witness: object,
+    exemplar: object,
     count: number,
     out: Writer,
     rest: Parameters<FieldWriter>[2],

@@ -4,7 +4,7 @@ import type { Address, Step } from "../format/shape";
 import { ownValue, rawText } from "../v8/natives";
 import { scopesOf } from "../v8/inspector";
 import { cellMembers, cellSymbols } from "../functions/compiler-hooks";
-import { isObject, notable } from "../special-objects";
+import { isObject, specialObjects } from "../special-objects";
 
 export interface Root extends Pick<Address, "root" | "how"> {
   /**
@@ -55,7 +55,7 @@ export function makeRoot(root: string, how: Root["how"], trust: Root["trust"]): 
 
 export function claim(value: object, place: Place): void {
   places.set(value, place);
-  notable.add(value);
+  specialObjects.add(value);
 }
 
 export function addressOf(place: Place): Address {

@@ -5,20 +5,23 @@
  */
 import type { Outline } from "../format/digest";
 import type { PageTable } from "../format/page";
-import type { Summary, Tie } from "../format/value";
+import type { Summary, LibraryNotes } from "../format/value";
 import { claimSighted } from "./addresses";
 import { placeOf } from "./search";
 import { referenceTo, resolveReference } from "./references";
 import { readNote, registriesOf, writeNote } from "./weak-tables";
 
 /** A note that is an object is taken to be a cache. */
-function isPlain(note: unknown): note is Tie["entries"][number][1] {
+function isPlain(note: unknown): note is LibraryNotes["entries"][number][1] {
   return typeof note === "string" || typeof note === "boolean" || Number.isFinite(note);
 }
 
-export function findTies(table: PageTable, { runs, shapes }: Outline): Tie[] | undefined {
+export function findLibraryNotes(
+  table: PageTable,
+  { runs, shapes }: Outline,
+): LibraryNotes[] | undefined {
   const notes = new Map(
-    shapes.flatMap(registriesOf).map((registry) => [registry, [] as Tie["entries"]]),
+    shapes.flatMap(registriesOf).map((registry) => [registry, [] as LibraryNotes["entries"]]),
   );
   for (let at = 0; notes.size > 0 && at < runs.length; at += 2) {
     const { objects, records, base } = table.get(runs[at]);
@@ -31,7 +34,7 @@ export function findTies(table: PageTable, { runs, shapes }: Outline): Tie[] | u
       }
     }
   }
-  const ties: Tie[] = [];
+  const ties: LibraryNotes[] = [];
   for (const [registry, entries] of notes) {
     if (entries.length > 0) claimSighted(registry);
     const place = entries.length > 0 ? placeOf(registry) : undefined;
@@ -41,7 +44,7 @@ export function findTies(table: PageTable, { runs, shapes }: Outline): Tie[] | u
 }
 
 /** Gives rebuilt objects their notes. Returns a flaw if it cannot. */
-export function restoreTies(
+export function restoreLibraryNotes(
   { ties = [] }: Summary,
   objectAt: (id: number) => unknown,
 ): string | undefined {

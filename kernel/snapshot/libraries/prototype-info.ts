@@ -1,7 +1,7 @@
 /** What an object's prototypes tell about state that its properties do not show. */
 import { types } from "node:util";
 import { claimSighted } from "./addresses";
-import { builtinOf } from "../kinds/platform-classes";
+import { platformClassOf } from "../kinds/platform-classes";
 import { oneOff } from "../capture/clock";
 import { sourceOf } from "../functions/closures";
 import { isNative, ownValue } from "../v8/natives";
@@ -19,7 +19,7 @@ export interface Codec {
   load(saved: unknown): unknown;
 }
 
-export interface Lineage {
+export interface PrototypeInfo {
   /** The name of the nearest class. */
   name: string;
   codec?: Codec;
@@ -34,7 +34,7 @@ export interface Lineage {
   registries: object[];
 }
 
-type Facts = Partial<Omit<Lineage, "name" | "codec">>;
+type Facts = Partial<Omit<PrototypeInfo, "name" | "codec">>;
 
 /** Node's classes whose instances are ordinary data. */
 const PLAIN_IN_NODE = /^(EventEmitter|Stats|StatsBase|BigIntStats|Dirent|\w*Error)$/;
@@ -54,32 +54,32 @@ class Codecs extends WeakMap<object, Codec> {
 export const codecs = new Codecs();
 const facts = new WeakMap<object, Facts>();
 
-export function lineageOf(object: object): Lineage {
-  const lineage: Lineage = { name: "", tables: [], registries: [] };
+export function prototypeInfoOf(object: object): PrototypeInfo {
+  const inherited: PrototypeInfo = { name: "", tables: [], registries: [] };
   const chain: object[] = [];
   let prototype = Reflect.getPrototypeOf(object);
   for (let depth = 0; prototype && depth < MOST_PROTOTYPES && !types.isProxy(prototype); depth++) {
     chain.push(prototype);
-    lineage.name ||= nameOf(prototype);
-    lineage.codec ??= codecs.get(prototype);
+    inherited.name ||= nameOf(prototype);
+    inherited.codec ??= codecs.get(prototype);
     let found = facts.get(prototype);
     if (!found) facts.set(prototype, (found = oneOff(study.bind(undefined, prototype))));
-    lineage.mayBeWeakRef ||= prototype === WeakRef.prototype;
-    lineage.builtin ??= found.builtin;
-    lineage.isLive ||= found.isLive;
+    inherited.mayBeWeakRef ||= prototype === WeakRef.prototype;
+    inherited.builtin ??= found.builtin;
+    inherited.isLive ||= found.isLive;
     if (found.privates) {
-      const { type, names } = lineage.privates ?? found.privates;
-      lineage.privates = { type, names: names.union(found.privates.names) };
+      const { type, names } = inherited.privates ?? found.privates;
+      inherited.privates = { type, names: names.union(found.privates.names) };
     }
     for (const table of found.tables ?? [])
-      if (!lineage.tables.includes(table)) lineage.tables.push(table);
-    if (found.registries) lineage.registries.push(...found.registries);
+      if (!inherited.tables.includes(table)) inherited.tables.push(table);
+    if (found.registries) inherited.registries.push(...found.registries);
     prototype = Reflect.getPrototypeOf(prototype);
   }
   // Studying a class looks into its module, which may keep further prototypes in a table.
   for (const prototype of chain) claimSighted(prototype);
-  lineage.name ||= "Object";
-  return lineage;
+  inherited.name ||= "Object";
+  return inherited;
 }
 
 /** The function whose `prototype` this is. */
@@ -105,7 +105,7 @@ function study(prototype: object): Facts {
   }
   if (sourceOf(type)) return {};
   const name = nameOf(prototype);
-  const builtin = builtinOf(prototype, name);
+  const builtin = platformClassOf(prototype, name);
   if (builtin) return { builtin };
   if (isNative(type)) return { isLive: true };
   if (scriptOf(type)?.startsWith("node:") && !PLAIN_IN_NODE.test(name)) return { isLive: true };

@@ -9,7 +9,7 @@ import { rawText } from "../v8/natives";
 import { INTRINSICS } from "./intrinsics";
 import { isNoted, noteModule } from "./search";
 import { isObject } from "../special-objects";
-import { surroundings } from "../snapshot-host";
+import { snapshotHost } from "../snapshot-host";
 
 export interface Reference extends Address {
   /** Of a function's text, to notice that another function has taken its place. */
@@ -29,14 +29,14 @@ export function referenceTo(value: unknown, place: Place): Reference {
   if (!address.root.startsWith("file:")) return address;
   referredModules.add(address.root);
   const root = savedAs.get(place.root) ?? address.root;
-  const relative = posix.relative(pathToFileURL(surroundings.folder).href, root);
-  const version = surroundings.snapshot(address.root)?.version;
+  const relative = posix.relative(pathToFileURL(snapshotHost.folder).href, root);
+  const version = snapshotHost.snapshot(address.root)?.version;
   return { ...address, root, relative, check: checkOf(value), version };
 }
 
 /** The sources of the local module that a place is in. */
 export function sourcesAt({ root }: Place): Chunk | undefined {
-  const { version, bytes } = surroundings.snapshot(root.root) ?? {};
+  const { version, bytes } = snapshotHost.snapshot(root.root) ?? {};
   return bytes && { hash: version!, size: bytes.length, bytes: () => bytes, children: () => [] };
 }
 
@@ -59,15 +59,15 @@ export function resolveReference(
   let start: unknown;
   let isEdited = false;
   if (how === "intrinsic") start = INTRINSICS.get(root);
-  else if (how === "global") start = surroundings.hostGlobal(root);
+  else if (how === "global") start = snapshotHost.hostGlobal(root);
   else {
     const now = currentUrl(reference);
     const exact =
-      version && load(now, () => surroundings.loadSaved({ url: now, version, snapshots }, how));
-    isEdited = version ? !exact : now.startsWith("file:") && surroundings.wasEdited(now);
-    const url = exact ?? surroundings.current(now);
+      version && load(now, () => snapshotHost.loadSaved({ url: now, version, snapshots }, how));
+    isEdited = version ? !exact : now.startsWith("file:") && snapshotHost.wasEdited(now);
+    const url = exact ?? snapshotHost.current(now);
     if (isEdited && exactOnly) throw new Unavailable(`it needs ${moduleName(url)} as it was`);
-    start = load(url, () => surroundings.loadSync(url, how));
+    start = load(url, () => snapshotHost.loadSync(url, how));
     const isNew = !isNoted(url, how);
     const noted = noteModule(url, how, start);
     if (exact && isNew && now === root) savedAs.set(noted, root);
@@ -106,7 +106,7 @@ function load<T>(url: string, work: () => T): T {
 /** A module that moved with the notebook wins over one that stayed behind. */
 function currentUrl({ root, relative }: Address): string {
   if (relative === undefined) return root;
-  const moved = new URL(relative, `${pathToFileURL(surroundings.folder).href}/`);
+  const moved = new URL(relative, `${pathToFileURL(snapshotHost.folder).href}/`);
   return existsSync(moved) ? moved.href : root;
 }
 

@@ -6,7 +6,7 @@ import { claim, isClassLike, makeRoot, type Place, places, type Root, survey } f
 import { ownValue } from "../v8/natives";
 import { isNestedInModule, scopesOf, scriptOf } from "../v8/inspector";
 import { isObject } from "../special-objects";
-import { surroundings } from "../snapshot-host";
+import { snapshotHost } from "../snapshot-host";
 
 /** Where Node's classes that hold plain data are exported. */
 const NODE_HOMES = ["node:events", "node:fs", "node:buffer", "node:assert"];
@@ -73,7 +73,7 @@ export function searchModuleOf(fn: object, isFound: () => boolean, scopesToo = t
 
 /** A library may hold a global that no cell has named. `name` is a guess at which. */
 export function locateGlobal(value: object, name: unknown): Place | undefined {
-  if (typeof name === "string") surroundings.hostGlobal(name);
+  if (typeof name === "string") snapshotHost.hostGlobal(name);
   return placeOf(value);
 }
 
@@ -91,9 +91,9 @@ function* rootsFor(script: string): Iterable<Root> {
   const how = isRequired ? "require" : "import";
   for (const candidate of isNode
     ? [url, ...NODE_HOMES].filter(isBuiltin)
-    : [surroundings.versioned(url)]) {
+    : [snapshotHost.versioned(url)]) {
     try {
-      yield noteModule(candidate, how, surroundings.loadSync(candidate, how), true);
+      yield noteModule(candidate, how, snapshotHost.loadSync(candidate, how), true);
     } catch {
       // It has a top-level `await`, or was never loaded as a module. An importer may lead to it.
     }

@@ -21,7 +21,7 @@ export function privateNamesOf(type: object): string[] | undefined {
 }
 
 /** An object with the private members of `type` and its ancestors. `plain` makes one that has none. */
-export function brandAsLibrary(type: Constructor, plain: () => object): object {
+export function addLibraryMembers(type: Constructor, plain: () => object): object {
   const chain: Constructor[] = [];
   for (let at = type; typeof at === "function"; at = parentOf(at) as Constructor) {
     if (privateNamesOf(at)) chain.unshift(at);

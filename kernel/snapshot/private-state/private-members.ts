@@ -1,7 +1,13 @@
 /** Gives objects the private members of cell classes, without running a constructor's own code. */
 import { sourceOf } from "../functions/closures";
 import { stopDebugging } from "../v8/inspector";
-import { type CellClass, cellMembers, classesWithPrivates, probeArguments, probing } from "../functions/compiler-hooks";
+import {
+  type CellClass,
+  cellMembers,
+  classesWithPrivates,
+  probeArguments,
+  probing,
+} from "../functions/compiler-hooks";
 
 let target: object | undefined;
 let reachedSuper = false;
@@ -13,7 +19,7 @@ function Adopt(): object | undefined {
   return target;
 }
 
-/** While `construct` runs, `super()` in `type` gives `object`. The class keeps a stand-in for its parent until `stopBranding`. */
+/** While `construct` runs, `super()` in `type` gives `object`. The class keeps a stand-in for its parent until `stopAddingMembers`. */
 export function withParent(
   type: object,
   object: object,
@@ -40,7 +46,7 @@ export function parentOf(type: object): object | null {
 }
 
 /** A base class makes a new object. A derived one adds its members to `object`. */
-export function brand({ type, derived }: CellClass, object: object = {}): object {
+export function addPrivateMembers({ type, derived }: CellClass, object: object = {}): object {
   const patterns = sourceOf(type)?.header.patterns;
   const construct = (): unknown => probing(() => Reflect.construct(type, probeArguments(patterns)));
   if (!derived) return construct() as object;
@@ -49,7 +55,7 @@ export function brand({ type, derived }: CellClass, object: object = {}): object
 }
 
 /** Call it before any other code can run. */
-export function stopBranding(): void {
+export function stopAddingMembers(): void {
   for (const [type, parent] of parents) Reflect.setPrototypeOf(type, parent);
   parents.clear();
   stopDebugging();
@@ -58,11 +64,11 @@ export function stopBranding(): void {
 /** The private methods of a class, which only an instance can show. They count down from -1 as members. */
 export function privateMethods(owner: CellClass): object[] {
   try {
-    const methods = owner.methods?.(owner.has && brand(owner), owner.type) ?? [];
+    const methods = owner.methods?.(owner.has && addPrivateMembers(owner), owner.type) ?? [];
     methods.forEach((method, index) => cellMembers.set(method, { owner, index: ~index }));
     return methods;
   } finally {
-    stopBranding();
+    stopAddingMembers();
   }
 }
 

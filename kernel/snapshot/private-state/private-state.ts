@@ -1,13 +1,13 @@
 /** Private state: `#fields`, and a library's weak tables keyed by the object. */
 import { types } from "node:util";
-import type { VaultRecord } from "../format/record";
-import { brand } from "./private-members";
+import type { PrivateStateRecord } from "../format/record";
+import { addPrivateMembers } from "./private-members";
 import { readPrivateFields, writePrivateFields } from "../v8/inspector";
 import { type CellClass, cellClasses, type Constructor } from "../functions/compiler-hooks";
-import { brandAsLibrary } from "./library-members";
-import type { Lineage } from "../libraries/prototype-info";
+import { addLibraryMembers } from "./library-members";
+import type { PrototypeInfo } from "../libraries/prototype-info";
 
-export interface Vault extends Omit<VaultRecord, "values"> {
+export interface PrivateState extends Omit<PrivateStateRecord, "values"> {
   read(object: object): unknown[];
 }
 
@@ -16,14 +16,14 @@ type Table = WeakMap<object, unknown>;
 const [map, set] = [WeakMap.prototype, WeakSet.prototype];
 
 /** In the order that a new object must get them. Objects with one hidden class have the same ones. */
-export function vaultsOf(
+export function privateStateOf(
   object: object,
-  lineage: Lineage | undefined,
+  inherited: PrototypeInfo | undefined,
   branded: readonly CellClass[],
-): Vault[] {
-  const vaults: Vault[] = [];
-  if (lineage?.privates) {
-    const { type, names } = lineage.privates;
+): PrivateState[] {
+  const vaults: PrivateState[] = [];
+  if (inherited?.privates) {
+    const { type, names } = inherited.privates;
     const read = (from: object): unknown[] =>
       readPrivateFields(from)
         .filter(([name]) => names.has(name))
@@ -36,7 +36,7 @@ export function vaultsOf(
   }
   const statics = cellClasses.get(object)?.statics;
   if (statics) vaults.push({ type: "statics", owner: undefined, read: statics });
-  for (const table of lineage?.tables ?? []) {
+  for (const table of inherited?.tables ?? []) {
     vaults.push({ type: "table", owner: table, read: (from) => entryIn(table, from) });
   }
   return vaults;
@@ -48,24 +48,30 @@ function entryIn(table: Table | WeakSet<object>, key: object): unknown[] {
 }
 
 /** Makes an object that has the private members of these owners. `plain` makes one that has none. */
-export function createBranded(owners: Omit<VaultRecord, "values">[], plain: () => object): object {
+export function createWithPrivateMembers(
+  owners: Omit<PrivateStateRecord, "values">[],
+  plain: () => object,
+): object {
   let object: object | undefined;
   for (const { type, owner } of owners) {
     if (type === "library") {
       if (!owner) throw new Error("it needs a class that its library does not expose");
-      object = brandAsLibrary(owner as Constructor, plain);
+      object = addLibraryMembers(owner as Constructor, plain);
     }
     if (type !== "fields") continue;
     const found = cellClasses.get(owner as object);
     if (!found) throw new Error("it is an instance of a class that is lost");
     if (!found.derived && object)
       throw new Error("it has the private members of two unrelated classes");
-    object = brand(found, found.derived ? (object ?? plain()) : undefined);
+    object = addPrivateMembers(found, found.derived ? (object ?? plain()) : undefined);
   }
   return object ?? plain();
 }
 
-export function writeVault(object: object, { type, owner, values }: VaultRecord): void {
+export function writePrivateState(
+  object: object,
+  { type, owner, values }: PrivateStateRecord,
+): void {
   if (type === "fields") cellClasses.get(owner as object)?.fields?.(object, values);
   else if (type === "statics") cellClasses.get(object)?.statics?.(object, values);
   else if (type === "library") {

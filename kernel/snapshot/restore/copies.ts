@@ -23,35 +23,37 @@ function isClassPart({ kind, info, keys, attributes }: Shape): boolean {
  * With the notebook they share what cannot be copied, and what `instanceof` and symbol keys need.
  */
 export class Copies {
-  private readonly pages = new Map<number, Page>();
-  private readonly flaws = new Map<number, string>();
+  readonly #pages = new Map<number, Page>();
+  readonly #flaws = new Map<number, string>();
+  readonly #heap: Heap;
+  readonly #options: Omit<RebuildOptions, "pulse">;
 
-  constructor(
-    private readonly heap: Heap,
-    private readonly options: Omit<RebuildOptions, "pulse">,
-  ) {}
+  constructor(heap: Heap, options: Omit<RebuildOptions, "pulse">) {
+    this.#heap = heap;
+    this.#options = options;
+  }
 
   get(hash: Hash, pulse: () => void): Copy {
-    const { source } = this.options;
+    const { source } = this.#options;
     const { root, summary, entries } = readValue(source, hash);
     if (typeof root === "string") return { value: primitiveOf(root), summary, flaw: undefined };
     for (const entry of entries()) {
-      if (!this.pages.has(entry[1])) this.pages.set(entry[1], Page.stored(entry, source));
+      if (!this.#pages.has(entry[1])) this.#pages.set(entry[1], Page.stored(entry, source));
     }
-    let table = new PageTable(this.pages.values());
-    const isApart = this.isClassThatHasChanged(table.get(root), root, summary);
+    let table = new PageTable(this.#pages.values());
+    const isApart = this.#isClassThatHasChanged(table.get(root), root, summary);
     if (isApart) table = new PageTable(entries().map((entry) => Page.stored(entry, source)));
 
     // A codec's `load` may ask for another value, so each call has a rebuilder of its own.
-    const rebuilder = new Rebuilder(table, { ...this.options, pulse }, this.flaws);
+    const rebuilder = new Rebuilder(table, { ...this.#options, pulse }, this.#flaws);
     const lent: unknown[] = [];
     const { ids } = trace(
       table,
       [root],
-      (page, index) => !isApart && this.reuse(page, index, lent),
+      (page, index) => !isApart && this.#reuse(page, index, lent),
     );
     const missing = ids.filter((id) => rebuilder.objectAt(id) === undefined);
-    for (const object of lent) this.heap.lend(object);
+    for (const object of lent) this.#heap.lend(object);
     try {
       rebuilder.build(missing);
     } catch (error) {
@@ -62,23 +64,23 @@ export class Copies {
   }
 
   /** The live class would show today's static members, so the caller gets one of its own. */
-  private isClassThatHasChanged(page: Page, id: number, { hash }: Summary): boolean {
+  #isClassThatHasChanged(page: Page, id: number, { hash }: Summary): boolean {
     if (page.records.shapes[id - page.base]?.kind !== "class") return false;
-    const live = this.liveObject(page, id - page.base);
-    const root = this.heap.roots.values().find((candidate) => candidate.live === live);
+    const live = this.#liveObject(page, id - page.base);
+    const root = this.#heap.roots.values().find((candidate) => candidate.live === live);
     return live !== undefined && root !== undefined && root.value.summary.hash !== hash;
   }
 
-  private liveObject(page: Page, index: number): unknown {
-    return this.heap.counterpart(page)?.objects[index] ?? this.heap.retired.find(page)?.at(index);
+  #liveObject(page: Page, index: number): unknown {
+    return this.#heap.counterpart(page)?.objects[index] ?? this.#heap.retired.find(page)?.at(index);
   }
 
   /** Whether the record has its object, from an earlier copy or from the notebook. */
-  private reuse(page: Page, index: number, lent: unknown[]): boolean {
+  #reuse(page: Page, index: number, lent: unknown[]): boolean {
     if (page.objects[index] !== undefined) return true;
     const shape = page.records.shapes[index]!;
     if (!isClassPart(shape) && !/^(symbol|library|opaque)$/.test(shape.kind)) return false;
-    page.objects[index] = this.liveObject(page, index);
+    page.objects[index] = this.#liveObject(page, index);
     if (page.objects[index] === undefined) return false;
     if (isClassPart(shape)) lent.push(page.objects[index]);
     return true;

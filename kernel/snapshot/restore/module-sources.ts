@@ -7,12 +7,14 @@ import { resolveReference, Unavailable } from "../libraries/references";
 
 /** Finds the objects that modules export, for one restore. */
 export class Anchors {
-  private readonly lost = new Set<string>();
+  readonly #lost = new Set<string>();
+  readonly #source: ChunkSource;
+  readonly #table: PageTable;
 
-  constructor(
-    private readonly source: ChunkSource,
-    private readonly table: PageTable,
-  ) {}
+  constructor(source: ChunkSource, table: PageTable) {
+    this.#source = source;
+    this.#table = table;
+  }
 
   /**
    * Undefined if the module has changed and nothing in the table needs the old one. If something
@@ -20,17 +22,17 @@ export class Anchors {
    */
   resolve(anchor: Address): unknown {
     const module = `${anchor.how} ${anchor.root} ${anchor.version}`;
-    if (this.lost.has(module)) return undefined;
+    if (this.#lost.has(module)) return undefined;
     // The second try reads every page.
-    const tries = anchor.version ? [[], versionsOn(this.table.all)] : [[]];
+    const tries = anchor.version ? [[], versionsOn(this.#table.all)] : [[]];
     for (const versions of tries) {
       try {
-        return resolveReference(anchor, readSnapshots(this.source, versions), true).value;
+        return resolveReference(anchor, readSnapshots(this.#source, versions), true).value;
       } catch (error) {
         if (!(error instanceof Unavailable)) throw error;
       }
     }
-    this.lost.add(module);
+    this.#lost.add(module);
     return undefined;
   }
 }

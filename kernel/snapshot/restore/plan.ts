@@ -5,7 +5,7 @@ import type { Attachment, Records } from "../format/records";
 import type { Shape } from "../format/shape";
 import type { Blueprint } from "../kinds/kind";
 
-export interface Workshop {
+export interface Maker {
   readonly source: ChunkSource;
   pulse(): void;
   make(id: number): unknown;
@@ -18,38 +18,40 @@ export function link(id: number): Link {
 /** Reads its slots only if asked, since an array's shell needs none of its million. */
 export class Plan implements Blueprint {
   readonly shape: Shape;
-  private slots: unknown[] | undefined;
+  #slots: unknown[] | undefined;
+  readonly #records: Records;
+  readonly #index: number;
+  readonly #maker: Maker;
 
-  constructor(
-    private readonly records: Records,
-    private readonly index: number,
-    private readonly workshop: Workshop,
-  ) {
+  constructor(records: Records, index: number, maker: Maker) {
+    this.#records = records;
+    this.#index = index;
+    this.#maker = maker;
     this.shape = records.shapes[index]!;
   }
 
   get attachment(): Attachment | undefined {
-    return this.records.attachments?.get(this.index);
+    return this.#records.attachments?.get(this.#index);
   }
 
   get source(): ChunkSource {
-    return this.workshop.source;
+    return this.#maker.source;
   }
 
   get slotCount(): number {
-    return this.read().length;
+    return this.#read().length;
   }
 
   slot(index: number): unknown {
-    const slot = this.read()[index];
-    return slot instanceof Link ? this.workshop.make(slot.id) : slot;
+    const slot = this.#read()[index];
+    return slot instanceof Link ? this.#maker.make(slot.id) : slot;
   }
 
   pulse(): void {
-    this.workshop.pulse();
+    this.#maker.pulse();
   }
 
-  private read(): unknown[] {
-    return (this.slots ??= new Cursor(this.records, link).seek(this.index).slots(this.shape));
+  #read(): unknown[] {
+    return (this.#slots ??= new Cursor(this.#records, link).seek(this.#index).slots(this.shape));
   }
 }

@@ -8,8 +8,8 @@ import { Cursor, type Decoded, type Resolve } from "../format/record";
 import type { Shape } from "../format/shape";
 import { trace } from "../format/trace";
 import { readValue, type Summary } from "../format/value";
-import { createBranded } from "../private-state/private-state";
-import { stopBranding } from "../private-state/private-members";
+import { createWithPrivateMembers } from "../private-state/private-state";
+import { stopAddingMembers } from "../private-state/private-members";
 import { breakable, Stopped } from "../capture/encoder";
 import { type ContentKind, KINDS } from "../kinds";
 import type { Blueprint } from "../kinds/kind";
@@ -17,9 +17,9 @@ import { type Reference, resolveReference } from "../libraries/references";
 import { literalFor } from "../kinds/shape-code";
 import { isStandIn, noteFlaw, standIn } from "./stand-ins";
 import { writeObject } from "./rewrite";
-import { link, Plan, type Workshop } from "./plan";
+import { link, Plan, type Maker } from "./plan";
 import { readSnapshots } from "./module-sources";
-import { restoreTies } from "../libraries/library-notes";
+import { restoreLibraryNotes } from "../libraries/library-notes";
 
 export interface RebuildOptions {
   source: ChunkSource;
@@ -38,20 +38,23 @@ const PULSE_EVERY = 4096;
 class Postponed extends Error {}
 
 /** Makes objects for records that have none, on pages that no live variable depends on yet. */
-export class Rebuilder implements Workshop {
-  private unfilled: number[] = [];
+export class Rebuilder implements Maker {
+  #unfilled: number[] = [];
   /** Made by a literal, so their keys are in place. */
-  private unassigned: number[] = [];
-  private mayLoad = false;
-  private cursorPage: Page | undefined;
-  private cursor: Cursor | undefined;
+  #unassigned: number[] = [];
+  #mayLoad = false;
+  #cursorPage: Page | undefined;
+  #cursor: Cursor | undefined;
+  readonly #options: RebuildOptions;
 
   constructor(
     readonly table: PageTable,
-    private readonly options: RebuildOptions,
+    options: RebuildOptions,
     /** Why each of these records could not be made, or not exactly. One that could not has a stand-in. */
     readonly flaws = new Map<number, string>(),
-  ) {}
+  ) {
+    this.#options = options;
+  }
 
   readonly objectAt = (id: number): unknown => {
     const page = this.table.get(id);
@@ -59,11 +62,11 @@ export class Rebuilder implements Workshop {
   };
 
   get source(): ChunkSource {
-    return this.options.source;
+    return this.#options.source;
   }
 
   pulse(): void {
-    this.options.pulse();
+    this.#options.pulse();
   }
 
   shapeAt(id: number): Shape {
@@ -74,9 +77,9 @@ export class Rebuilder implements Workshop {
   /** Positioned on the record. Good until the next call. */
   cursorAt(id: number): Cursor {
     const page = this.table.get(id);
-    if (page !== this.cursorPage)
-      [this.cursorPage, this.cursor] = [page, new Cursor(page.records, this.objectAt)];
-    return this.cursor!.seek(id - page.base);
+    if (page !== this.#cursorPage)
+      [this.#cursorPage, this.#cursor] = [page, new Cursor(page.records, this.objectAt)];
+    return this.#cursor!.seek(id - page.base);
   }
 
   decode(id: number, resolve?: Resolve): Decoded {
@@ -98,12 +101,12 @@ export class Rebuilder implements Workshop {
           postponed.push(ids[at]);
         }
       }
-      stopBranding();
-      if (postponed.length > 0) this.load(postponed);
-      this.fill();
+      stopAddingMembers();
+      if (postponed.length > 0) this.#load(postponed);
+      this.#fill();
     } finally {
-      [this.unfilled, this.unassigned] = [[], []];
-      stopBranding();
+      [this.#unfilled, this.#unassigned] = [[], []];
+      stopAddingMembers();
     }
   }
 
@@ -115,7 +118,7 @@ export class Rebuilder implements Workshop {
 
   /** The last step for a value whose records have been built. Returns the first flaw that it reaches. */
   finish(root: number, summary: Summary): string | undefined {
-    const flaw = summary.reason ?? restoreTies(summary, this.objectAt);
+    const flaw = summary.reason ?? restoreLibraryNotes(summary, this.objectAt);
     if (flaw || this.flaws.size === 0) return flaw;
     const flawed = trace(this.table, [root]).ids.find((id) => this.flaws.has(id));
     return flawed === undefined ? undefined : this.flaws.get(flawed);
@@ -151,16 +154,16 @@ export class Rebuilder implements Workshop {
     if (page.objects[index] !== undefined) return page.objects[index];
     const shape = page.records.shapes[index]!;
     const made =
-      this.makeLiteral(id, page, shape) ?? this.attempt(id, () => this.create(id, shape));
+      this.#makeLiteral(id, page, shape) ?? this.attempt(id, () => this.#create(id, shape));
     return (page.objects[index] =
       made ?? standIn(shape, this.flaws.get(id) ?? "it holds something that could not be made"));
   }
 
-  private follow(slot: unknown): unknown {
+  #follow(slot: unknown): unknown {
     return slot instanceof Link ? this.make(slot.id) : slot;
   }
 
-  private makeLiteral(id: number, { records, base }: Page, shape: Shape): object | undefined {
+  #makeLiteral(id: number, { records, base }: Page, shape: Shape): object | undefined {
     const literal = literalFor(shape);
     if (!literal) return undefined;
     let links = records.referencesAt[id - base + 1] - records.referencesAt[id - base];
@@ -168,20 +171,20 @@ export class Rebuilder implements Workshop {
     const proto = shape.proto ? cursor.value() : null;
     if (proto === undefined) return undefined;
     if (proto !== null) links--;
-    if (links > 0) this.unassigned.push(id);
+    if (links > 0) this.#unassigned.push(id);
     return literal.make(links > 0 ? BLANK : cursor, proto);
   }
 
-  private create(id: number, shape: Shape): unknown {
+  #create(id: number, shape: Shape): unknown {
     const plan = this.blueprint(id);
     if (shape.kind === "opaque") throw new Error(shape.reason ?? shape.doubt);
-    if (shape.kind === "external") return this.options.externals![plan.slot(0) as number];
-    if (shape.kind === "custom") return this.createCustom(id, plan);
+    if (shape.kind === "external") return this.#options.externals![plan.slot(0) as number];
+    if (shape.kind === "custom") return this.#createCustom(id, plan);
     if (shape.kind === "library") {
       const reference = shape.info as Reference;
       const snapshots = readSnapshots(this.source, reference.version ? [reference.version] : []);
       const { value, flaw } = resolveReference(reference, snapshots);
-      return flaw ? this.flawed(id, value, flaw) : value;
+      return flaw ? this.#flawed(id, value, flaw) : value;
     }
     const kind = KINDS[shape.kind as ContentKind];
     const { proto, vaults } =
@@ -193,50 +196,50 @@ export class Rebuilder implements Workshop {
       this.make(proto.id);
     const owners = vaults.map(({ type, owner }) => ({
       type,
-      owner: type === "table" ? undefined : this.follow(owner),
+      owner: type === "table" ? undefined : this.#follow(owner),
     }));
     const made = shape.vaults
-      ? createBranded(owners, () => kind.create(plan) as object)
+      ? createWithPrivateMembers(owners, () => kind.create(plan) as object)
       : kind.create(plan);
-    if (shape.doubt) this.flawed(id, made, shape.doubt);
-    if (!shape.bare || kind.write) this.unfilled.push(id);
+    if (shape.doubt) this.#flawed(id, made, shape.doubt);
+    if (!shape.bare || kind.write) this.#unfilled.push(id);
     return made;
   }
 
-  private flawed(id: number, value: unknown, flaw: string): unknown {
+  #flawed(id: number, value: unknown, flaw: string): unknown {
     this.flaws.set(id, flaw);
     noteFlaw(value, flaw);
     return value;
   }
 
-  private createCustom(id: number, plan: Blueprint): unknown {
-    if (!this.mayLoad) throw new Postponed();
+  #createCustom(id: number, plan: Blueprint): unknown {
+    if (!this.#mayLoad) throw new Postponed();
     return loadCustom(plan, (source, hash, externals) => {
       const value = readValue(source, hash);
       const root = value.root as number;
       const table = new PageTable(value.entries().map((entry) => Page.stored(entry, source)));
-      const nested = new Rebuilder(table, { ...this.options, aroundLoads: undefined, externals });
+      const nested = new Rebuilder(table, { ...this.#options, aroundLoads: undefined, externals });
       nested.build(trace(table, [root]).ids.slice());
       for (const flaw of nested.flaws.values()) this.flaws.set(id, flaw);
       return nested.objectAt(root);
     });
   }
 
-  private load(postponed: number[]): void {
+  #load(postponed: number[]): void {
     const waiting = new Set(postponed);
-    this.fill(waiting);
-    this.mayLoad = true;
+    this.#fill(waiting);
+    this.#mayLoad = true;
     try {
-      const { aroundLoads = (work) => work() } = this.options;
+      const { aroundLoads = (work) => work() } = this.#options;
       aroundLoads(() => breakable(() => postponed.forEach((id) => this.make(id))));
     } finally {
-      this.mayLoad = false;
-      stopBranding();
+      this.#mayLoad = false;
+      stopAddingMembers();
     }
   }
 
   /** Fills the shells, but for those that refer to a record that is `waiting`. */
-  private fill(waiting?: ReadonlySet<number>): void {
+  #fill(waiting?: ReadonlySet<number>): void {
     const drain = (ids: number[], write: (id: number) => void): number[] =>
       ids.filter((id, at) => {
         if (at % PULSE_EVERY === 0) this.pulse();
@@ -245,12 +248,12 @@ export class Rebuilder implements Workshop {
         write(id);
         return false;
       });
-    this.unassigned = drain(this.unassigned, (id) => this.assign(id));
-    this.unfilled = drain(this.unfilled, (id) => this.attempt(id, () => this.fillShell(id)));
+    this.#unassigned = drain(this.#unassigned, (id) => this.assign(id));
+    this.#unfilled = drain(this.#unfilled, (id) => this.attempt(id, () => this.#fillShell(id)));
   }
 
   /** A new array, date, map or set usually needs only its slots, and there may be millions. */
-  private fillShell(id: number): void {
+  #fillShell(id: number): void {
     const shape = this.shapeAt(id);
     const { kind, keys, proto, closed, vaults, info } = shape;
     const isBasic =

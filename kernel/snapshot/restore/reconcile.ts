@@ -2,7 +2,7 @@ import type { Page } from "../format/page";
 import type { Records } from "../format/records";
 import { sameShape, type Shape } from "../format/shape";
 import { addressOf, places } from "../libraries/addresses";
-import { unmarkBoxes } from "../functions/captured-variables";
+import { unmarkVariables } from "../functions/captured-variables";
 import { kindOf } from "../kinds";
 import { stageBuffer } from "../kinds/binary";
 import { isPlainShape, literalFor } from "../kinds/shape-code";
@@ -41,36 +41,37 @@ export class Reconciliation {
   /** Whether one of them belongs to a library. */
   anchored = false;
 
-  private readonly rewrites = new Map<number, Records | undefined>();
-  private readonly anchors: Anchors;
-  private readonly absent: number[] = [];
-  private readonly patches: (() => void)[] = [];
+  readonly #rewrites = new Map<number, Records | undefined>();
+  readonly #anchors: Anchors;
+  readonly #absent: number[] = [];
+  readonly #patches: (() => void)[] = [];
+  readonly #rebuilder: Rebuilder;
+  readonly #options: ReconcileOptions;
 
-  constructor(
-    private readonly rebuilder: Rebuilder,
-    private readonly options: ReconcileOptions,
-  ) {
-    this.anchors = new Anchors(rebuilder.source, rebuilder.table);
+  constructor(rebuilder: Rebuilder, options: ReconcileOptions) {
+    this.#rebuilder = rebuilder;
+    this.#options = options;
+    this.#anchors = new Anchors(rebuilder.source, rebuilder.table);
   }
 
   /** The pages come with the objects that variables reach now. */
   prepare(ids: ArrayLike<number>): void {
-    this.sort(ids);
-    const { rebuilder } = this;
+    this.#sort(ids);
+    const rebuilder = this.#rebuilder;
     // Comparing with these needs their values, and making them changes nothing.
-    if (this.rewrites.size > 0)
-      for (const id of this.absent)
+    if (this.#rewrites.size > 0)
+      for (const id of this.#absent)
         if (SETTLED.test(rebuilder.shapeAt(id).kind)) rebuilder.make(id);
     try {
-      this.replaceUnwritable();
+      this.#replaceUnwritable();
     } finally {
-      unmarkBoxes();
+      unmarkVariables();
     }
-    rebuilder.build(this.absent);
-    for (const [id, current] of this.rewrites) {
+    rebuilder.build(this.#absent);
+    for (const [id, current] of this.#rewrites) {
       if (rebuilder.shapeAt(id).kind !== "buffer") continue;
       const pieces = current?.attachments?.get(id - rebuilder.table.get(id).base)?.chunks;
-      this.patches.push(
+      this.#patches.push(
         stageBuffer(rebuilder.objectAt(id) as ArrayBuffer, rebuilder.blueprint(id), pieces),
       );
     }
@@ -78,67 +79,67 @@ export class Reconciliation {
 
   /** Reads nothing from disk and runs no user code. */
   commit(): void {
-    const { rebuilder } = this;
-    for (const patch of this.patches) patch();
+    const rebuilder = this.#rebuilder;
+    for (const patch of this.#patches) patch();
     const retry: number[] = [];
-    for (const [id, current] of this.rewrites) {
+    for (const [id, current] of this.#rewrites) {
       const { records, base } = rebuilder.table.get(id);
       const shape = records.shapes[id - base]!;
       const isAlike =
-        current && sameShape(current.shapes[id - base], shape) && this.keepsPrototype(id, shape);
+        current && sameShape(current.shapes[id - base], shape) && this.#keepsPrototype(id, shape);
       if (isAlike && literalFor(shape)) rebuilder.assign(id);
-      else rebuilder.attempt(id, () => this.writeOrDetach(id, retry));
+      else rebuilder.attempt(id, () => this.#writeOrDetach(id, retry));
     }
     for (const id of retry) rebuilder.attempt(id, () => rebuilder.write(id));
   }
 
-  private keepsPrototype(id: number, shape: Shape): boolean {
+  #keepsPrototype(id: number, shape: Shape): boolean {
     if (!shape.proto || shape.kind !== "object") return true;
     return (
-      Reflect.getPrototypeOf(this.rebuilder.objectAt(id) as object) ===
-      this.rebuilder.cursorAt(id).value()
+      Reflect.getPrototypeOf(this.#rebuilder.objectAt(id) as object) ===
+      this.#rebuilder.cursorAt(id).value()
     );
   }
 
-  private writeOrDetach(id: number, retry: number[]): void {
+  #writeOrDetach(id: number, retry: number[]): void {
     try {
-      this.rebuilder.write(id);
+      this.#rebuilder.write(id);
     } catch (error) {
       if (!(error instanceof PrototypeCycle)) throw error;
-      Reflect.setPrototypeOf(this.rebuilder.objectAt(id) as object, null);
+      Reflect.setPrototypeOf(this.#rebuilder.objectAt(id) as object, null);
       retry.push(id);
     }
   }
 
-  private sort(ids: ArrayLike<number>): void {
-    const { table } = this.rebuilder;
+  #sort(ids: ArrayLike<number>): void {
+    const { table } = this.#rebuilder;
     const known = new Map<Page, Survivors>();
     for (let at = 0; at < ids.length;) {
       const page = table.get(ids[at]);
-      if (!known.has(page)) known.set(page, this.options.survivors(page));
+      if (!known.has(page)) known.set(page, this.#options.survivors(page));
       const { current, retired } = known.get(page)!;
       const { records, objects, base } = page;
-      const before = this.absent.length + this.rewrites.size;
+      const before = this.#absent.length + this.#rewrites.size;
       for (; at < ids.length && page.has(ids[at]); at++) {
         const index = ids[at] - base;
         const isResident = objects[index] !== undefined;
         if (isResident && (current === records || current?.sameRecord(records, index))) continue;
         const shape = records.shapes[index]!;
         if (!isResident)
-          objects[index] = retired?.(index) ?? (shape.anchor && this.anchorOf(shape));
-        if (objects[index] === undefined) this.absent.push(ids[at]);
+          objects[index] = retired?.(index) ?? (shape.anchor && this.#anchorOf(shape));
+        if (objects[index] === undefined) this.#absent.push(ids[at]);
         else if (!SETTLED.test(shape.kind) || imperfectionOf(objects[index])) {
-          this.rewrites.set(ids[at], isResident ? current : undefined);
+          this.#rewrites.set(ids[at], isResident ? current : undefined);
         }
       }
-      if (this.absent.length + this.rewrites.size > before) this.affected.add(page);
+      if (this.#absent.length + this.#rewrites.size > before) this.affected.add(page);
     }
   }
 
   /** The library's own object, if its module is unchanged and it is still there and of the same kind. */
-  private anchorOf({ anchor, kind }: Shape): unknown {
+  #anchorOf({ anchor, kind }: Shape): unknown {
     try {
-      const value = this.anchors.resolve(anchor!);
+      const value = this.#anchors.resolve(anchor!);
       const place = isObject(value) ? places.get(value) : undefined;
       if (!place?.isData || kindOf(value as object)?.[0] !== kind) return undefined;
       const found = addressOf(place);
@@ -153,38 +154,38 @@ export class Reconciliation {
   }
 
   /** Whatever refers to a replaced object must be rewritten too, or be replaced in its turn. */
-  private replaceUnwritable(): void {
-    const { table } = this.rebuilder;
+  #replaceUnwritable(): void {
+    const { table } = this.#rebuilder;
     let referrers: Map<number, number[]> | undefined;
     const owned = new Set<Page>();
-    const queue = [...this.rewrites.keys()];
+    const queue = [...this.#rewrites.keys()];
     for (let id = queue.pop(); id !== undefined; id = queue.pop()) {
-      if (!this.rewrites.has(id) || this.isWritable(id)) continue;
+      if (!this.#rewrites.has(id) || this.#isWritable(id)) continue;
       const page = table.get(id);
       if (!owned.has(page)) page.objects = page.objects.slice();
       owned.add(page);
       page.objects[id - page.base] = undefined;
-      this.rewrites.delete(id);
-      this.absent.push(id);
-      referrers ??= this.indexReferrers();
+      this.#rewrites.delete(id);
+      this.#absent.push(id);
+      referrers ??= this.#indexReferrers();
       for (const referrer of referrers.get(id) ?? []) {
         const home = table.get(referrer);
         if (home.objects[referrer - home.base] === undefined) continue;
-        if (!this.rewrites.has(referrer))
-          this.rewrites.set(referrer, this.options.survivors(home).current);
+        if (!this.#rewrites.has(referrer))
+          this.#rewrites.set(referrer, this.#options.survivors(home).current);
         this.affected.add(home);
         queue.push(referrer);
       }
     }
   }
 
-  private isWritable(id: number): boolean {
-    const { rebuilder } = this;
+  #isWritable(id: number): boolean {
+    const rebuilder = this.#rebuilder;
     const shape = rebuilder.shapeAt(id);
-    if (shape.kind === "custom" || this.options.isProtected?.(id)) return false;
+    if (shape.kind === "custom" || this.#options.isProtected?.(id)) return false;
     // What an earlier restore got wrong is tried again, and named again if it must be.
     if (imperfectionOf(rebuilder.objectAt(id))) return false;
-    const now = this.rewrites.get(id)?.shapes[id - rebuilder.table.get(id).base];
+    const now = this.#rewrites.get(id)?.shapes[id - rebuilder.table.get(id).base];
     if (now && isPlainShape(now) && shape.kind === "object" && !shape.vaults) return true;
     const record = rebuilder.decode(id, (to) => rebuilder.objectAt(to) ?? MISSING);
     // A private member cannot be added, so an instance goes with its class.
@@ -193,11 +194,11 @@ export class Reconciliation {
     return canWrite(rebuilder.objectAt(id), shape, record);
   }
 
-  private indexReferrers(): Map<number, number[]> {
+  #indexReferrers(): Map<number, number[]> {
     const referrers = new Map<number, number[]>();
-    const ids = this.options.everything();
+    const ids = this.#options.everything();
     for (let at = 0; at < ids.length; at++) {
-      const { records, base } = this.rebuilder.table.get(ids[at]);
+      const { records, base } = this.#rebuilder.table.get(ids[at]);
       for (const to of records.referencesOf(ids[at] - base)) {
         const list = referrers.get(to);
         if (list) list.push(ids[at]);

@@ -70,44 +70,44 @@ export function loadImage(heap: Heap, source: ChunkSource, wanted: ReadonlyMap<K
 
 /** A restore that has been read and checked. Dropping it leaves every live object as it was. */
 export class Restore {
-  private readonly table: PageTable;
-  private readonly roots: Map<Key, Root>;
-  private readonly rebuilder: Rebuilder;
-  private readonly reconciliation: Reconciliation;
+  readonly #table: PageTable;
+  readonly #roots: Map<Key, Root>;
+  readonly #rebuilder: Rebuilder;
+  readonly #reconciliation: Reconciliation;
+  readonly #heap: Heap;
+  readonly #options: RestoreOptions;
 
   /** The heap must have been captured since user code last ran. */
-  constructor(
-    private readonly heap: Heap,
-    wanted: ReadonlyMap<Key, Hash>,
-    private readonly options: RestoreOptions,
-  ) {
+  constructor(heap: Heap, wanted: ReadonlyMap<Key, Hash>, options: RestoreOptions) {
+    this.#heap = heap;
+    this.#options = options;
     const { source, pulse } = options;
     const { table, roots, changed, differing } = loadImage(heap, source, wanted);
-    [this.table, this.roots] = [table, roots];
+    [this.#table, this.#roots] = [table, roots];
     const reach = (from: Iterable<Root>): Uint32Array =>
       trace(
         table,
         Array.from(from, ({ id }) => id).filter((id) => id !== undefined),
       ).ids.slice();
 
-    const aroundLoads = (work: () => void): void => options.withVariables(this.values(), work);
-    this.rebuilder = new Rebuilder(table, { source, pulse, aroundLoads });
-    this.reconciliation = new Reconciliation(this.rebuilder, {
+    const aroundLoads = (work: () => void): void => options.withVariables(this.#values(), work);
+    this.#rebuilder = new Rebuilder(table, { source, pulse, aroundLoads });
+    this.#reconciliation = new Reconciliation(this.#rebuilder, {
       survivors: (page) => ({
         current: heap.counterpart(page)?.records,
         retired: heap.retired.find(page)?.at,
       }),
       everything: () => reach(roots.values()),
-      isProtected: options.partial ? this.reachedByOthers() : undefined,
+      isProtected: options.partial ? this.#reachedByOthers() : undefined,
     });
     // Every record on a whole state's pages belongs to it, so then there is no need to walk.
-    this.reconciliation.prepare(options.whole ? idsOn(differing) : reach(changed));
+    this.#reconciliation.prepare(options.whole ? idsOn(differing) : reach(changed));
   }
 
   get flaws(): Map<Key, string> {
     const flaws = new Map<Key, string>();
-    for (const [key, { id, value }] of this.roots) {
-      const flaw = id === undefined ? undefined : this.rebuilder.finish(id, value.summary);
+    for (const [key, { id, value }] of this.#roots) {
+      const flaw = id === undefined ? undefined : this.#rebuilder.finish(id, value.summary);
       if (flaw) flaws.set(key, flaw);
     }
     return flaws;
@@ -115,9 +115,12 @@ export class Restore {
 
   /** Rewrites the live objects. The caller binds the variables, then captures the heap again. */
   commit(): Restored {
-    const { heap, reconciliation, rebuilder, roots } = this;
+    const heap = this.#heap;
+    const reconciliation = this.#reconciliation;
+    const rebuilder = this.#rebuilder;
+    const roots = this.#roots;
     reconciliation.commit();
-    const restored = { values: this.values(), flaws: this.flaws };
+    const restored = { values: this.#values(), flaws: this.flaws };
     const { affected } = reconciliation;
     const involved = [...roots.values()].filter(({ pages }) =>
       pages.some((page) => affected.has(page)),
@@ -130,9 +133,9 @@ export class Restore {
       ([key]) => rebuilder.flaws.size > 0 && restored.flaws.has(key),
     );
 
-    if (this.options.partial) {
+    if (this.#options.partial) {
       for (const key of roots.keys()) heap.touch(key);
-      heap.touchPages(this.table.all.flatMap((page) => heap.counterpart(page) ?? []));
+      heap.touchPages(this.#table.all.flatMap((page) => heap.counterpart(page) ?? []));
       if (leaks) heap.assumeOpen();
       return restored;
     }
@@ -140,28 +143,29 @@ export class Restore {
     for (const { pages } of leaks ? involved : []) for (const page of pages) page.exposed = true;
     for (const [key, root] of roots)
       root.live = restored.values.has(key) ? restored.values.get(key) : UNLOADED;
-    heap.adopt(this.table, roots, this.options.keepsOthers ?? false);
+    heap.adopt(this.#table, roots, this.#options.keepsOthers ?? false);
     // Their records still describe what was lost.
     for (const [, root] of flawed) heap.touchPages(root.pages);
     if (flawed.length > 0) heap.reconsider([]);
     return restored;
   }
 
-  private values(): Map<Key, unknown> {
+  #values(): Map<Key, unknown> {
     const values = new Map<Key, unknown>();
-    for (const [key, { id, live }] of this.roots) {
-      const value = id === undefined ? live : this.rebuilder.valueAt(id);
+    for (const [key, { id, live }] of this.#roots) {
+      const value = id === undefined ? live : this.#rebuilder.valueAt(id);
       if (id === undefined || value !== undefined) values.set(key, value);
     }
     return values;
   }
 
   /** The test is by object, since an object that a retired id leads to may be live under another. */
-  private reachedByOthers(): (id: number) => boolean {
-    const { heap, roots } = this;
+  #reachedByOthers(): (id: number) => boolean {
+    const heap = this.#heap;
+    const roots = this.#roots;
     let reached: Set<number> | undefined;
     return (id) => {
-      const liveId = heap.idOf(this.rebuilder.objectAt(id));
+      const liveId = heap.idOf(this.#rebuilder.objectAt(id));
       if (liveId === undefined) return false;
       if (!reached) {
         const others = [...heap.roots].filter(

@@ -1,5 +1,5 @@
 import type { Shape } from "../format/shape";
-import { notable } from "../special-objects";
+import { specialObjects } from "../special-objects";
 
 /** What a restore made in place of the real thing, with what is wrong with it. */
 const imperfect = new WeakMap<WeakKey, { flaw: string; isStandIn: boolean }>();
@@ -20,7 +20,7 @@ export function standIn({ kind, name }: Shape, flaw: string): WeakKey {
       throw new Error(`This function was not restored, because ${flaw}.`);
     };
   } else made = Object.freeze(new Lost(flaw));
-  if (typeof made !== "symbol") notable.add(made);
+  if (typeof made !== "symbol") specialObjects.add(made);
   imperfect.set(made, { flaw, isStandIn: true });
   return made;
 }

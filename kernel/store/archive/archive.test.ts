@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import * as fc from "fast-check";
-import { hashChunk, Library, openArchive } from "..";
+import { hashChunk, Histories, openArchive } from "..";
 import { encodeHeader, HEADER_SIZE } from "./archive-format";
 import { history, scratch } from "../testing/each-test";
 import { extend, LARGE, node, readTree, value } from "../testing/fixtures";
@@ -58,7 +58,7 @@ test("a failed export leaves the old file and nothing else", () => {
 });
 
 test("an import adds what is new, with its values and head", () => {
-  const library = new Library(scratch.path("root"));
+  const library = new Histories(scratch.path("root"));
   const notebook = scratch.path("n.ipynb");
   expect(library.import(file, notebook)).toBe(4);
   expect(library.import(file, notebook)).toBe(0);
@@ -70,7 +70,7 @@ test("an import adds what is new, with its values and head", () => {
 
 test("an import with a bad chunk adds nothing", () => {
   writeFileSync(file, readFileSync(file).fill("x", 5000, 5001));
-  const library = new Library(scratch.path("root"));
+  const library = new Histories(scratch.path("root"));
   expect(() => library.import(file, scratch.path("n.ipynb"))).toThrow(`${file} is damaged`);
   expect(readdirSync(library.root)).toEqual([]);
 });

@@ -38,37 +38,39 @@ const unclosed = new FinalizationRegistry<number>(closeSync);
 
 export class ArchiveFile implements Archive {
   readonly lastRun: string;
-  private fd: number | undefined;
-  private readonly index: Index;
-  private readonly places = new Map<Hash, { entry: ChunkEntry; offset: number }>();
+  #fd: number | undefined;
+  readonly #index: Index;
+  readonly #places = new Map<Hash, { entry: ChunkEntry; offset: number }>();
+  readonly #path: string;
 
-  constructor(private readonly path: string) {
-    this.fd = openFile(path);
+  constructor(path: string) {
+    this.#path = path;
+    this.#fd = openFile(path);
     try {
-      this.index = readIndex(path, this.fd);
+      this.#index = readIndex(path, this.#fd);
     } catch (error) {
       this.close();
       throw error;
     }
-    unclosed.register(this, this.fd, this);
-    this.lastRun = this.index.checkpoints.at(-1)?.run ?? "";
+    unclosed.register(this, this.#fd, this);
+    this.lastRun = this.#index.checkpoints.at(-1)?.run ?? "";
     let offset = HEADER_SIZE;
-    for (const entry of this.index.chunks) {
-      this.places.set(entry[0], { entry, offset });
+    for (const entry of this.#index.chunks) {
+      this.#places.set(entry[0], { entry, offset });
       offset += entry[1];
     }
   }
 
   read(hash: Hash): Buffer {
-    if (this.fd === undefined) throw new Error(`${this.path} has been closed.`);
-    const { entry, offset } = this.place(hash);
-    const bytes = readAt(this.fd, offset, entry[1]);
-    if (hashChunk(bytes) !== hash) throw damagedExport(this.path, `chunk ${hash} fails its hash`);
+    if (this.#fd === undefined) throw new Error(`${this.#path} has been closed.`);
+    const { entry, offset } = this.#place(hash);
+    const bytes = readAt(this.#fd, offset, entry[1]);
+    if (hashChunk(bytes) !== hash) throw damagedExport(this.#path, `chunk ${hash} fails its hash`);
     return bytes;
   }
 
   list(options: ListOptions = {}): StoredCheckpoint[] {
-    const { checkpoints } = this.index;
+    const { checkpoints } = this.#index;
     const { before } = options;
     const end = before === undefined ? undefined : checkpoints.findIndex(({ id }) => id === before);
     if (end === -1) throw notSaved(before as string);
@@ -76,7 +78,7 @@ export class ArchiveFile implements Archive {
   }
 
   find(ref: Ref, run: string): StoredCheckpoint | undefined {
-    const all = this.index.checkpoints;
+    const all = this.#index.checkpoints;
     if (typeof ref === "string") {
       return all.find(({ id }) => id === ref) ?? all.find(({ label }) => label === ref);
     }
@@ -85,27 +87,27 @@ export class ArchiveFile implements Archive {
   }
 
   asyncModules(): string[] {
-    return [...this.index.modules];
+    return [...this.#index.modules];
   }
 
   ship(): Shipment {
-    const { checkpoints, heads, modules } = this.index;
+    const { checkpoints, heads, modules } = this.#index;
     return { checkpoints, heads, modules, chunk: (hash) => lazyChunk(hash, this) };
   }
 
   facts(hash: Hash): ChunkFacts {
-    const [, size, below, value] = this.place(hash).entry;
-    return { size, file: null, children: below.map((at) => this.index.chunks[at][0]), value };
+    const [, size, below, value] = this.#place(hash).entry;
+    return { size, file: null, children: below.map((at) => this.#index.chunks[at][0]), value };
   }
 
   close(): void {
     unclosed.unregister(this);
-    if (this.fd !== undefined) closeSync(this.fd);
-    this.fd = undefined;
+    if (this.#fd !== undefined) closeSync(this.#fd);
+    this.#fd = undefined;
   }
 
-  private place(hash: Hash): { entry: ChunkEntry; offset: number } {
-    const place = this.places.get(hash);
+  #place(hash: Hash): { entry: ChunkEntry; offset: number } {
+    const place = this.#places.get(hash);
     if (!place) throw missingChunk(hash);
     return place;
   }

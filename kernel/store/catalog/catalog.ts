@@ -47,7 +47,7 @@ export class Catalog {
   }
 
   entry(id: string): Entry | undefined {
-    const directory = this.directoryOf(id);
+    const directory = this.#directoryOf(id);
     if (!ID.test(id) || !existsSync(directory)) return undefined;
     return { id, directory, ...(readNote(directory) ?? { notebook: null, orphaned: false }) };
   }
@@ -64,12 +64,12 @@ export class Catalog {
    * path, so two kernels that start at once agree without a lock.
    */
   directoryFor(notebook: string | null): string {
-    if (notebook === null) return this.directoryOf(`h${newId()}`);
+    if (notebook === null) return this.#directoryOf(`h${newId()}`);
     let found: Entry | undefined;
     attempt(() => (found = this.find(notebook)));
     if (found) return found.directory;
     for (let generation = 0; ; generation++) {
-      const directory = this.directoryOf(derivedId(notebook, generation));
+      const directory = this.#directoryOf(derivedId(notebook, generation));
       const note = readNote(directory);
       if (!note || (note.notebook === notebook && !note.orphaned)) return directory;
     }
@@ -77,7 +77,7 @@ export class Catalog {
 
   /** A name for a directory that `sweep` deletes once the process has died. */
   temporaryDirectory(pid = process.pid): string {
-    return this.directoryOf(`temporary-${pid}-${newId()}`);
+    return this.#directoryOf(`temporary-${pid}-${newId()}`);
   }
 
   noteOf(directory: string): Note | undefined {
@@ -100,7 +100,7 @@ export class Catalog {
   /** Makes histories follow a notebook or a folder that has been renamed or moved. */
   rename(from: string, to: string): void {
     if (ownPath(from) === ownPath(to)) return;
-    const moving = this.under(from);
+    const moving = this.#under(from);
     if (moving.length > 0) this.orphan(to);
     else this.startClean(to);
     for (const [{ directory }, within] of moving) this.assign(directory, join(ownPath(to), within));
@@ -108,7 +108,7 @@ export class Catalog {
 
   /** Keeps the histories of a deleted notebook or folder, and frees their names for new notebooks. */
   orphan(path: string): void {
-    for (const [{ directory, notebook }] of this.under(path))
+    for (const [{ directory, notebook }] of this.#under(path))
       this.assign(directory, notebook, true);
   }
 
@@ -117,7 +117,7 @@ export class Catalog {
    * stays: that kernel's notebook is the one being written.
    */
   startClean(path: string): void {
-    for (const [{ directory, notebook }] of this.under(path)) {
+    for (const [{ directory, notebook }] of this.#under(path)) {
       let live = false;
       attempt(() => (live = withHistory(directory, (history) => history.liveRuns().length > 0)));
       if (!live) this.assign(directory, notebook, true);
@@ -142,11 +142,11 @@ export class Catalog {
     }
   }
 
-  private directoryOf(id: string): string {
+  #directoryOf(id: string): string {
     return join(this.root, id + SUFFIX);
   }
 
-  private under(path: string): [Entry, within: string][] {
+  #under(path: string): [Entry, within: string][] {
     const folder = ownPath(path);
     return this.entries().flatMap((entry): [Entry, string][] => {
       const within =

@@ -7,7 +7,7 @@ import { makePrivateFolder } from "../system";
 import type { StoredCheckpoint } from "../types";
 
 /** Whole histories, for the command line and the server. Kernels may be using them meanwhile. */
-export class Library extends Catalog {
+export class Histories extends Catalog {
   /** The history with this id, or else that of the notebook at this path. */
   lookUp(name: string): Entry | undefined {
     return this.entry(name) ?? this.find(canonicalPath(name));
@@ -18,7 +18,7 @@ export class Library extends Catalog {
     this.sweep();
     const summaries = entries.flatMap((entry) => {
       try {
-        return this.summaryOf(entry, warn) ?? [];
+        return this.#summaryOf(entry, warn) ?? [];
       } catch (error) {
         warn((error as Error).message);
         return [];
@@ -71,7 +71,7 @@ export class Library extends Catalog {
     });
   }
 
-  private summaryOf(entry: Entry, warn: (text: string) => void): HistorySummary | undefined {
+  #summaryOf(entry: Entry, warn: (text: string) => void): HistorySummary | undefined {
     const { id, notebook: path, orphaned } = entry;
     return withHistory(entry.directory, (history) => {
       history.sweep();

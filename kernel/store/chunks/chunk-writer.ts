@@ -69,47 +69,51 @@ export function writeChunks<T>(
 }
 
 class Writer {
-  private token: string | undefined;
+  #token: string | undefined;
   /** Files that are written and that no row refers to yet. */
-  private readonly staged = new Map<Hash, string>();
-  private progress = 0;
-  private reported = 0;
+  readonly #staged = new Map<Hash, string>();
+  #progress = 0;
+  #reported = 0;
+  readonly #db: Database;
+  readonly #roots: readonly Chunk[];
+  readonly #options: WriteOptions;
 
-  constructor(
-    private readonly db: Database,
-    private readonly roots: readonly Chunk[],
-    private readonly options: WriteOptions,
-  ) {}
+  constructor(db: Database, roots: readonly Chunk[], options: WriteOptions) {
+    this.#db = db;
+    this.#roots = roots;
+    this.#options = options;
+  }
 
   write<T>(commit: (written: Written) => T): T {
-    const { db } = this;
+    const db = this.#db;
     // Most saves have no large chunk, and end in the first round.
     let plan: Plan | undefined;
     for (let round = 0; ; round++) {
-      if (plan) this.stage(plan);
+      if (plan) this.#stage(plan);
       const done = db.write(() => {
-        this.checkToken();
-        if (!plan || db.total("epoch") !== plan.epoch) plan = this.plan();
-        if (round <= POLITE_ROUNDS && plan.steps.some((step) => this.needsFile(step))) return;
-        this.stage(plan);
-        return { result: commit(this.insert(plan)) };
+        this.#checkToken();
+        if (!plan || db.total("epoch") !== plan.epoch) plan = this.#plan();
+        if (round <= POLITE_ROUNDS && plan.steps.some((step) => this.#needsFile(step))) return;
+        this.#stage(plan);
+        return { result: commit(this.#insert(plan)) };
       });
       if (done) return done.result;
     }
   }
 
   abort(): void {
-    if (this.token === undefined) return;
-    const { db, token } = this;
-    for (const file of this.staged.values()) attempt(() => unlinkSync(chunkPath(db, file)));
+    if (this.#token === undefined) return;
+    const db = this.#db;
+    const token = this.#token;
+    for (const file of this.#staged.values()) attempt(() => unlinkSync(chunkPath(db, file)));
     attempt(() => db.run("DELETE FROM writers WHERE token = ?", token));
   }
 
-  private plan(): Plan {
-    const plan: Plan = { epoch: this.db.total("epoch"), ids: new Map(), steps: [], promoted: [] };
+  #plan(): Plan {
+    const plan: Plan = { epoch: this.#db.total("epoch"), ids: new Map(), steps: [], promoted: [] };
     const unsound = new Map<Hash, number>();
     const enter = (chunk: Chunk): boolean => {
-      const row = this.db.row<[number, number, number | null]>(
+      const row = this.#db.row<[number, number, number | null]>(
         "SELECT id, health, summaries.id FROM chunks LEFT JOIN summaries USING (id) WHERE chunks.hash = ?",
         chunk.hash,
       );
@@ -121,58 +125,59 @@ class Writer {
       unsound.set(chunk.hash, health);
       return true;
     };
-    walk(this.roots, enter, (chunk, children) => {
+    walk(this.#roots, enter, (chunk, children) => {
       plan.steps.push({ chunk, children, health: unsound.get(chunk.hash) });
     });
     return plan;
   }
 
-  private fileOf(chunk: Chunk): string | null {
-    return this.staged.get(chunk.hash) ?? this.options.existingFile?.(chunk) ?? null;
+  #fileOf(chunk: Chunk): string | null {
+    return this.#staged.get(chunk.hash) ?? this.#options.existingFile?.(chunk) ?? null;
   }
 
-  private needsFile({ chunk, health }: Step): boolean {
-    return health !== Health.holdsDamage && chunk.size >= FILE_THRESHOLD && !this.fileOf(chunk);
+  #needsFile({ chunk, health }: Step): boolean {
+    return health !== Health.holdsDamage && chunk.size >= FILE_THRESHOLD && !this.#fileOf(chunk);
   }
 
-  private stage(plan: Plan): void {
+  #stage(plan: Plan): void {
     for (const step of plan.steps) {
-      if (!this.needsFile(step)) continue;
+      if (!this.#needsFile(step)) continue;
       const { chunk } = step;
-      this.token ??= this.register();
-      const file = `${chunk.hash}.${this.token}`;
-      this.staged.set(chunk.hash, file);
-      writeFileSync(chunkPath(this.db, file), chunk.bytes(), { mode: PRIVATE_FILE });
-      this.advance(chunk.size);
+      this.#token ??= this.#register();
+      const file = `${chunk.hash}.${this.#token}`;
+      this.#staged.set(chunk.hash, file);
+      writeFileSync(chunkPath(this.#db, file), chunk.bytes(), { mode: PRIVATE_FILE });
+      this.#advance(chunk.size);
     }
   }
 
   /** Tells a later sweep whose files to delete, should this process die. */
-  private register(): string {
+  #register(): string {
     const token = newId();
-    this.db.run("INSERT INTO writers VALUES (?, ?)", token, process.pid);
+    this.#db.run("INSERT INTO writers VALUES (?, ?)", token, process.pid);
     return token;
   }
 
   /** A sweep from another process namespace may have taken this writer for dead. */
-  private checkToken(): void {
-    if (!this.token || this.db.value("SELECT 1 FROM writers WHERE token = ?", this.token)) return;
+  #checkToken(): void {
+    if (!this.#token || this.#db.value("SELECT 1 FROM writers WHERE token = ?", this.#token))
+      return;
     this.abort();
-    this.staged.clear();
-    this.token = undefined;
+    this.#staged.clear();
+    this.#token = undefined;
   }
 
-  private insert({ ids, steps, promoted }: Plan): Written {
-    const { db } = this;
+  #insert({ ids, steps, promoted }: Plan): Written {
+    const db = this.#db;
     const idsOf = (chunks: readonly Chunk[]): number[] => [
       ...new Set(chunks.map((chunk) => ids.get(chunk.hash) as number)),
     ];
-    const unused = new Map(this.staged);
+    const unused = new Map(this.#staged);
     let bytes = 0;
     for (const step of steps) {
       const { chunk } = step;
       if (step.health !== undefined) {
-        if (this.heal(step, ids.get(chunk.hash) as number)) unused.delete(chunk.hash);
+        if (this.#heal(step, ids.get(chunk.hash) as number)) unused.delete(chunk.hash);
         continue;
       }
       const { changes, lastInsertRowid: id } = db.run(
@@ -185,58 +190,58 @@ class Writer {
       if (!changes) continue;
       const children = idsOf(step.children);
       const sql = "INSERT INTO contents VALUES (?, ?, ?, ?)";
-      db.run(sql, id, JSON.stringify(children), ...this.contentOf(chunk));
+      db.run(sql, id, JSON.stringify(children), ...this.#contentOf(chunk));
       retain(db, children);
-      if (chunk.value) this.summarize(id, chunk);
+      if (chunk.value) this.#summarize(id, chunk);
       unused.delete(chunk.hash);
       bytes += chunk.size;
     }
-    for (const chunk of promoted) this.summarize(ids.get(chunk.hash) as number, chunk);
+    for (const chunk of promoted) this.#summarize(ids.get(chunk.hash) as number, chunk);
     if (steps.some((step) => step.health !== undefined)) {
       for (const { chunk } of steps) reassess(db, ids.get(chunk.hash) as number);
     }
     for (const file of unused.values()) discardFile(db, file);
-    if (this.token) db.run("DELETE FROM writers WHERE token = ?", this.token);
+    if (this.#token) db.run("DELETE FROM writers WHERE token = ?", this.#token);
     if (bytes > 0) db.run("UPDATE totals SET bytes = bytes + ?", bytes);
-    return { roots: idsOf(this.roots), bytes };
+    return { roots: idsOf(this.#roots), bytes };
   }
 
-  private contentOf(chunk: Chunk): [file: string | null, data: Uint8Array | null] {
-    const file = this.fileOf(chunk);
+  #contentOf(chunk: Chunk): [file: string | null, data: Uint8Array | null] {
+    const file = this.#fileOf(chunk);
     if (file) return [file, null];
-    this.advance(chunk.size);
+    this.#advance(chunk.size);
     const bytes = chunk.bytes();
     // SQLite takes an empty view with no memory behind it for NULL.
     return [null, bytes.length > 0 ? bytes : new Uint8Array(new ArrayBuffer(1), 0, 0)];
   }
 
-  private summarize(id: number, { value }: Chunk): void {
+  #summarize(id: number, { value }: Chunk): void {
     if (!value) return;
     const sql = "INSERT OR IGNORE INTO summaries VALUES (?, ?, ?, ?)";
-    this.db.run(sql, id, value.hash, value.bytes, value.preview);
+    this.#db.run(sql, id, value.hash, value.bytes, value.preview);
   }
 
   /** Replaces a damaged chunk's bytes, if the writer has them. */
-  private heal({ chunk, health }: Step, id: number): boolean {
+  #heal({ chunk, health }: Step, id: number): boolean {
     if (health !== Health.damaged) return false;
     let content;
     try {
-      content = this.contentOf(chunk);
+      content = this.#contentOf(chunk);
     } catch (error) {
       if (error instanceof DamagedError) return false;
       throw error;
     }
-    const old = this.db.value<string | null>("SELECT file FROM contents WHERE id = ?", id);
-    if (old) discardFile(this.db, old);
-    this.db.run("UPDATE contents SET file = ?, data = ? WHERE id = ?", ...content, id);
-    this.db.run("UPDATE chunks SET health = ? WHERE id = ?", Health.holdsDamage, id);
+    const old = this.#db.value<string | null>("SELECT file FROM contents WHERE id = ?", id);
+    if (old) discardFile(this.#db, old);
+    this.#db.run("UPDATE contents SET file = ?, data = ? WHERE id = ?", ...content, id);
+    this.#db.run("UPDATE chunks SET health = ? WHERE id = ?", Health.holdsDamage, id);
     return true;
   }
 
-  private advance(bytes: number): void {
-    this.progress += bytes;
-    if (this.progress - this.reported < PROGRESS_STEP) return;
-    this.reported = this.progress;
-    this.options.onProgress?.(this.progress);
+  #advance(bytes: number): void {
+    this.#progress += bytes;
+    if (this.#progress - this.#reported < PROGRESS_STEP) return;
+    this.#reported = this.#progress;
+    this.#options.onProgress?.(this.#progress);
   }
 }

@@ -11,11 +11,11 @@ const MAX_TRIES = 3;
 
 /** A history's database that outlasts faults: it reopens, recreates and repairs itself as needed. */
 export class Connection {
-  private db: Database | undefined;
-  private readonly path: string;
+  #db: Database | undefined;
+  readonly #path: string;
 
   constructor(readonly directory: string) {
-    this.path = join(directory, DATABASE);
+    this.#path = join(directory, DATABASE);
   }
 
   /** Runs `work`, and runs it again if the database turns out to be gone or damaged. */
@@ -23,12 +23,12 @@ export class Connection {
     for (let tries = 1; ; tries++) {
       let identity: bigint | undefined;
       try {
-        identity = identityOf(this.path);
+        identity = identityOf(this.#path);
         // Code that an interrupt terminated ran no `finally`, and may have left a transaction open.
-        if (this.db?.identity !== identity || this.db?.inTransaction) this.close();
-        return work((this.db ??= this.open()));
+        if (this.#db?.identity !== identity || this.#db?.inTransaction) this.close();
+        return work((this.#db ??= this.#open()));
       } catch (error) {
-        if (tries === MAX_TRIES || !this.recover(error, identity)) throw this.explain(error);
+        if (tries === MAX_TRIES || !this.#recover(error, identity)) throw this.#explain(error);
       }
     }
   }
@@ -57,42 +57,42 @@ export class Connection {
   }
 
   close(): void {
-    this.db?.close();
-    this.db = undefined;
+    this.#db?.close();
+    this.#db = undefined;
   }
 
   /** Deletes the database and its chunks, which takes no room on the disk. */
   erase(): void {
     this.close();
     withOpenLock(this.directory, () => {
-      removeDatabase(this.path);
+      removeDatabase(this.#path);
       remove(join(this.directory, CHUNKS));
     });
   }
 
-  private open(): Database {
+  #open(): Database {
     makePrivateFolder(this.directory);
     return withOpenLock(this.directory, () => {
-      if (identityOf(this.path) === undefined) finishSalvage(this.directory);
-      if (sizeOf(this.path) === 0) {
+      if (identityOf(this.#path) === undefined) finishSalvage(this.directory);
+      if (sizeOf(this.#path) === 0) {
         if (existsSync(join(this.directory, CHUNKS)))
           throw new CorruptDatabase("It is empty or gone.");
         // Side files that outlived their database must not be taken for the new one's.
-        removeDatabase(this.path);
+        removeDatabase(this.#path);
       }
-      return openDatabase(this.path);
+      return openDatabase(this.#path);
     });
   }
 
   /** Returns whether another try may succeed. */
-  private recover(error: unknown, identity: bigint | undefined): boolean {
+  #recover(error: unknown, identity: bigint | undefined): boolean {
     const vanished = systemCode(error) === "ENOENT" || sqliteCode(error) === SQLITE.open;
-    if (vanished || error instanceof Moved || this.db?.moved) return true;
+    if (vanished || error instanceof Moved || this.#db?.moved) return true;
     if (isCorruption(error)) {
       try {
         withOpenLock(this.directory, () => {
           // Another process may have repaired it while this one waited.
-          if (identityOf(this.path) === identity) salvage(this.directory, () => this.close());
+          if (identityOf(this.#path) === identity) salvage(this.directory, () => this.close());
         });
       } catch (failure) {
         throw explain(
@@ -107,7 +107,7 @@ export class Connection {
     return false;
   }
 
-  private explain(error: unknown): unknown {
+  #explain(error: unknown): unknown {
     return explain(error, `Cannot use the history in ${this.directory}`);
   }
 }

@@ -25,8 +25,8 @@ export class Moved extends Error {}
 
 /** One connection. Rows come back as arrays, which is the quickest form. */
 export class Database {
-  private readonly connection: DatabaseSync;
-  private readonly statements = new Map<string, StatementSync>();
+  readonly #connection: DatabaseSync;
+  readonly #statements = new Map<string, StatementSync>();
   readonly identity: bigint | undefined;
 
   /** Creates the file, private to its owner, if there is none. SQLite's side files copy its mode. */
@@ -40,7 +40,7 @@ export class Database {
     sqlite ??= loadSqlite();
     const url = pathToFileURL(path);
     url.search = "immutable=1";
-    this.connection = new sqlite.DatabaseSync(immutable ? url : path, {
+    this.#connection = new sqlite.DatabaseSync(immutable ? url : path, {
       timeout: PATIENCE_MS,
       defensive: false,
     });
@@ -51,20 +51,20 @@ export class Database {
   }
 
   exec(sql: string): void {
-    this.connection.exec(sql);
+    this.#connection.exec(sql);
   }
 
   /** Returns how many rows it changed, and the id of the last row inserted. */
   run(sql: string, ...values: SQLInputValue[]): { changes: number; lastInsertRowid: number } {
-    return this.prepare(sql).run(...values) as { changes: number; lastInsertRowid: number };
+    return this.#prepare(sql).run(...values) as { changes: number; lastInsertRowid: number };
   }
 
   row<Row extends unknown[]>(sql: string, ...values: SQLInputValue[]): Row | undefined {
-    return this.prepare(sql).get(...values) as Row | undefined;
+    return this.#prepare(sql).get(...values) as Row | undefined;
   }
 
   rows<Row extends unknown[]>(sql: string, ...values: SQLInputValue[]): Row[] {
-    return this.prepare(sql).all(...values) as unknown as Row[];
+    return this.#prepare(sql).all(...values) as unknown as Row[];
   }
 
   /** The first column of the first row. */
@@ -84,12 +84,12 @@ export class Database {
 
   /** Runs `work` on one snapshot. It waits for no writer. */
   read<T>(work: () => T): T {
-    return this.transaction("BEGIN", work);
+    return this.#transaction("BEGIN", work);
   }
 
   /** Runs `work` as the only writer, whole or not at all. */
   write<T>(work: () => T): T {
-    return this.transaction("BEGIN IMMEDIATE", () => {
+    return this.#transaction("BEGIN IMMEDIATE", () => {
       const result = work();
       if (this.moved) throw new Moved(`${this.path} was replaced while it was being written.`);
       return result;
@@ -107,14 +107,14 @@ export class Database {
   }
 
   get inTransaction(): boolean {
-    return this.connection.isTransaction;
+    return this.#connection.isTransaction;
   }
 
   close(): void {
-    if (this.connection.isOpen) this.connection.close();
+    if (this.#connection.isOpen) this.#connection.close();
   }
 
-  private transaction<T>(begin: string, work: () => T): T {
+  #transaction<T>(begin: string, work: () => T): T {
     this.run(begin);
     try {
       const result = work();
@@ -127,12 +127,12 @@ export class Database {
     }
   }
 
-  private prepare(sql: string): StatementSync {
-    let statement = this.statements.get(sql);
+  #prepare(sql: string): StatementSync {
+    let statement = this.#statements.get(sql);
     if (!statement) {
-      statement = this.connection.prepare(sql);
+      statement = this.#connection.prepare(sql);
       statement.setReturnArrays(true);
-      this.statements.set(sql, statement);
+      this.#statements.set(sql, statement);
     }
     return statement;
   }

@@ -57,11 +57,11 @@ export function filesHolding(folder: string, text: string): string[] {
 export class Scratch {
   readonly folder = realpathSync.native(mkdtempSync(join(tmpdir(), "tm é 历史 #%20 ")));
   readonly directory = join(this.folder, "history");
-  private readonly opened: History[] = [];
+  readonly #opened: History[] = [];
 
   open(directory = this.directory): History {
     const history = openHistory(directory);
-    this.opened.push(history);
+    this.#opened.push(history);
     return history;
   }
 
@@ -76,7 +76,7 @@ export class Scratch {
   }
 
   dispose(): void {
-    for (const history of this.opened) history.close();
+    for (const history of this.#opened) history.close();
     rmSync(this.folder, { recursive: true, force: true });
   }
 }

@@ -3,7 +3,14 @@ import { classes } from "@jupyterlab/ui-components";
 import * as React from "react";
 import type { Checkpoint } from "../../../kernel/api";
 import { CommandIDs } from "../../commands/ids";
-import { formatBytes, formatClock, formatDate, headline, listNames, statusName } from "../../format";
+import {
+  formatBytes,
+  formatClock,
+  formatDate,
+  headline,
+  listNames,
+  statusName,
+} from "../../format";
 import { isLaunch } from "../../model/history";
 import type { Machine } from "../../model/machine";
 import type { Edge } from "./graph";

@@ -19,12 +19,12 @@ export class Ledger {
   readonly #latest = new Map<string, string>();
   /** For each folder, the path that each specifier led `require` to. */
   readonly #requests = new Map<string, Map<string, string>>();
+  readonly #versions: Versions;
+  readonly #cache: NodeJS.Require["cache"];
 
-  constructor(
-    folder: string,
-    private readonly versions: Versions,
-    private readonly cache: NodeJS.Require["cache"],
-  ) {
+  constructor(folder: string, versions: Versions, cache: NodeJS.Require["cache"]) {
+    this.#versions = versions;
+    this.#cache = cache;
     this.#folder = pathToFileURL(realPath(folder)).href.replace(/\/?$/, "/");
   }
 
@@ -37,7 +37,7 @@ export class Ledger {
   noteLoad(loaded: string, format: Source["format"], text: string, canKeep = true): void {
     const path = localPath(loaded);
     if (path === undefined) return;
-    const url = /[?#]/.test(loaded) ? loaded : this.versions.urlOf(path);
+    const url = /[?#]/.test(loaded) ? loaded : this.#versions.urlOf(path);
     if (this.#sources.has(url)) return;
     if (VERSION.test(url)) this.#latest.set(path, url);
     this.#open.set(url, new Map());
@@ -82,7 +82,7 @@ export class Ledger {
 
   /** The source of a version that the disk no longer stands for. */
   pastSource(url: string): Source | undefined {
-    const isPast = VERSION.test(url) && this.#sources.has(url) && !this.versions.isCurrent(url);
+    const isPast = VERSION.test(url) && this.#sources.has(url) && !this.#versions.isCurrent(url);
     return isPast ? this.sourceOf(url) : undefined;
   }
 
@@ -109,7 +109,7 @@ export class Ledger {
     const found = this.find(snapshotOf(source).version, url);
     if (found) return found;
     if (!closureOf(source).every((member) => this.#isOnDisk(member))) return this.keep(source);
-    return /[?#]/.test(url) ? url : this.versions.urlOf(fileURLToPath(url));
+    return /[?#]/.test(url) ? url : this.#versions.urlOf(fileURLToPath(url));
   }
 
   /** Makes saved sources a version of their own, which no fresh import gives. */
@@ -134,14 +134,14 @@ export class Ledger {
   /** Node asks no hook about a specifier that another file in the folder has required. */
   #settleRequired(url: string, imports: Map<string, string>): void {
     const path = fileURLToPath(url);
-    const module = this.versions.isCurrent(url) ? this.cache[path] : undefined;
+    const module = this.#versions.isCurrent(url) ? this.#cache[path] : undefined;
     if (!module) return;
     this.required.set(url, module);
     const { text = "" } = this.#sources.get(url)!;
     const known = new Set(imports.values());
     for (const [specifier, target] of this.#requests.get(dirname(path)) ?? []) {
       if (!module.children.some(({ filename }) => filename === target)) continue;
-      const [key, child] = [keyOf(specifier, true), this.versions.urlOf(target, path)];
+      const [key, child] = [keyOf(specifier, true), this.#versions.urlOf(target, path)];
       const isQuoted = ['"', "'", "`"].some((quote) => text.includes(quote + specifier + quote));
       if (!imports.has(key) && (isQuoted || !known.has(child))) imports.set(key, child);
     }

@@ -24,9 +24,12 @@ export function localPath(url: string | undefined): string | undefined {
 export class Versions {
   readonly #files = new Map<string, LocalFile>();
   readonly #issued = new Set<string>();
+  readonly #forget: (path: string) => void;
 
   /** `forget` is called with each file that must be run again. */
-  constructor(private readonly forget: (path: string) => void) {}
+  constructor(forget: (path: string) => void) {
+    this.#forget = forget;
+  }
 
   /** The URL of the current version. An edit to `path` will renew `importer` too. */
   urlOf(path: string, importer?: string): string {
@@ -63,7 +66,7 @@ export class Versions {
       file.hash = hashFile(path);
       file.generation++;
       for (const importer of file.importers) stale.add(importer);
-      this.forget(path);
+      this.#forget(path);
     }
   }
 }

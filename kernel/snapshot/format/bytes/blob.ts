@@ -1,4 +1,10 @@
-import { type Chunk, type ChunkSource, hashChunk, leafChunk, type ValueSummary } from "../../../store";
+import {
+  type Chunk,
+  type ChunkSource,
+  hashChunk,
+  leafChunk,
+  type ValueSummary,
+} from "../../../store";
 import type { Reader } from "./reader";
 import type { Writer } from "./writer";
 

@@ -18,7 +18,7 @@ export class Reader {
   }
 
   byte(): number {
-    return this.buffer[this.take(1)];
+    return this.buffer[this.#take(1)];
   }
 
   varint(): number {
@@ -37,7 +37,7 @@ export class Reader {
   }
 
   raw(length: number): Buffer {
-    return this.buffer.subarray(this.take(length), this.at);
+    return this.buffer.subarray(this.#take(length), this.at);
   }
 
   block(): Buffer {
@@ -62,13 +62,13 @@ export class Reader {
       case Tag.integer:
         return this.signed() | 0;
       case Tag.double:
-        return this.buffer.readDoubleLE(this.take(8));
+        return this.buffer.readDoubleLE(this.#take(8));
       case Tag.nan:
         return NaN;
       case Tag.latin1:
-        return this.buffer.toString("latin1", this.take(this.varint()), this.at);
+        return this.buffer.toString("latin1", this.#take(this.varint()), this.at);
       case Tag.utf16:
-        return this.buffer.toString("utf16le", this.take(2 * this.varint()), this.at);
+        return this.buffer.toString("utf16le", this.#take(2 * this.varint()), this.at);
       case Tag.bigint:
         return parseBigInt(this.block().toString("latin1"));
       case Tag.gap:
@@ -80,7 +80,7 @@ export class Reader {
     }
   }
 
-  private take(length: number): number {
+  #take(length: number): number {
     const start = this.at;
     if (start + length > this.end) throw new MalformedError("it ends too early");
     this.at += length;

@@ -126,10 +126,10 @@ export class Writer {
 
   /** Makes room, which may replace `buffer` and `view`. */
   reserve(count: number): void {
-    if (this.length + count > this.buffer.length) this.grow(this.length + count);
+    if (this.length + count > this.buffer.length) this.#grow(this.length + count);
   }
 
-  private grow(needed: number): void {
+  #grow(needed: number): void {
     const buffer = Buffer.allocUnsafeSlow(Math.max(needed, 2 * this.buffer.length));
     buffer.set(this.bytes());
     this.buffer = buffer;

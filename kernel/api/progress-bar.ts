@@ -1,5 +1,5 @@
-import type { MimeBundle } from "../../api";
-import { escapeHtml } from "../../api/html";
+import type { MimeBundle } from ".";
+import { escapeHtml } from "./html";
 
 const WIDTH = 20;
 
