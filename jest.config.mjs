@@ -1,5 +1,5 @@
 export default {
-  roots: ["<rootDir>/kernel"],
+  roots: ["<rootDir>/kernel", "<rootDir>/src"],
   testMatch: ["**/*.test.ts"],
   testTimeout: 120_000,
   transform: {
