@@ -2,7 +2,7 @@ import { PanelWithToolbar, ReactWidget } from "@jupyterlab/ui-components";
 import { MessageLoop } from "@lumino/messaging";
 import * as React from "react";
 import type { Workbench } from "../workbench";
-import { WorkbenchContext } from "./hooks";
+import { WorkbenchContext } from "../views/hooks";
 
 /** A part of the sidebar that can be collapsed. Out of view, it renders nothing and asks for nothing. */
 export class Section extends PanelWithToolbar {

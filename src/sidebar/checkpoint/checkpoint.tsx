@@ -4,9 +4,9 @@ import { CommandIDs } from "../../commands/ids";
 import { formatBytes, formatDateTime, statusName } from "../../format";
 import type { Machine } from "../../model/machine";
 import { Comparison } from "./comparison";
-import { Code, Log, Result } from "../content";
-import { useAnswer, useWorkbench } from "../hooks";
-import { Answered, Group, Hint, IconAction, TextAction } from "../parts";
+import { Code, Log, Result } from "../../views/content";
+import { useAnswer, useWorkbench } from "../../views/hooks";
+import { Answered, Group, Hint, IconAction, TextAction } from "../../views/parts";
 import { Variables } from "./variables";
 
 const ACTIONS = [

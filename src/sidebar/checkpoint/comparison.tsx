@@ -3,8 +3,8 @@ import * as React from "react";
 import type { Checkpoint, Variable } from "../../../kernel/api";
 import { CommandIDs } from "../../commands/ids";
 import type { Machine } from "../../model/machine";
-import { useAnswer, useWorkbench } from "../hooks";
-import { Answered, Change, CHANGE_KINDS, Group, Hint, List, type ChangeKind } from "../parts";
+import { useAnswer, useWorkbench } from "../../views/hooks";
+import { Answered, Change, CHANGE_KINDS, Group, Hint, List, type ChangeKind } from "../../views/parts";
 import { Preview, RestoreAction } from "./variables";
 
 /** About how many characters of a preview show at the default width. */

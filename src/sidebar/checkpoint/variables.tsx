@@ -3,8 +3,8 @@ import type { Checkpoint, Variable } from "../../../kernel/api";
 import { CommandIDs } from "../../commands/ids";
 import { formatBytes } from "../../format";
 import { rewindIcon, warningIcon } from "../../icons";
-import { useWorkbench } from "../hooks";
-import { Group, Hint, Icon, IconAction, List } from "../parts";
+import { useWorkbench } from "../../views/hooks";
+import { Group, Hint, Icon, IconAction, List } from "../../views/parts";
 
 export function Variables(props: {
   checkpoint: Checkpoint;

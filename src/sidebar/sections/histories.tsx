@@ -3,8 +3,8 @@ import * as React from "react";
 import type { HistorySummary } from "../../../kernel/api";
 import { CommandIDs } from "../../commands/ids";
 import { formatBytes, formatCount, formatDateTime, historyName } from "../../format";
-import { useAnswer, useWorkbench } from "../hooks";
-import { Answered, Hint, IconAction, List } from "../parts";
+import { useAnswer, useWorkbench } from "../../views/hooks";
+import { Answered, Hint, IconAction, List } from "../../views/parts";
 
 /** Every history on the server. It is listed again when the active notebook's history changes. */
 export function HistoriesView(): React.ReactElement {

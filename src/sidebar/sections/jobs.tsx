@@ -6,9 +6,9 @@ import { CommandIDs } from "../../commands/ids";
 import { formatDuration, headline, statusName } from "../../format";
 import { rewindIcon } from "../../icons";
 import type { Machine } from "../../model/machine";
-import { Log } from "../content";
-import { useAnswer, useTicks, useWorkbench } from "../hooks";
-import { Answered, Bar, Hint, Icon, IconAction, List } from "../parts";
+import { Log } from "../../views/content";
+import { useAnswer, useTicks, useWorkbench } from "../../views/hooks";
+import { Answered, Bar, Hint, Icon, IconAction, List } from "../../views/parts";
 
 export function JobsView(): React.ReactElement {
   const { trans, selection } = useWorkbench();

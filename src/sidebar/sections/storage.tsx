@@ -3,8 +3,8 @@ import type { Settings } from "../../../kernel/api";
 import { CommandIDs } from "../../commands/ids";
 import { formatBytes, formatCount } from "../../format";
 import type { Machine } from "../../model/machine";
-import { useAnswer, useWorkbench } from "../hooks";
-import { Answered, Bar, Group, Hint, List } from "../parts";
+import { useAnswer, useWorkbench } from "../../views/hooks";
+import { Answered, Bar, Group, Hint, List } from "../../views/parts";
 
 const LARGEST = 5;
 /** The share of the limit at which the kernel warns. */

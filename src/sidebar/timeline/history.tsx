@@ -3,9 +3,9 @@ import * as React from "react";
 import { CommandIDs } from "../../commands/ids";
 import { historyIcon } from "../../icons";
 import type { Machine } from "../../model/machine";
-import { useWorkbench } from "../hooks";
+import { useWorkbench } from "../../views/hooks";
 import { layOut } from "./layout";
-import { Hint, Icon, TextAction } from "../parts";
+import { Hint, Icon, TextAction } from "../../views/parts";
 import { Timeline } from "./timeline";
 
 const KERNEL_TITLE = "TypeScript (Time Machine)";

@@ -14,9 +14,9 @@ import {
 import { isLaunch } from "../../model/history";
 import type { Machine } from "../../model/machine";
 import type { Edge } from "./graph";
-import { useWorkbench } from "../hooks";
+import { useWorkbench } from "../../views/hooks";
 import { HEADING_HEIGHT, ROW_HEIGHT, type Row } from "./layout";
-import { Change, CHANGE_KINDS, IconAction } from "../parts";
+import { Change, CHANGE_KINDS, IconAction } from "../../views/parts";
 
 const LANE_WIDTH = 10;
 /** The dot is level with the row's first line of text. */

@@ -1,6 +1,6 @@
 import * as React from "react";
 import type { Machine } from "../../model/machine";
-import { useWorkbench } from "../hooks";
+import { useWorkbench } from "../../views/hooks";
 import { ROW_HEIGHT, rowAt, type Layout } from "./layout";
 import { CheckpointRow, rowElementId, RunHeading } from "./row";
 import { useViewport } from "./viewport";

@@ -6,7 +6,7 @@ export const WorkbenchContext = createContext<Workbench | null>(null);
 
 export function useWorkbench(): Workbench {
   const workbench = useContext(WorkbenchContext);
-  if (!workbench) throw new Error("A Time Machine view was rendered outside its sidebar.");
+  if (!workbench) throw new Error("A Time Machine view was rendered outside its panel.");
   return workbench;
 }
 
