@@ -1,4 +1,7 @@
 /** The comm API: the one definition that the kernel and the Lab extension share. Types and constants only. */
+import type { CellOutput, RecordMethods } from "./record";
+
+export type * from "./record";
 
 export const COMM_TARGET = "timemachine";
 export const KERNEL_NAME = "timemachine";
@@ -30,6 +33,10 @@ export interface CheckpointRow {
   time: string;
   /** What this checkpoint added to the store. */
   bytes: number;
+  /** How long the cell ran. Null if no cell did, and in a history of format 1. */
+  seconds: number | null;
+  /** The sorted names of earlier variables that the cell, or a function that it called, read. */
+  reads: string[];
 }
 
 /** A row of `history.list`. */
@@ -100,6 +107,8 @@ export type MimeBundle = Record<string, unknown>;
 export interface RewindOptions {
   only?: string[];
   keepNew?: boolean;
+  /** Goes to the state that the cell started from. */
+  before?: boolean;
 }
 
 export interface Rewound {
@@ -109,7 +118,7 @@ export interface Rewound {
 
 type Nothing = Record<string, never>;
 
-export interface Methods {
+export interface Methods extends RecordMethods {
   "notebook.attach": {
     /**
      * `path` is absolute, or relative to the root of the Jupyter server; without it the kernel
@@ -125,8 +134,13 @@ export interface Methods {
   };
   "history.show": {
     params: { ref: Ref };
-    /** `display` is the result as the cell showed it; `log` is what a job printed. */
-    result: { checkpoint: Checkpoint; display: MimeBundle | null; log: string | null };
+    /** `display` is the result as the cell showed it, `log` what a job printed, `outputs` all it showed. */
+    result: {
+      checkpoint: Checkpoint;
+      display: MimeBundle | null;
+      log: string | null;
+      outputs: CellOutput[];
+    };
   };
   "history.variables": { params: { ref: Ref }; result: { variables: Variable[] } };
   "history.diff": { params: { from: Ref; to: Ref }; result: Diff };
@@ -152,6 +166,8 @@ export interface Notifications {
    * lists the history again.
    */
   "history.changed": { head: string | null; added?: Checkpoint[] };
+  /** The outputs of these checkpoints have changed since their cells replied. */
+  "outputs.changed": { checkpoints: string[] };
   /** `notice` is there when a job has just ended and `notifyJupyter` is on. */
   "jobs.changed": { jobs: JobRow[]; notice?: { cell: number; ok: boolean; text: string } };
   "settings.changed": Settings;

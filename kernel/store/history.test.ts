@@ -19,7 +19,7 @@ describe("saving", () => {
     expect(other.head("run")).toBe(saved.id);
     expect(Number.parseInt(saved.id)).toBeNaN();
     expect(Object.keys(toRow(saved)).join()).toBe(
-      "id,parent,run,cell,code,status,label,time,bytes",
+      "id,parent,run,cell,code,status,label,time,bytes,seconds,reads",
     );
     expect(toCheckpoint(saved)).not.toHaveProperty("state");
   });

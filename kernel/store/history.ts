@@ -8,14 +8,14 @@ import { writeChunks } from "./chunks/chunk-writer";
 import { dropFreed, emptyTrash, scrub, sweep } from "./chunks/cleanup";
 import { Connection } from "./sqlite/connection";
 import type { Database } from "./sqlite/database";
-import { forgetOldest, forgetOnRequest, record } from "./checkpoints/edits";
+import { amend, forgetOldest, forgetOnRequest, record } from "./checkpoints/edits";
 import { attempt, DamagedError, isDiskFull } from "./errors";
 import { DAMAGED } from "./layout";
 import { checkLabel, rootsOf, select } from "./checkpoints/rows";
 import * as runs from "./checkpoints/run-table";
 import { remove } from "./system";
 import { addModules, receive, type Shipment, subset } from "./checkpoints/transfer";
-import type { Chunk, Hash, History, ListOptions, NewCheckpoint } from "./types";
+import type { Additions, Chunk, Hash, History, ListOptions, NewCheckpoint } from "./types";
 import type { SaveOptions, StoredCheckpoint, ValueSummary } from "./types";
 
 /** An export starts again if a clear takes a chunk from under it, up to this many times. */
@@ -66,6 +66,15 @@ export class DiskHistory implements History {
       if (this.#scrubPending) this.#scrub();
       else attempt(() => emptyTrash(db));
       return saved;
+    });
+  }
+
+  amend(id: string, additions: Additions<Chunk>): StoredCheckpoint | undefined {
+    const roots = [additions.outputs, additions.layout].filter((chunk) => chunk !== undefined);
+    return this.#connection.use((db) => {
+      const amended = writeChunks(db, roots, {}, (written) => amend(db, id, additions, written));
+      attempt(() => emptyTrash(db));
+      return amended;
     });
   }
 

@@ -31,7 +31,27 @@ export interface ChunkSource {
   read(hash: Hash): Buffer;
 }
 
-export interface StoredCheckpoint extends Checkpoint {
+/** What a cell did, beyond `changes`. Each is missing where it is not known, as in format 1. */
+export interface CellFacts {
+  seconds?: number;
+  reads?: string[];
+  /** The variables that the cell's own code made or changed. */
+  writes?: string[];
+  /** Those of `writes` that it assigned before any read, so that their earlier values played no part. */
+  assigned?: string[];
+  /** Variables that a rewind or a replay brought, each with the checkpoint whose variable it is. */
+  carried?: [name: string, from: string][];
+}
+
+/** The chunks that a checkpoint can gain after it is saved. */
+export interface Additions<T = Hash> {
+  /** All that the cell showed. It is missing where `display` and `log` tell as much. */
+  outputs?: T;
+  /** The notebook's cells, as a client described them. */
+  layout?: T;
+}
+
+export interface StoredCheckpoint extends Omit<Checkpoint, keyof CellFacts>, CellFacts, Additions {
   /** The table of variables. Null for a job that left none (cancelled, crashed). */
   state: Hash | null;
   /** The result's value, unless it was `undefined`. */
@@ -44,7 +64,7 @@ export interface StoredCheckpoint extends Checkpoint {
   replaced?: { id: string; parent: string | null };
 }
 
-export interface NewCheckpoint {
+export interface NewCheckpoint extends CellFacts {
   /** If it has gone meanwhile, the store records its `standIn`, or else null. */
   parent: string | null;
   run: string;
@@ -98,6 +118,8 @@ export interface History extends HistoryReader {
    * if it is an `idleLaunch` that nothing else needs, and otherwise stays with no number.
    */
   save(checkpoint: NewCheckpoint, options?: SaveOptions): StoredCheckpoint;
+  /** Gives a checkpoint these chunks, in place of any that it had. Returns undefined if it has gone. */
+  amend(id: string, additions: Additions<Chunk>): StoredCheckpoint | undefined;
   /** `id` itself, unless it was dropped for a job's checkpoint: then the ancestor with the same variables. */
   standIn(id: string | null): string | null;
   /** Where a run stands. Null before its first checkpoint, and once that one is forgotten. */

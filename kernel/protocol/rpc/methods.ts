@@ -17,6 +17,7 @@ import type { Supervisor } from "../execution/supervisor";
 import type { LiveSettings } from "../settings";
 import type { Storage } from "../storage/storage";
 import type { Implementation } from "./json-rpc";
+import { createRecordMethods } from "./record-methods";
 
 /** The parts that the methods read and drive. */
 export interface MethodsHost {
@@ -60,6 +61,7 @@ export function createMethods(host: MethodsHost): Implementation {
   }
 
   return {
+    ...createRecordMethods(),
     "notebook.attach"({ path, defaults }) {
       const { settings, storage } = host;
       if (defaults) settings.offerDefaults(defaults);
@@ -74,7 +76,7 @@ export function createMethods(host: MethodsHost): Implementation {
     "history.show"({ ref }) {
       const found = find(ref);
       const display = JSON.parse(text(found.display) ?? "null") as MimeBundle | null;
-      return { checkpoint: toCheckpoint(found), display, log: text(found.log) };
+      return { checkpoint: toCheckpoint(found), display, log: text(found.log), outputs: [] };
     },
     "history.variables": ({ ref }) => ({
       variables: listVariables(

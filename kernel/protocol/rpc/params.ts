@@ -9,6 +9,7 @@ type Shape = Record<string, Rule>;
 
 const MAX_JOBS = 1024;
 const MAX_PATH = 32_768;
+const MAX_ENTRIES = 10_000;
 
 const rule =
   (wanted: string, holds: (value: unknown) => boolean): Rule =>
@@ -59,18 +60,58 @@ const settings: Rule = (value) => {
   return problem && `is not valid: ${problem}`;
 };
 
+const step = rule(
+  "a key or a position",
+  (value) =>
+    typeof value === "string" ||
+    typeof value === "number" ||
+    !problemWith({ at: integer(0) }, value),
+);
+const RANGE: Shape = { offset: optional(integer(0)), limit: optional(integer(0, MAX_ENTRIES)) };
+const PLACE: Shape = { ref, name: text, path: optional(listOf("keys", step)), ...RANGE };
+const object = rule("an object", isObject);
+const LAYOUT_CELL: Shape = {
+  id: text,
+  type: rule("a type", (value) => ["code", "markdown", "raw"].includes(value as string)),
+  source: ifPresent(text),
+  metadata: ifPresent(object),
+  attachments: ifPresent(object),
+};
+
 export const PARAMS: Record<Method, Shape> = {
   "notebook.attach": { path: optional(path), defaults: optional(settings) },
   "history.list": { limit: optional(integer(0)), before: optional(ref), query: optional(text) },
   "history.show": { ref },
   "history.variables": { ref },
   "history.diff": { from: ref, to: ref },
-  "history.rewind": { ref, only: optional(listOf("names", text)), keepNew: optional(boolean) },
+  "history.rewind": {
+    ref,
+    only: optional(listOf("names", text)),
+    keepNew: optional(boolean),
+    before: optional(boolean),
+  },
   "history.undo": {},
   "history.resume": {},
   "history.label": { ref, name: label },
   // A null that a client sent by mistake must not clear everything.
   "history.clear": { refs: ifPresent(listOf("refs", ref)) },
+  "notebook.layout": {
+    cells: listOf("{ id, type, source?, metadata?, attachments? }", (cell) =>
+      problemWith(LAYOUT_CELL, cell),
+    ),
+  },
+  "history.layout": { ref },
+  "history.changes": {
+    name: text,
+    from: ref,
+    to: optional(ref),
+    detail: optional(boolean),
+    ...RANGE,
+  },
+  "history.browse": PLACE,
+  "history.grid": PLACE,
+  "history.origin": { name: text, ref: optional(ref) },
+  "history.replay": { names: listOf("names", text), dryRun: optional(boolean) },
   "store.stats": {},
   "jobs.list": {},
   "jobs.log": { cell: integer(1) },

@@ -76,6 +76,10 @@ const orNull =
   (check: Check): Check =>
   (value) =>
     value === null || check(value);
+const optional =
+  (check: Check): Check =>
+  (value) =>
+    value === undefined || check(value);
 const listOf =
   (check: Check): Check =>
   (value) =>
@@ -93,6 +97,7 @@ const tuple =
 
 const hash = matching(/^[0-9a-f]{32}$/);
 const id = matching(/^[a-z]\w{0,63}$/);
+const names = optional(listOf(text));
 const summary = shape({ hash: text, bytes: count, preview: text });
 
 const isIndex = shape({
@@ -105,14 +110,15 @@ const isIndex = shape({
       ...{ cellId: orNull(text), request: orNull(text), job: (job) => typeof job === "boolean" },
       changes: shape({ added: listOf(text), removed: listOf(text), changed: listOf(text) }),
       ...{ state: orNull(hash), result: orNull(hash), display: orNull(hash), log: orNull(hash) },
-      replaced: (value) => value === undefined || shape({ id, parent: orNull(id) })(value),
+      replaced: optional(shape({ id, parent: orNull(id) })),
+      ...{ outputs: optional(hash), layout: optional(hash), seconds: optional(Number.isFinite) },
+      ...{ reads: names, writes: names, assigned: names },
+      carried: optional(listOf(tuple(text, id))),
     }),
   ),
   heads: listOf(tuple(text, id)),
   modules: listOf(text),
-  chunks: listOf(
-    tuple(hash, count, listOf(count), (value) => value === undefined || summary(value)),
-  ),
+  chunks: listOf(tuple(hash, count, listOf(count), optional(summary))),
 });
 
 function isConsistent({ checkpoints, chunks }: Index, dataSize: number): boolean {

@@ -128,10 +128,11 @@ export function standIn(db: Database, id: string | null): string | null {
   return id;
 }
 
-export function removeNumber(db: Database, checkpoint: StoredCheckpoint): void {
-  const body = JSON.stringify({ ...checkpoint, cell: null, parent: undefined, label: undefined });
-  const sql = "UPDATE checkpoints SET cell = NULL, crc = ?, body = ? WHERE id = ?";
-  db.run(sql, crc32(body), body, checkpoint.id);
+/** Replaces a row's body and cell number. Its parent, its label and what it holds stay as they are. */
+export function rewriteCheckpoint(db: Database, checkpoint: StoredCheckpoint): void {
+  const body = JSON.stringify({ ...checkpoint, parent: undefined, label: undefined });
+  const sql = "UPDATE checkpoints SET cell = ?, crc = ?, body = ? WHERE id = ?";
+  db.run(sql, checkpoint.cell, crc32(body), body, checkpoint.id);
 }
 
 export function setLabel(db: Database, id: string, name: string | null): void {

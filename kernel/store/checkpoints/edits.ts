@@ -1,16 +1,19 @@
 import { checkpointById, checkpointWhere, forget } from "./checkpoint-table";
-import { insertCheckpoint, removeNumber, setLabel, standIn } from "./checkpoint-table";
+import { insertCheckpoint, rewriteCheckpoint, setLabel, standIn } from "./checkpoint-table";
+import { idOf, release, retain } from "../chunks/chunk-table";
 import type { Written } from "../chunks/chunk-writer";
 import { oweScrub } from "../chunks/cleanup";
 import type { Database } from "../sqlite/database";
 import { allHeads, claimPinnedBytes, headOf, liveRuns, setHead } from "./run-table";
 import { newId, timestamp } from "../system";
-import type { NewCheckpoint, StoredCheckpoint } from "../types";
+import { rootsOf } from "./rows";
+import type { Additions, Chunk, NewCheckpoint, StoredCheckpoint } from "../types";
 
 // The changes that span several tables. Each runs inside a write transaction.
 
 export function record(db: Database, draft: NewCheckpoint, written: Written): StoredCheckpoint {
   const { run, cell, code, status, cellId, request, job, changes } = draft;
+  const { seconds, reads, writes, assigned, carried } = draft;
   const parent = standIn(db, draft.parent);
   const launch = job
     ? checkpointWhere(db, "run = ? AND cell = ? AND job = 0", run, cell)
@@ -20,7 +23,7 @@ export function record(db: Database, draft: NewCheckpoint, written: Written): St
   const checkpoint: StoredCheckpoint = {
     ...{ id: newId(), parent, run, cell, code, status, label: null, time: timestamp() },
     bytes: written.bytes + (job ? claimPinnedBytes(db, written.roots) : 0),
-    ...{ cellId, request, job, changes },
+    ...{ cellId, request, job, changes, seconds, reads, writes, assigned, carried },
     state: draft.state?.hash ?? null,
     result: draft.result?.hash ?? null,
     display: draft.display?.hash ?? null,
@@ -33,12 +36,40 @@ export function record(db: Database, draft: NewCheckpoint, written: Written): St
     db.run("UPDATE runs SET head = ? WHERE head = ?", replaced.parent, replaced.id);
     forget(db, [replaced.id]);
   } else if (launch) {
-    removeNumber(db, launch);
+    rewriteCheckpoint(db, { ...launch, cell: null });
   }
   if (earlier) forget(db, [earlier.id]);
   const label = draft.label ?? earlier?.label;
   if (label) setLabel(db, stored.id, label);
   return label || earlier || replaced ? (checkpointById(db, stored.id) ?? stored) : stored;
+}
+
+/** Gives a checkpoint the chunks that have just been written, and frees those that they replace. */
+export function amend(
+  db: Database,
+  id: string,
+  { outputs, layout }: Additions<Chunk>,
+  written: Written,
+): StoredCheckpoint | undefined {
+  const before = checkpointById(db, id);
+  // Holding and releasing the new chunks frees them if the checkpoint has gone.
+  retain(db, written.roots);
+  const after = before && {
+    ...before,
+    outputs: outputs?.hash ?? before.outputs,
+    layout: layout?.hash ?? before.layout,
+  };
+  const held = (checkpoint: StoredCheckpoint): number[] =>
+    [...new Set(rootsOf(checkpoint))].flatMap((hash) => idOf(db, hash) ?? []);
+  if (after) {
+    const stored = db.total("bytes");
+    retain(db, held(after));
+    release(db, held(before));
+    after.bytes = Math.max(0, after.bytes + written.bytes - (stored - db.total("bytes")));
+    rewriteCheckpoint(db, after);
+  }
+  release(db, written.roots);
+  return after;
 }
 
 /** A run with no head cannot be resumed, so a head with no parent to move to stays. */

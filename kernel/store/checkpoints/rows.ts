@@ -1,35 +1,36 @@
 import type { Checkpoint, CheckpointRow, Ref } from "../../api";
-import type { Hash, HistoryReader, ListOptions, StoredCheckpoint } from "../types";
+import type { Additions, Hash, HistoryReader, ListOptions, StoredCheckpoint } from "../types";
 
 export const MAX_LABEL_LENGTH = 200;
 
-export function toRow(checkpoint: CheckpointRow): CheckpointRow {
+export function toRow(checkpoint: StoredCheckpoint): CheckpointRow {
   const { id, parent, run, cell, code, status, label, time, bytes } = checkpoint;
-  return { id, parent, run, cell, code, status, label, time, bytes };
+  const { seconds = null, reads = [] } = checkpoint;
+  return { id, parent, run, cell, code, status, label, time, bytes, seconds, reads };
 }
 
-export function toCheckpoint(checkpoint: Checkpoint): Checkpoint {
+export function toCheckpoint(checkpoint: StoredCheckpoint): Checkpoint {
   const { cellId, request, job, changes } = checkpoint;
   return { ...toRow(checkpoint), cellId, request, job, changes };
 }
 
 /** The chunks that a checkpoint holds directly. */
 export function rootsOf<T = Hash>(
-  checkpoint: Record<"state" | "result" | "display" | "log", T | null>,
+  checkpoint: Record<"state" | "result" | "display" | "log", T | null> & Additions<T>,
 ): T[] {
-  const { state, result, display, log } = checkpoint;
-  return [state, result, display, log].filter((root) => root !== null);
+  const { state, result, display, log, outputs = null, layout = null } = checkpoint;
+  return [state, result, display, log, outputs, layout].filter((root) => root !== null);
 }
 
 /** The ids that `ref` stands for, given what it found. A cell that started a job may have two checkpoints, and its number means both. */
-export function idsMeantBy(ref: Ref, found: Checkpoint, history: HistoryReader): string[] {
+export function idsMeantBy(ref: Ref, found: StoredCheckpoint, history: HistoryReader): string[] {
   const { id, job, parent, run } = found;
   const own = typeof ref === "number" && job && parent ? history.find(parent, run) : undefined;
   return own && isLaunchOf(found, own) ? [own.id, id] : [id];
 }
 
 /** Whether `parent` is what is left of the cell that started the job of `found`. */
-function isLaunchOf(found: Checkpoint, parent: Checkpoint): boolean {
+function isLaunchOf(found: StoredCheckpoint, parent: StoredCheckpoint): boolean {
   const isSameRequest = parent.run === found.run && parent.request === found.request;
   return found.job && !parent.job && isSameRequest && (parent.cell ?? found.cell) === found.cell;
 }
