@@ -10,7 +10,7 @@ declare namespace TimeMachine {
     id: string;
     parent: string | null;
     run: string;
-    /** Null for a state that a rewind saved because no cell had. */
+    /** Null for a state part-way through a cell, or one that a rewind saved because no cell had. */
     cell: number | null;
     code: string;
     status: "ok" | "error" | "interrupted" | "cancelled";
@@ -58,6 +58,11 @@ declare namespace TimeMachine {
     undo(): void;
     /** Brings back the variables that this notebook had when its kernel last stopped. */
     resume(): any;
+    /**
+     * Saves the variables now, part-way through a cell or a job, and returns the checkpoint's id. Of one
+     * cell's unlabelled ones, only the latest is kept. If it cannot save, it warns and returns null.
+     */
+    checkpoint(label?: string): string | null;
     /** Sets a variable for each property of `object`. */
     assign(object: object): void;
     /** The names of the variables that differ between two checkpoints, sorted. */

@@ -57,7 +57,7 @@ export async function createWorkspace(setup: Setup): Promise<Workspace> {
   const hooks = new Hooks(reachedHidden);
   const comms = new Comms(reachedHidden);
   const jobs = new Jobs(() => machine, transcript, setup);
-  const TM = createTM(jobs);
+  const TM = createTM(jobs, () => machine.progressed());
   const modules = createModules(folder, () => TM);
   const Jupyter = createJupyter(display, hooks, comms);
   installGlobals(

@@ -81,6 +81,8 @@ export interface NewCheckpoint extends CellFacts {
   log: Chunk | null;
   /** Moves here from any checkpoint that has it. */
   label?: string | null;
+  /** The ids of checkpoints to forget along with this save, unless they then have a label. */
+  supersedes?: readonly string[];
   /** For a job's: whether the checkpoint of its cell has the same variables as its own parent. */
   idleLaunch?: boolean;
 }

@@ -7,6 +7,7 @@ import {
   type Execution,
 } from "../../channel/messages";
 import type { Json } from "../../channel/messages";
+import { partwayCode } from "../../channel/partway-code";
 import { State } from "../../snapshot/format/state";
 import { SAVING_OFF, storedChunk, type StoredCheckpoint } from "../../store";
 import type { Registry } from "../../jobs";
@@ -183,16 +184,26 @@ export class Cells {
     return { status: "error", error, expressions: {}, payload: [] };
   }
 
-  /** The cell's checkpoint has the variables that it started with, as those come back. */
+  /** The cell's checkpoint has the variables that come back: those that it last saved part-way, else those that it started with. */
   #saveCrash({ cause: { cell }, code, cellId, request }: Execution): void {
     const { history, run } = this.#host.storage;
     try {
       const head = history.head(run);
       const parent = head === null ? undefined : history.find(head, run);
       if (parent?.run === run && parent.cell === cell) return;
+      const partway = parent?.run === run && parent.code === partwayCode(cell, code) && parent;
       const saved = history.save({
-        ...{ parent: head, run, cell, code, status: "error", cellId, request, job: false },
-        changes: { added: [], removed: [], changed: [] },
+        ...{
+          parent: partway ? partway.parent : head,
+          run,
+          cell,
+          code,
+          status: "error",
+          cellId,
+          request,
+          job: false,
+        },
+        changes: partway ? partway.changes : { added: [], removed: [], changed: [] },
         state: parent?.state ? storedChunk(parent.state) : State.empty.chunk,
         ...{ result: null, display: null, log: null },
       });

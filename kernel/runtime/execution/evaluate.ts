@@ -3,6 +3,7 @@ import type { Binding, CompiledCell } from "../../compile";
 import { isObject } from "../../snapshot";
 import { Interrupted } from "../interrupts";
 import type { Modules } from "../modules";
+import type { Partway } from "../history/partway/partway";
 import type { MachineHost } from "../history/types";
 import type { Variables } from "../tracking/variables";
 
@@ -23,13 +24,22 @@ export async function evaluate(
 }
 
 /** The members of `__tm` that need the runtime. */
-export function runtimeHooks(host: MachineHost, modules: Modules, variables: Variables): object {
+export function runtimeHooks(
+  host: MachineHost,
+  modules: Modules,
+  variables: Variables,
+  partway: Partway,
+): object {
   return {
     import: modules.import,
     meta: modules.meta,
-    pause: (awaited: unknown) => (host.interrupted() ? new Promise(() => undefined) : awaited),
+    pause(awaited: unknown): unknown {
+      partway.saveWhileWaiting();
+      return host.interrupted() ? new Promise(() => undefined) : awaited;
+    },
     resume(value: unknown): unknown {
       if (host.interrupted()) throw new Interrupted();
+      partway.saveIfDue();
       return value;
     },
     link(namespace: Record<string, unknown>, specifier: string, bindings: Binding[]): void {

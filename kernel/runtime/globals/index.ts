@@ -28,7 +28,7 @@ function settingSwitch(name: keyof Settings & `notify${string}`): (on?: boolean)
 }
 
 /** `TM` without the history calls, which only exist once the machine does. */
-export function createTM(jobs: Jobs): object {
+export function createTM(jobs: Jobs, progressed: () => void): object {
   return {
     get n() {
       return currentContext().cell;
@@ -44,7 +44,10 @@ export function createTM(jobs: Jobs): object {
       return jobs.start({ fn });
     },
     job: (cell: number) => jobs.find(cell),
-    progress: reportProgress,
+    progress(fraction: number, text?: unknown) {
+      reportProgress(fraction, text);
+      progressed();
+    },
     notifyJupyter: settingSwitch("notifyJupyter"),
     notifyTerminal: settingSwitch("notifyTerminal"),
   };

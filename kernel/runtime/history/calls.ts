@@ -33,6 +33,8 @@ export interface Parts {
   viewer: Viewer;
   asyncModules: AsyncModules;
   isJob(): boolean;
+  /** Saves the variables now, in a cell or a job. Returns the checkpoint's id, or null after a warning. */
+  checkpoint(label: string | null): string | null;
 }
 
 export function createCalls(parts: Parts): HistoryCalls {
@@ -69,6 +71,10 @@ export function createCalls(parts: Parts): HistoryCalls {
       host.history().label(resolveRef(scope, ref).id, name);
       host.historyChanged();
     }),
+    checkpoint(label?: string | null) {
+      checkLabel(label ?? null);
+      return parts.checkpoint(label ?? null);
+    },
     clearPast(refs) {
       const listed = refs === undefined ? undefined : listRefs(refs, "TM.clearPast");
       host.uninterruptible(() => {

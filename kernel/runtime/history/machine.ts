@@ -10,6 +10,7 @@ import { evaluate, runtimeHooks } from "../execution/evaluate";
 import { installAliases } from "../tracking/global-keys";
 import { wordsOf } from "../tracking/host-globals";
 import { JobVariables } from "../jobs/job-variables";
+import { Partway } from "./partway/partway";
 import { Recorder } from "./recorder";
 import { type RewindResult, Rewinder } from "./rewinder";
 import { Tracker } from "../tracking/tracker";
@@ -37,11 +38,12 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
     whyMissing: (cell) => host.whyMissing(cell),
   };
   const rewinder = new Rewinder(host, tracker, recorder, scope);
+  const partway = new Partway(host, recorder);
   const viewer = new Viewer(host, tracker);
   const job = new JobVariables(host, tracker, recorder, asyncModules);
   let cellWords = new Set<string>();
 
-  installHooks({ ...runtimeHooks(host, modules, variables), locals: job.noteLocals });
+  installHooks({ ...runtimeHooks(host, modules, variables, partway), locals: job.noteLocals });
   surveyIntrinsics({ "%Job%": Job });
   setSnapshotHost({
     folder: (modules.meta as { dirname: string }).dirname,
@@ -93,12 +95,17 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
       viewer,
       asyncModules,
       isJob: () => job.isInside,
+      checkpoint(label) {
+        if (job.isInside) throw new Error("TM.checkpoint works only in a cell.");
+        return partway.save(label);
+      },
     }),
     evaluate: (cell, filename) => evaluate(variables, cell, filename),
     async beforeCell(code, cell) {
       host.uninterruptible(() => {
         tracker.inCell = true;
         recorder.upcoming = cell === undefined ? undefined : { cell, label: null };
+        if (cell !== undefined) partway.begin(cell, code);
         activity.enterCell();
         viewer.beginCell(code);
         cellWords = wordsOf(code);
@@ -107,6 +114,7 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
       if (AsyncModules.isRestore(code)) await asyncModules.preload(scope.reader);
     },
     afterCell(saved) {
+      partway.end();
       variables.endDeclarations();
       viewer.settle();
       tracker.inCell = false;
@@ -117,6 +125,7 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
       queueMicrotask(() => tracker.idle());
       return { selfContained: tracker.wasClosed };
     },
+    progressed: () => partway.saveIfDue(),
     reachedHidden: () => activity.note(),
     savedDisplay: (value) => viewer.savedDisplay(value),
     peek: (name) => variables.peek(name),

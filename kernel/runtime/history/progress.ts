@@ -11,18 +11,19 @@ export interface ProgressReporter {
   pulse(fraction?: number): void;
 }
 
-/** Runs a save or a restore where an interrupt can stop it only at a pulse. */
+/** Runs a save or a restore where an interrupt can stop it only at a pulse. `isStopped` replaces that test. */
 export function withProgress<T>(
   host: MachineHost,
   text: string,
   work: (progress: ProgressReporter) => T,
+  isStopped?: () => boolean,
 ): T {
   return host.uninterruptible((interrupted) => {
     const started = performance.now();
     let due = started + QUIET_MS;
     let shown = 0;
     const pulse = (fraction?: number): void => {
-      if (interrupted()) throw new Stopped("interrupted");
+      if ((isStopped ?? interrupted)()) throw new Stopped("interrupted");
       const now = performance.now();
       if (now < due) return;
       due = now + UPDATE_MS;

@@ -20,8 +20,10 @@ const MS_PER_BYTE = 2e-6;
 
 type Details = Pick<
   NewCheckpoint,
-  "cell" | "code" | "status" | "cellId" | "request" | "display" | "label"
+  "cell" | "code" | "status" | "cellId" | "request" | "display" | "label" | "supersedes"
 >;
+
+const NO_CELL = { cell: null, status: "ok", cellId: null, request: null, display: null } as const;
 
 export function hasChanges({ added, removed, changed }: Diff): boolean {
   return added.length + removed.length + changed.length > 0;
@@ -47,6 +49,10 @@ export class Recorder {
   upcoming: { cell: number; label: string | null } | undefined;
 
   #head: { id: string | null; state: State } = { id: null, state: State.empty };
+  /** The part-way checkpoint that is the head on disk. Later checkpoints follow `#head` all the same. */
+  #partway: string | undefined;
+  /** The automatic part-way checkpoint, which the next checkpoint of any kind replaces. */
+  #automatic: string | undefined;
   #failure: string | undefined;
   readonly #hinted = new Set<Key>();
   readonly #host: MachineHost;
@@ -86,17 +92,39 @@ export class Recorder {
 
   /** A checkpoint that belongs to no cell. */
   saveBetween(code: string, progress: ProgressReporter): void {
-    this.#save(
-      { cell: null, code, status: "ok", cellId: null, request: null, display: null },
-      progress,
-    );
+    this.#save({ ...NO_CELL, code }, progress);
+  }
+
+  /**
+   * Saves a checkpoint part-way through a cell, and returns its id. A crash or a resume comes back to
+   * it. It has the same parent as the cell's own checkpoint, whose changes so stay the whole cell's.
+   */
+  savePartway(
+    {
+      isAutomatic,
+      ...details
+    }: Pick<Details, "code" | "label" | "supersedes"> & { isAutomatic?: boolean },
+    progress: ProgressReporter,
+  ): string {
+    const [settled, head] = [this.settled, this.currentHead()];
+    const { id } = this.#save({ ...NO_CELL, ...details }, progress);
+    [this.settled, this.#head, this.#partway] = [settled, head, id];
+    if (isAutomatic) this.#automatic = id;
+    return id;
+  }
+
+  /** Makes the run stand on this checkpoint, as a rewind does. */
+  moveHead(id: string | null): void {
+    this.#host.history().setHead(this.#host.run, id);
+    this.#partway = undefined;
+    if (id === this.#automatic) this.#automatic = undefined;
   }
 
   /** The checkpoint that the run stands on. The kernel process may have moved or forgotten it. */
   currentHead(): { id: string | null; state: State } {
     const history = this.#host.history();
     const id = history.head(this.#host.run);
-    if (id === this.#head.id) return this.#head;
+    if (id === this.#head.id || id === this.#partway) return this.#head;
     let state = State.empty;
     try {
       const hash = id === null ? null : history.find(id, this.#host.run)?.state;
@@ -137,6 +165,7 @@ export class Recorder {
       tracker.heap.expose(RESULT);
       return state;
     };
+    const supersedes = [details.supersedes ?? [], this.#automatic ?? []].flat();
     const saved = this.store(capture, (state) => {
       const history = host.history();
       const head = this.currentHead();
@@ -146,6 +175,7 @@ export class Recorder {
       const result = tracker.heap.roots.get(RESULT)?.value.chunk ?? null;
       const checkpoint = {
         ...details,
+        supersedes,
         parent: head.id,
         run: host.run,
         job: false,
@@ -160,9 +190,10 @@ export class Recorder {
     });
     this.settled = tracker.state;
     this.#head = { id: saved.id, state: tracker.state };
+    this.#partway = this.#automatic = undefined;
     host.historyChanged(saved);
-    // A label may have been taken from another checkpoint.
-    if (details.label) host.historyChanged();
+    // Another checkpoint may have gone, or lost its label to this one.
+    if (details.label || supersedes.length > 0) host.historyChanged();
     return saved;
   }
 

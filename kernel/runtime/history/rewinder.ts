@@ -158,7 +158,7 @@ export class Rewinder {
       progress,
     );
     progress.pulse();
-    if (!only) history.setHead(host.run, checkpoint?.id ?? null);
+    if (!only) recorder.moveHead(checkpoint?.id ?? null);
 
     const { values, flaws } = restore.commit();
     if (mayBeCrash && !only) tracker.heap.reconsider();

@@ -81,6 +81,8 @@ export interface Machine {
    * to have run no library, native code or callback.
    */
   afterCell(saved?: { info: CellInfo; outcome: CellOutcome }): { selfContained: boolean };
+  /** Call when user code reports progress. A long cell may get an automatic checkpoint. */
+  progressed(): void;
   /**
    * Call when the kernel runs or exposes user values that no variable names: a hook, a comm handler,
    * a MIME renderer, a read of `Out` or `ans`. Cheap.

@@ -159,14 +159,19 @@ export function userCode<T>(work: () => T): T {
   }
 }
 
-/** Whether the interrupt with this count is new. It is not any longer. Call it while uninterruptible. */
+/** Marks the interrupt with this count as handled, and returns whether it was new. Call it while uninterruptible. */
 export function claimInterrupt(count: number): boolean {
   if (count <= Atomics.load(slots, HANDLED)) return false;
   Atomics.store(slots, HANDLED, count);
   return true;
 }
 
-/** Whether an interrupt is pending. It is not any longer. Call it while uninterruptible. */
+/** Whether an interrupt has been asked for and not yet handled. It stays pending. */
+export function isInterruptPending(): boolean {
+  return isPending(slots);
+}
+
+/** Marks any pending interrupt as handled, and returns whether there was one. Call it while uninterruptible. */
 export function takeInterrupt(): boolean {
   return claimInterrupt(Atomics.load(slots, REQUESTED));
 }

@@ -41,7 +41,11 @@ export function record(db: Database, draft: NewCheckpoint, written: Written): St
   if (earlier) forget(db, [earlier.id]);
   const label = draft.label ?? earlier?.label;
   if (label) setLabel(db, stored.id, label);
-  return label || earlier || replaced ? (checkpointById(db, stored.id) ?? stored) : stored;
+  const superseded = draft.supersedes?.filter((id) => checkpointById(db, id)?.label === null);
+  const forgotten = forget(db, superseded ?? []);
+  return label || earlier || replaced || forgotten
+    ? (checkpointById(db, stored.id) ?? stored)
+    : stored;
 }
 
 /** Gives a checkpoint the chunks that have just been written, and frees those that they replace. */
