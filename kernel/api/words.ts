@@ -12,3 +12,14 @@ export function formatBytes(bytes: number): string {
 export function plural(count: number, noun: string): string {
   return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
 }
+
+/** A number in a table. A fraction is rounded to six decimals, or to six digits if it is below 1. */
+export function formatNumber(value: number): string {
+  if (Object.is(value, -0)) return "-0";
+  if (Number.isInteger(value)) return String(value);
+  const size = Math.abs(value);
+  // A double holds 15 digits, so a large number has fewer than six true decimals.
+  return String(
+    Number(size < 1 ? value.toPrecision(6) : size < 1e9 ? value.toFixed(6) : value.toPrecision(15)),
+  );
+}

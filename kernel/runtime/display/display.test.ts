@@ -20,6 +20,13 @@ test("records show as an escaped table, with both ends of a long one", async () 
   expect(bundle["text/plain"]).toContain("900 more items");
 });
 
+test("a table rounds fractions, and no whole number", async () => {
+  const numbers = "[6.549999999999998, 0.1 + 0.2, 1 / 3, -2e-9 / 3, 1234567.1 * 3, 2 ** 53, NaN]";
+  expect(cellsOf(await shown(`${numbers}.map((n) => ({ n }))`)).join(" ")).toBe(
+    "6.55 0.3 0.333333 -6.66667e-10 3703701.3 9007199254740992 NaN",
+  );
+});
+
 test.each([
   "[]",
   "[1, 2]",
@@ -59,6 +66,17 @@ describe("Observable Plot", () => {
     expect(svg.match(/<circle/g)).toHaveLength(2);
     expect(svg).toContain('aria-label="a &amp; &lt;b&gt;"');
     expect(await kernel.value("typeof document + typeof window")).toBe("undefinedundefined");
+  });
+
+  test("a chart is made of images, on a background that suits its ink", async () => {
+    const chart = (options: string) => shown(`Plot.dot(points, { fill: "kind" }).plot(${options})`);
+    expect((await chart(""))["image/svg+xml"]).toContain("background:white");
+    expect((await chart('{ style: { color: "#eee" } }'))["image/svg+xml"]).toContain(
+      "background:#111",
+    );
+    const html = (await chart(`{ title: "it's 100%", color: { legend: true } }`))["text/html"];
+    expect(html.match(/<img /g)).toHaveLength(3);
+    expect(html.replace(/src='[^']*'/g, "")).not.toMatch(/<svg|<style/);
   });
 
   test("draws legends and rasters", async () => {

@@ -1,21 +1,11 @@
 import { types } from "node:util";
-import { escapeXml } from "../../api/html";
-import { standaloneSvg, SVG, type Rendered } from "./mime";
+import { chartHtml, chartSvg, holdsChart, type DomNode } from "./chart";
+import { SVG, type Rendered } from "./mime";
 
-/** The part of a node that every DOM implementation has. */
-interface DomNode {
-  nodeType: number;
-  localName: string;
-  nodeValue: string;
-  outerHTML: string;
-  attributes: ArrayLike<{ name: string; value: string }>;
-  childNodes: ArrayLike<DomNode>;
-}
+/** A larger SVG is sent once, without the copy in HTML that an untrusted notebook needs. */
+const MAX_COPIED = 4_000_000;
 
-const ELEMENT = 1;
-const TEXT = 3;
-const CDATA = 4;
-
+/** Whether a value is an element of any DOM implementation. */
 export function isElement(value: unknown): boolean {
   if (typeof value !== "object" || value === null || types.isProxy(value)) return false;
   const prototype = Reflect.getPrototypeOf(value);
@@ -26,21 +16,13 @@ export function isElement(value: unknown): boolean {
 export function renderElement(value: object): Rendered | undefined {
   if (!isElement(value)) return undefined;
   const element = value as DomNode;
-  const text = { "text/plain": `[<${element.localName}> element]` };
-  if (element.localName !== "svg") {
-    return { data: { ...text, "text/html": String(element.outerHTML) }, metadata: {} };
+  const data: Rendered["data"] = { "text/plain": `[<${element.localName}> element]` };
+  if (element.localName === "svg") {
+    const { svg, html } = chartSvg(element);
+    data[SVG] = svg;
+    if (svg.length <= MAX_COPIED) data["text/html"] = html;
+  } else {
+    data["text/html"] = holdsChart(element) ? chartHtml(element) : String(element.outerHTML);
   }
-  // As an image it does not inherit the theme's text colour, so its axes are black.
-  const metadata = { [SVG]: { needs_background: "light" } };
-  return { data: { ...text, [SVG]: standaloneSvg(toXml(element)) }, metadata };
-}
-
-/** An SVG image must be well-formed XML, which `outerHTML` need not be. */
-function toXml(node: DomNode): string {
-  if (node.nodeType === TEXT || node.nodeType === CDATA) return escapeXml(node.nodeValue);
-  if (node.nodeType !== ELEMENT) return "";
-  const attributes = Array.from(node.attributes, (a) => ` ${a.name}="${escapeXml(a.value)}"`);
-  const content = Array.from(node.childNodes, toXml).join("");
-  const start = `<${node.localName}${attributes.join("")}`;
-  return content ? `${start}>${content}</${node.localName}>` : `${start}/>`;
+  return { data, metadata: {} };
 }

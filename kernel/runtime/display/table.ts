@@ -1,5 +1,5 @@
 import { inspect, types } from "node:util";
-import { plural } from "../../api/words";
+import { formatNumber, plural } from "../../api/words";
 import { shorten } from "../shorten";
 import { escapeHtml } from "../../api/html";
 import { inlineText } from "./plain";
@@ -144,6 +144,7 @@ function alignText(rows: string[][], leftAligned: Set<number>): string {
 function formatCell(value: unknown): string {
   if (value === undefined) return "";
   if (typeof value === "string" || typeof value === "bigint") return shorten(`${value}`, MAX_CELL);
+  if (typeof value === "number") return formatNumber(value);
   if (types.isDate(value)) return inspect(value).replace("T00:00:00.000Z", "");
   return inlineText(value, MAX_CELL);
 }
