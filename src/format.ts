@@ -16,6 +16,14 @@ export function formatDuration(milliseconds: number): string {
   return `${front}:${pad(seconds)}`;
 }
 
+/** How long a cell took: `12 ms`, `3.4 s`, `2:05 min` or `1:30:00 h`. */
+export function formatSeconds(seconds: number): string {
+  if (seconds < 0.9995) return `${Math.max(1, Math.round(seconds * 1000))} ms`;
+  if (seconds < 59.5) return `${Number(seconds.toFixed(seconds < 10 ? 1 : 0))} s`;
+  const whole = Math.round(seconds);
+  return `${formatDuration(whole * 1000)} ${whole < 3600 ? "min" : "h"}`;
+}
+
 const CLOCK = new Intl.DateTimeFormat(undefined, { timeStyle: "short", hourCycle: "h23" });
 const DATE = new Intl.DateTimeFormat(undefined, { dateStyle: "medium" });
 

@@ -15,7 +15,7 @@ interface Choices {
   picking: Checkpoint | null;
 }
 
-const NO_CHOICES: Choices = { query: "", id: null, baseline: "now", picking: null };
+const NO_CHOICES: Choices = { query: "", id: null, baseline: "parent", picking: null };
 
 /** What the user has searched for and selected in the active notebook's history. */
 export class Selection {
@@ -57,7 +57,7 @@ export class Selection {
     const other =
       typeof baseline === "object" && baseline.id !== selected && history?.get(baseline.id);
     if (other) return other;
-    return baseline === "parent" || selected === history?.head ? "parent" : "now";
+    return baseline === "now" && selected !== history?.head ? "now" : "parent";
   }
 
   search(query: string): void {

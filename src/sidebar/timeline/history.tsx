@@ -1,11 +1,12 @@
-import { searchIcon } from "@jupyterlab/ui-components";
 import * as React from "react";
+import type { Checkpoint } from "../../../kernel/api";
 import { CommandIDs } from "../../commands/ids";
 import { historyIcon } from "../../icons";
 import type { Machine } from "../../model/machine";
 import { useWorkbench } from "../../views/hooks";
 import { layOut } from "./layout";
 import { Hint, Icon, TextAction } from "../../views/parts";
+import { Search } from "./search";
 import { Timeline } from "./timeline";
 
 const KERNEL_TITLE = "TypeScript (Time Machine)";
@@ -86,20 +87,12 @@ function Checkpoints({ machine }: { machine: Machine }): React.ReactElement {
     () => layOut(history, query),
     [history, history.checkpoints, history.head, query],
   );
-  const prompt = trans.__("Search code, labels, variables");
+  // A key can come before the render of the text that was typed just before it.
+  const matches = (): Checkpoint[] =>
+    layOut(history, selection.query).rows.map((row) => row.checkpoint);
   return (
     <>
-      <div className="jp-TimeMachine-search">
-        <input
-          type="search"
-          defaultValue={query}
-          placeholder={prompt}
-          aria-label={prompt}
-          spellCheck={false}
-          onChange={(event) => selection.search(event.target.value)}
-        />
-        <Icon icon={searchIcon} />
-      </div>
+      <Search matches={matches} />
       {layout.rows.length > 0 ? (
         <Timeline machine={machine} layout={layout} />
       ) : (

@@ -1,5 +1,6 @@
 import type { Checkpoint } from "../../../kernel/api";
 import type { History } from "../../model/history";
+import { searchFor, textsOf } from "../../model/search";
 import { drawGraph, type Drawing } from "./graph";
 
 /** In pixels. Fixed heights let the timeline render only the rows in view. */
@@ -22,13 +23,14 @@ export interface Layout {
 }
 
 export function layOut(history: History, query: string): Layout {
-  const needle = query.trim().toLowerCase();
+  const isAll = query.trim() === "";
+  const matches = searchFor(query);
   const shown = history.checkpoints
-    .filter((checkpoint) => needle === "" || matches(checkpoint, needle))
+    .filter((checkpoint) => isAll || matches(textsOf(checkpoint)))
     .reverse()
     .sort((a, b) => history.runNumber(b.run) - history.runNumber(a.run));
   // Lines between search results would skip the checkpoints in between.
-  const nodes = needle === "" ? shown : shown.map(({ id }) => ({ id, parent: null }));
+  const nodes = isAll ? shown : shown.map(({ id }) => ({ id, parent: null }));
   const drawings = drawGraph(nodes, history.branch);
 
   let [height, lanes] = [0, 1];
@@ -52,12 +54,4 @@ export function rowAt(rows: readonly Row[], offset: number): number {
     else low = middle + 1;
   }
   return low;
-}
-
-function matches({ code, label, changes }: Checkpoint, needle: string): boolean {
-  const has = (text: string): boolean => text.toLowerCase().includes(needle);
-  const { added, changed, removed } = changes;
-  return (
-    has(code) || has(label ?? "") || [added, changed, removed].some((names) => names.some(has))
-  );
 }

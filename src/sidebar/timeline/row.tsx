@@ -7,6 +7,7 @@ import {
   formatBytes,
   formatClock,
   formatDate,
+  formatSeconds,
   headline,
   listNames,
   statusName,
@@ -125,7 +126,9 @@ export const CheckpointRow = React.memo(function CheckpointRow(
             )}
           </span>
           <span>
-            {formatBytes(checkpoint.bytes)} · {formatClock(checkpoint.time)}
+            {checkpoint.seconds !== null && `${formatSeconds(checkpoint.seconds)} · `}
+            <span className="jp-TimeMachine-bytes">{formatBytes(checkpoint.bytes)} · </span>
+            {formatClock(checkpoint.time)}
           </span>
         </div>
       </div>
@@ -149,6 +152,7 @@ function describe(
     changed.length > 0 && trans.__("Changed %1", list(changed)),
     removed.length > 0 && trans.__("Removed %1", list(removed)),
     trans.__("%1 at %2", statusName(checkpoint.status, trans), formatClock(checkpoint.time)),
+    checkpoint.seconds !== null && trans.__("Took %1", formatSeconds(checkpoint.seconds)),
     trans.__("Stored %1", formatBytes(checkpoint.bytes)),
   ].filter((part) => part !== false);
 }
