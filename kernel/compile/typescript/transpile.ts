@@ -1,5 +1,5 @@
-import type * as Amaro from "amaro";
 import type * as TypeScript from "typescript";
+import { amaro, UnsupportedSyntax } from "./amaro";
 import { decoratorOptions } from "./decorators";
 import { CompileError, type Locate } from "../error";
 import { type Parsed, parseScript } from "../parse";
@@ -7,13 +7,6 @@ import { locator } from "../sourcemap";
 
 export interface JavaScript extends Parsed {
   locate: Locate;
-}
-
-interface AmaroError {
-  code: string;
-  message: string;
-  startLine: number;
-  startColumn: number;
 }
 
 const inPlace: Locate = (line, column) => ({ line, column });
@@ -60,20 +53,13 @@ function attempt(code: string): Parsed | undefined {
 }
 
 function stripTypes(source: string): { code: string; locate: Locate } {
-  const { transformSync } = require("amaro") as typeof Amaro;
   try {
-    try {
-      return { code: transformSync(source, { mode: "strip-only" }).code, locate: inPlace };
-    } catch (error) {
-      if ((error as AmaroError).code !== "UnsupportedSyntax") throw error;
-    }
-    const { code, map } = transformSync(source, { mode: "transform", sourceMap: true });
-    return { code, locate: locator(() => map ?? "") };
+    return { code: amaro.transform(source, { mode: "strip-only" }).code, locate: inPlace };
   } catch (error) {
-    const { message, startLine, startColumn } = error as AmaroError;
-    if (startLine === undefined) throw error;
-    throw new CompileError(message, { line: startLine, column: startColumn });
+    if (!(error instanceof UnsupportedSyntax)) throw error;
   }
+  const { code, map } = amaro.transform(source, { mode: "transform", sourceMap: true });
+  return { code, locate: locator(() => map ?? "") };
 }
 
 function withTypeScript(source: string): { code: string; locate: Locate } {

@@ -109,10 +109,7 @@ export function createDisplay(host: Host) {
 
       load(path: string): void {
         if (typeof path !== "string") throw new TypeError("Jupyter.load takes the path of a file.");
-        const text = readText(resolve(host.folder, path), { strict: true }).replaceAll(
-          "\r\n",
-          "\n",
-        );
+        const text = readText(resolve(host.folder, path), "everywhere").replaceAll("\r\n", "\n");
         host.addPayload({ source: "set_next_input", text, replace: false });
       },
     },

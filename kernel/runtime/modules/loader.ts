@@ -21,7 +21,7 @@ import {
 
 export type Namespace = Record<string, unknown>;
 
-const TYPESCRIPT = /^file:[^?#]*\.[cm]?ts(?:$|[?#])/;
+const TYPESCRIPT = /^file:[^?#]*\.[cm]?ts(?:$|[?#])/i;
 const PLOT = /\/@observablehq\/plot\/(?:dist\/plot|src\/context)\.js$/;
 const IMPORTER = `export const load = (url, options) => import(url, options);
   export const resolve = (specifier) => import.meta.resolve(specifier);`;
@@ -164,7 +164,7 @@ export class Loader {
   #withNames(url: string, typed: string, parentURL: string | undefined): string {
     const path = localPath(url);
     const names = this.#namedImports.get(parentURL)?.get(typed);
-    const mayHideNames = path ? /\.(?:c[jt]s|json)$/.test(path) : url.startsWith("file:");
+    const mayHideNames = path ? /\.(?:c[jt]s|json)$/i.test(path) : url.startsWith("file:");
     if (!names || !mayHideNames) return url;
     return pathToFileURL(this.#virtual.add(facadeSource(url, typed, names))).href;
   }
@@ -174,14 +174,17 @@ export class Loader {
     if (virtual !== undefined) return loaded(url.endsWith(".cjs") ? "commonjs" : "module", virtual);
     const past = this.ledger.pastSource(url);
     if (past) return this.#loadPast(url, past);
-    if (/^file:[^?#]*\.json(?:$|[?#])/.test(url)) {
-      const text = readText(fileURLToPath(url), { strict: localPath(url) !== undefined });
+    if (/^file:[^?#]*\.json(?:$|[?#])/i.test(url)) {
+      const text = readText(fileURLToPath(url), localPath(url) ? "everywhere" : "nowhere");
       this.ledger.noteLoad(url, "json", text);
-      return loaded("json", text);
+      // `require` goes by the extension, and knows it only in lower case.
+      return isRequire(context.conditions) && !url.includes(".json")
+        ? loaded("commonjs", `module.exports = JSON.parse(${JSON.stringify(text)});`)
+        : loaded("json", text);
     }
     if (PLOT.test(url)) return loaded("module", lendDocument(readText(fileURLToPath(url))));
     const path = localPath(url);
-    if (TYPESCRIPT.test(url) || /\.[cm]?js$/.test(path ?? "")) {
+    if (TYPESCRIPT.test(url) || /\.[cm]?js$/i.test(path ?? "")) {
       return this.#loadScript(url, isRequire(context.conditions));
     }
     if (path) this.ledger.noteLoad(url, "commonjs", readText(path), false);
@@ -209,7 +212,7 @@ export class Loader {
 
   #loadScript(url: string, requiring: boolean): LoadFnOutput {
     const path = fileURLToPath(url);
-    const text = readText(path);
+    const text = readText(path, localPath(url) ? "outside comments" : "nowhere");
     registerFile(path, { text });
     if (localPath(url)) this.#scripts.push(path);
     const { code, locator } = toJavaScript(url, text);
@@ -244,12 +247,12 @@ function textOf({ text, name }: Source): string {
 
 /** The syntax decides where the extension does not, so a notebook's folder needs no package.json. */
 function formatOf(path: string, code: string): "module" | "commonjs" {
-  if (/\.m[jt]s$/.test(path)) return "module";
-  if (/\.c[jt]s$/.test(path)) return "commonjs";
+  if (/\.m[jt]s$/i.test(path)) return "module";
+  if (/\.c[jt]s$/i.test(path)) return "commonjs";
   if (!parsesAsCommonJs(code)) return "module";
   const usesCommonJs = /\brequire\(|\b(?:exports|__dirname|__filename)\b/.test(code);
   if (usesCommonJs) return "commonjs";
-  return path.endsWith(".ts") || manifestOf(path).type === "module" ? "module" : "commonjs";
+  return /\.ts$/i.test(path) || manifestOf(path).type === "module" ? "module" : "commonjs";
 }
 
 function isRequire(conditions: Iterable<string> | undefined): boolean {

@@ -94,6 +94,39 @@ test("UTF-16 files load, and JSON in a legacy encoding is refused with its line"
   }
 });
 
+test("a script in a legacy code page is refused with its line, unless only comments suffer", async () => {
+  const legacy = (text) => Buffer.from(text, "latin1");
+  const scripts = { "text.ts": 'export default "Zürich"', "name.js": "exports.größe = 1" };
+  for (const [name, code] of Object.entries(scripts)) {
+    kernel.write(name, legacy(`/* é\n */\n${code}`));
+    for (const use of ["await import", "require"]) {
+      expect((await kernel.attempt(`${use}("./${name}")`)).error).toMatch(/Line 3 .* not UTF-8/);
+    }
+  }
+  kernel.write("comment.ts", legacy('// © Zoë\nexport default "a//b@c" as string /* é */'));
+  kernel.write("unmarked.ts", Buffer.from('export default "Zoë"', "utf16le"));
+  await kernel.run('import comment from "./comment"; import unmarked from "./unmarked"');
+  expect(await kernel.value("[comment, unmarked]")).toEqual(["a//b@c", "Zoë"]);
+});
+
+test("extensions may be in capitals", async () => {
+  kernel.write("DATA.JSON", '{ "size": 1 }');
+  kernel.write("OLD.CJS", "exports.two = 2");
+  kernel.write("MODEL.TS", 'import { size } from "./DATA.JSON"; export const one: number = size');
+  await kernel.run('import { one } from "./MODEL.TS"; import { two } from "./OLD.CJS"');
+  const required = 'require("./DATA.JSON").size, require("./MODEL").one';
+  expect(await kernel.value(`[one, two, ${required}]`)).toEqual([1, 2, 1, 1]);
+});
+
+test("code that is nested too deeply fails alone, in a cell and in a file", async () => {
+  const deep = `const deep: unknown = ${"[".repeat(2000)}${"]".repeat(2000)}`;
+  kernel.write("deep.ts", deep);
+  for (const code of [deep, 'import "./deep.ts"']) {
+    expect((await kernel.attempt(code)).error).toContain("nested too deeply");
+    expect((await kernel.run("const typed: number = 1; typed")).result).toBe("1");
+  }
+});
+
 test("an edit renews the file and those that import it, and no other", async () => {
   kernel.write("still.ts", 'console.log("still")');
   kernel.write("leaf.cjs", "exports.v = 1");

@@ -3,7 +3,10 @@ import { createRequire, findPackageJSON, isBuiltin } from "node:module";
 import { isAbsolute, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 
-const EXTENSIONS = [".ts", ".js", ".mts", ".mjs", ".cts", ".cjs", ".json"];
+const EXTENSIONS = [".ts", ".js", ".mts", ".mjs", ".cts", ".cjs", ".json"].flatMap((each) => [
+  each,
+  each.toUpperCase(),
+]);
 
 /** Rewrites what the user's code asked for into what Node can find. Throws if nothing is there. */
 export function completeSpecifier(typed: string, parent: string, requiring: boolean): string {

@@ -2,6 +2,8 @@ import { createRequire } from "node:module";
 import { dirname } from "node:path";
 import { compileFunction } from "node:vm";
 import { parse } from "acorn";
+import type { CompileError } from "../../compile/error";
+import { amaro } from "../../compile/typescript/amaro";
 import { decoratorOptions } from "../../compile/typescript/decorators";
 import { locator } from "../../compile/sourcemap";
 import { reopensNamespace } from "../../compile/typescript/transpile";
@@ -23,7 +25,7 @@ const NEEDS_TYPESCRIPT =
 /** Throws a `SyntaxError` with the `filename`, `line` and `column` of the fault. */
 export function transpile(source: string, path: string): Transpiled {
   const quick = withAmaro(source, path);
-  return path.endsWith(".cts") || NEEDS_TYPESCRIPT.test(source) || reopensNamespace(source)
+  return /\.cts$/i.test(path) || NEEDS_TYPESCRIPT.test(source) || reopensNamespace(source)
     ? withTypeScript(source, path)
     : quick;
 }
@@ -41,7 +43,7 @@ export function parsesAsCommonJs(code: string): boolean {
 /** Node does not say where an ES module's syntax error is, so this looks for it in `paths`. */
 export function placeSyntaxError(error: unknown, paths: string[]): void {
   if (!(error instanceof SyntaxError) || "line" in error) return;
-  for (const filename of paths.filter((path) => /\.m?js$/.test(path))) {
+  for (const filename of paths.filter((path) => /\.m?js$/i.test(path))) {
     try {
       const code = readText(filename);
       if (!parsesAsCommonJs(code)) parse(code, { ecmaVersion: "latest", sourceType: "module" });
@@ -53,27 +55,23 @@ export function placeSyntaxError(error: unknown, paths: string[]): void {
 }
 
 function withAmaro(source: string, path: string): Transpiled {
-  const amaro = requireLibrary("amaro") as {
-    transformSync(source: string, options: object): { code: string; map: string };
-  };
   try {
-    const { code, map } = amaro.transformSync(source, {
+    const { code, map } = amaro.transform(source, {
       mode: "transform",
       filename: path,
       sourceMap: true,
       transform: { verbatimModuleSyntax: false, importNotUsedAsValues: "remove" },
     });
-    return { code, locator: locatorOf(map) };
+    return { code, locator: locatorOf(map!) };
   } catch (error) {
-    const fault = error as { message: string; startLine?: number; startColumn?: number };
-    const place = { filename: path, line: fault.startLine, column: fault.startColumn };
-    throw Object.assign(new SyntaxError(fault.message), place);
+    const { message, line, column } = error as CompileError;
+    throw Object.assign(new SyntaxError(message), { filename: path, line, column });
   }
 }
 
 function withTypeScript(source: string, path: string): Transpiled {
   const ts = requireLibrary("typescript") as typeof import("typescript");
-  const commonJs = path.endsWith(".cts") || /^export\s*=/m.test(source);
+  const commonJs = /\.cts$/i.test(path) || /^export\s*=/m.test(source);
   const { outputText, sourceMapText } = ts.transpileModule(source, {
     fileName: commonJs ? "module.cts" : "module.mts",
     compilerOptions: {
