@@ -161,6 +161,8 @@ export interface Requests {
 export interface Calls {
   /** Does nothing: the answer comes after every change to `Shared` so far. */
   catchUp(params: null): void;
+  /** Writes the late output that checkpoints are still owed. */
+  saveOutputs(params: null): void;
   transcript(params: null): Transcript;
   whyUnsaved(cell: number): string | undefined;
   whyMissing(cell: number): string | undefined;

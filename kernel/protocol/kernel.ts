@@ -16,6 +16,7 @@ import {
 } from "./transport/connection";
 import { Inputs } from "./execution/inputs";
 import { createJobHost } from "./job-host";
+import { Keeper } from "./keeping/keeper";
 import { watchLifetime } from "./lifetime";
 import { createCalls, createRuntimeListener } from "./execution/runtime-listener";
 import { Outputs, type Origin } from "./execution/outputs";
@@ -32,6 +33,7 @@ import { RequestQueue } from "./execution/request-queue";
 export class Kernel {
   readonly settings = new LiveSettings(() => this.#settingsChanged());
   readonly inputs = new Inputs();
+  readonly keeper: Keeper = new Keeper(this);
   readonly cells: Cells = new Cells(this);
   readonly comms: Comms = new Comms(this, createMethods(this));
   readonly sockets: Sockets;
@@ -51,7 +53,11 @@ export class Kernel {
     const warn = (text: string): void => this.outputs.warn(this.outputs.latest, text);
     const shared = (): Shared => this.#shared();
     this.sockets = sockets;
-    this.outputs = new Outputs(sockets, () => this.settings.maxOutput);
+    this.outputs = new Outputs(
+      sockets,
+      () => this.settings.maxOutput,
+      (...output) => this.keeper.note(...output),
+    );
     this.stdin = new Stdin(sockets);
     this.queue = new RequestQueue(this.outputs, () => this.storage.settle());
     this.storage = new Storage(this.settings, {
@@ -89,6 +95,7 @@ export class Kernel {
 
   /** Tells the comm's clients. Pass `added` if nothing else changed but the head. */
   historyChanged(added?: StoredCheckpoint | null): void {
+    added &&= this.keeper.attach(added);
     if (added) this.storage.grew(added);
     this.comms.notify("history.changed", () => ({
       head: this.storage.head(),
@@ -107,6 +114,7 @@ export class Kernel {
       this.queue.clear();
       this.stdin.withdraw();
       await Promise.all([this.supervisor.stop(this.queue.busy), this.jobs.close()]);
+      this.keeper.flush();
       this.storage.end();
       setImmediate(() => {
         this.outputs.flush();

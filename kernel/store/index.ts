@@ -1,6 +1,7 @@
 export type * from "./types";
 export { openArchive } from "./archive/archive";
 export type { Entry } from "./catalog/catalog";
+export { listChunk, readLayout, readOutputs } from "./checkpoints/additions";
 export { leafChunk, storedChunk } from "./chunks/chunk";
 export { DamagedError, notSaved, SAVING_OFF } from "./errors";
 export { createHasher, hashChunk, type Hasher, initHashing } from "./chunks/hash";

@@ -11,6 +11,7 @@ import { partwayCode } from "../../channel/partway-code";
 import { State } from "../../snapshot/format/state";
 import { SAVING_OFF, storedChunk, type StoredCheckpoint } from "../../store";
 import type { Registry } from "../../jobs";
+import type { Keeper } from "../keeping/keeper";
 import type { LiveSettings } from "../settings";
 import type { Storage } from "../storage/storage";
 import type { Sockets } from "../transport/sockets";
@@ -26,6 +27,7 @@ export interface CellsHost {
   readonly queue: RequestQueue;
   readonly inputs: Inputs;
   readonly outputs: Outputs;
+  readonly keeper: Pick<Keeper, "begin" | "end">;
   readonly supervisor: Supervisor;
   readonly sockets: Pick<Sockets, "reply">;
   readonly stdin: Stdin;
@@ -148,6 +150,7 @@ export class Cells {
     const cell = inputs.count;
     const origin = outputs.open(header, cell, silent);
     if (!silent) outputs.latest = origin;
+    if (numbered) this.#host.keeper.begin(origin, code);
     const running = (this.running = { request, origin, numbered, interrupted: false });
     const execution: Execution = {
       cause: { id: origin.id, cell },
@@ -167,6 +170,7 @@ export class Cells {
       if (numbered) {
         jobs.cellEnded();
         this.#host.afterSave(origin);
+        this.#host.keeper.end();
       }
     }
   }

@@ -18,6 +18,9 @@ export interface Origin extends Cause {
   readonly displays: Set<string>;
 }
 
+/** Hears of each output that a reader is shown, as the type and content of its message. */
+export type OutputListener = (origin: Origin, type: string, content: Json) => void;
+
 /** All that the kernel publishes, in one order, with stream text batched and capped. */
 export class Outputs {
   /** The last request that was not silent: where output goes when nothing tells its cause. */
@@ -25,14 +28,16 @@ export class Outputs {
 
   readonly #sockets: Pick<Sockets, "publish">;
   readonly #cap: () => number;
+  readonly #listener: OutputListener;
   readonly #origins = new Map<number, Origin>();
   #count = 0;
   #batch: { origin: Origin; name: StreamName; text: string; bytes: number } | undefined;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(sockets: Pick<Sockets, "publish">, cap: () => number) {
+  constructor(sockets: Pick<Sockets, "publish">, cap: () => number, listener: OutputListener) {
     this.#sockets = sockets;
     this.#cap = cap;
+    this.#listener = listener;
     this.latest = this.open({}, 0, false);
   }
 
@@ -77,6 +82,7 @@ export class Outputs {
   /** Stream text that the cap does not count. */
   notice(origin: Origin, name: StreamName, text: string): void {
     if (origin.silent || text === "") return;
+    this.#listener(origin, "stream", { name, text });
     if (this.#batch?.origin !== origin || this.#batch.name !== name) this.flush();
     const batch = (this.#batch ??= { origin, name, text: "", bytes: 0 });
     batch.text += text;
@@ -96,7 +102,9 @@ export class Outputs {
       origin.printed = 0;
       origin.displays.clear();
     }
-    if (!origin.silent) this.publish(origin.parent, type, content);
+    if (origin.silent) return;
+    this.publish(origin.parent, type, content);
+    this.#listener(origin, type, content as Json);
   }
 
   /** Updates one of the kernel's own displays, or adds it if it is new or has been cleared. */

@@ -4,6 +4,7 @@ import type { Calls, Handlers, News } from "../../channel/messages";
 import { progressBundle } from "../../api/progress-bar";
 import type { Registry } from "../../jobs";
 import type { StoredCheckpoint } from "../../store";
+import type { Keeper } from "../keeping/keeper";
 import type { Comms } from "../rpc/comms";
 import type { LiveSettings } from "../settings";
 import type { Sockets } from "../transport/sockets";
@@ -15,6 +16,7 @@ import type { Outputs } from "./outputs";
 export interface ListenerHost {
   readonly inputs: Inputs;
   readonly outputs: Outputs;
+  readonly keeper: Pick<Keeper, "flush">;
   readonly settings: LiveSettings;
   readonly jobs: Registry;
   readonly cells: Pick<Cells, "running" | "ask" | "whyUnsaved" | "whyMissing" | "noteUnsaved">;
@@ -28,6 +30,7 @@ export interface ListenerHost {
 export function createCalls(host: ListenerHost): Handlers<Calls> {
   return {
     catchUp: () => undefined,
+    saveOutputs: () => host.keeper.flush(),
     transcript: () => host.inputs.transcript(),
     whyUnsaved: (cell) => host.cells.whyUnsaved(cell),
     whyMissing: (cell) => host.cells.whyMissing(cell),

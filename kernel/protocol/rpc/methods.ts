@@ -5,6 +5,7 @@ import { diffStates, listVariables } from "../../snapshot/catalog";
 import {
   findRestorable,
   idsMeantBy,
+  readOutputs,
   resolveRef,
   toCheckpoint,
   type Hash,
@@ -14,6 +15,7 @@ import {
 import type { Registry } from "../../jobs";
 import type { Cells } from "../execution/cells";
 import type { Supervisor } from "../execution/supervisor";
+import type { Keeper } from "../keeping/keeper";
 import type { LiveSettings } from "../settings";
 import type { Storage } from "../storage/storage";
 import type { Implementation } from "./json-rpc";
@@ -22,6 +24,7 @@ import { createRecordMethods } from "./record-methods";
 /** The parts that the methods read and drive. */
 export interface MethodsHost {
   readonly storage: Storage;
+  readonly keeper: Keeper;
   readonly settings: LiveSettings;
   readonly supervisor: Supervisor;
   readonly jobs: Registry;
@@ -61,7 +64,7 @@ export function createMethods(host: MethodsHost): Implementation {
   }
 
   return {
-    ...createRecordMethods(),
+    ...createRecordMethods(host, scope),
     "notebook.attach"({ path, defaults }) {
       const { settings, storage } = host;
       if (defaults) settings.offerDefaults(defaults);
@@ -74,9 +77,11 @@ export function createMethods(host: MethodsHost): Implementation {
       return { checkpoints: history.list(options).map(toCheckpoint), head: history.head(run) };
     },
     "history.show"({ ref }) {
+      host.keeper.flush();
       const found = find(ref);
       const display = JSON.parse(text(found.display) ?? "null") as MimeBundle | null;
-      return { checkpoint: toCheckpoint(found), display, log: text(found.log), outputs: [] };
+      const outputs = readOutputs(host.storage.history, found);
+      return { checkpoint: toCheckpoint(found), display, log: text(found.log), outputs };
     },
     "history.variables": ({ ref }) => ({
       variables: listVariables(
