@@ -32,6 +32,8 @@ export interface Shared {
   maxOutput: number;
   /** Where the run's history is. It moves only between cells, and while no job is under way. */
   directory: string;
+  /** The notebook's path, if the run has one. */
+  notebook?: string;
 }
 
 export interface Setup {

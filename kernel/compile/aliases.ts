@@ -6,6 +6,7 @@
 import type { AnyNode, Identifier } from "acorn";
 import type { ScopeManager, Variable } from "eslint-scope";
 import type MagicString from "magic-string";
+import { CELL_GLOBALS, CELL_SCOPE, CELL_SCOPE_MARK, MAY_NAME_CELL_GLOBAL } from "./cell-globals";
 import { isAnonymous, wrapValue } from "./functions/functions";
 import { added, addedCharacter } from "./marks";
 
@@ -29,7 +30,7 @@ const NAMES = `\\b(${[...ALIASED].join("|")})`;
 const ALIASES = new RegExp(NAMES + SUFFIX, "g");
 
 /** Matches any code that may need an alias. */
-export const MAY_BE_ALIASED = new RegExp(`${NAMES}\\b`);
+export const MAY_BE_ALIASED = new RegExp(`${NAMES}\\b|${MAY_NAME_CELL_GLOBAL.source}`);
 
 /** The property of the global object that a top-level name stands for. */
 export function aliasOf(name: string): string {
@@ -40,7 +41,7 @@ export function withoutAliases(text: string): string {
   return text.includes(SUFFIX) ? text.replace(ALIASES, "$1") : text;
 }
 
-/** Rewrites a cell's uses of those globals. Nodes must be visited innermost first. */
+/** Rewrites a cell's uses of those globals, and of the ones that only cells have. Nodes must be visited innermost first. */
 export class Aliases {
   readonly #uses = new Set<unknown>();
   readonly #text: MagicString;
@@ -52,7 +53,11 @@ export class Aliases {
   ) {
     this.#text = text;
     for (const { identifier, resolved } of scopes.scopes.flatMap((scope) => scope.references)) {
-      if (ALIASED.has(identifier.name) && isTopLevel(identifier.name, resolved))
+      const { name } = identifier;
+      if (
+        (ALIASED.has(name) || (CELL_GLOBALS.has(name) && !resolved)) &&
+        isTopLevel(name, resolved)
+      )
         this.#uses.add(identifier);
     }
   }
@@ -73,6 +78,11 @@ export class Aliases {
     const isShorthand = ancestors
       .flatMap((outer): AnyNode[] => (outer.type === "ObjectPattern" ? outer.properties : [outer]))
       .some((item) => item.type === "Property" && item.shorthand && item.start === node.start);
+    if (CELL_GLOBALS.has(node.name)) {
+      if (isShorthand) this.#text.appendLeft(node.end, added(`:${CELL_SCOPE}${node.name}`));
+      else this.#text.prependRight(node.start, CELL_SCOPE_MARK);
+      return;
+    }
     const suffix = isShorthand ? added(`:${aliasOf(node.name)}`) : addedCharacter(SUFFIX);
     this.#text.appendLeft(node.end, suffix);
   }

@@ -1,4 +1,5 @@
 export { ALIASED, aliasOf, withoutAliases } from "./aliases";
+export { CELL_GLOBALS } from "./cell-globals";
 export { compileCell, type CompiledCell } from "./cell";
 export { type Completeness, isComplete } from "./complete";
 export { CompileError, type Locate, type Position } from "./error";

@@ -9,6 +9,7 @@ import { failJob, warmUp } from "./jobs/run-job";
 import { createDispatcher } from "./requests";
 import { catchUncaught, reportUncaught } from "./execution/uncaught";
 import { captureStreams } from "./output/streams";
+import { captureStdin } from "./globals/stdin";
 import { createWorkspace } from "./workspace";
 
 async function main(): Promise<void> {
@@ -21,6 +22,7 @@ async function main(): Promise<void> {
   exposeUnwind();
   const setup = connect();
   captureStreams();
+  captureStdin();
   watchChildren();
   const workspace = await createWorkspace(setup);
   catchUncaught(setup.role === "job" ? failJob : reportUncaught);

@@ -14,6 +14,10 @@ import { createMachine } from "./history/machine";
 import { createMachineHost, publish } from "./history/machine-host";
 import { createModules } from "./modules";
 import { confirm, prompt } from "./globals/prompt";
+import { Fragment, jsx } from "./display/jsx";
+import { CellGlobals, createTslab } from "./other-kernels";
+import { Installer } from "./modules/packages/install";
+import { Widgets } from "./widgets";
 import { Transcript } from "./execution/transcript";
 
 /** All that user code runs in, in a notebook's runtime or a job's. */
@@ -58,14 +62,26 @@ export async function createWorkspace(setup: Setup): Promise<Workspace> {
   const comms = new Comms(reachedHidden);
   const jobs = new Jobs(() => machine, transcript, setup);
   const TM = createTM(jobs, () => machine.progressed());
-  const modules = createModules(folder, () => TM);
-  const Jupyter = createJupyter(display, hooks, comms);
+  const isJob = setup.role === "job";
+  const widgets = new Widgets(isJob ? undefined : comms, (widget) => machine.willWrite(widget));
+  const cellGlobals = new CellGlobals(host, display, comms);
+  const modules = createModules(
+    folder,
+    { timemachine: () => TM, tslab: () => createTslab(display) },
+    // Jobs run side by side, and would undo each other's installs.
+    isJob ? undefined : new Installer(host),
+  );
+  const Jupyter = createJupyter(display, hooks, comms, widgets.helpers);
   installGlobals(
     { TM, Jupyter, display: display.display, prompt, confirm, require: modules.require },
     transcript,
   );
   const machineHost = createMachineHost(run);
-  const machine = await createMachine(machineHost, modules);
+  const machine = await createMachine(machineHost, modules, {
+    hooks: { cell: cellGlobals.scope, jsx, Fragment },
+    cellGlobal: (name) => cellGlobals.original(name),
+    widgets,
+  });
   addHistoryCalls(TM, machine.calls, display);
   setSourceFinder((filename) => uninterruptible(() => rebuiltSource(filename, host.inputs)));
 
@@ -91,7 +107,8 @@ export async function createWorkspace(setup: Setup): Promise<Workspace> {
     history: machineHost.history,
     compile,
     async evaluate(code, filename = defaultFilename()) {
-      return machine.evaluate(compile(code, filename), filename);
+      const result = await machine.evaluate(compile(code, filename), filename);
+      return cellGlobals.ijavascript.resultOf(result);
     },
     async render(value) {
       const saved = machine.savedDisplay(value);

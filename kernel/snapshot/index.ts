@@ -3,6 +3,7 @@ export { Copies, type Copy } from "./restore/copies";
 export { type Entry, type Omissions, State } from "./format/state";
 export { readValue, type Summary, type Value } from "./format/value";
 export { captureAlone, Heap, type Key } from "./capture/heap";
+export { instancesOf } from "./capture/instances";
 export { LazyValues } from "./restore/lazy";
 export { workClock } from "./capture/clock";
 export { exposingLocals, rebuiltScript } from "./functions/closures";

@@ -1,12 +1,20 @@
 import type * as TypeScript from "typescript";
 import { amaro, UnsupportedSyntax } from "./amaro";
 import { decoratorOptions } from "./decorators";
+import { hasJsx, mayHaveJsx, transpileTsx } from "./jsx";
 import { CompileError, type Locate } from "../error";
 import { type Parsed, parseScript } from "../parse";
 import { locator } from "../sourcemap";
 
 export interface JavaScript extends Parsed {
   locate: Locate;
+}
+
+interface Stripped {
+  code: string;
+  locate: Locate;
+  /** TypeScript itself made it, so there is no better tool to try. */
+  isFinal?: boolean;
 }
 
 const inPlace: Locate = (line, column) => ({ line, column });
@@ -17,11 +25,12 @@ export function toJavaScript(source: string): JavaScript {
     const plain = attempt(source);
     if (plain) return { ...plain, locate: inPlace };
   }
-  const { code, locate } = stripTypes(source);
-  const merges = reopensNamespace(source);
+  const { code, locate, isFinal } = stripTypes(source);
+  const merges = !isFinal && reopensNamespace(source);
   const stripped = merges ? undefined : attempt(code);
   if (stripped) return { ...stripped, locate };
-  const last = merges || /@|\baccessor\b/.test(code) ? withTypeScript(source) : { code, locate };
+  const needsMore = merges || (!isFinal && /@|\baccessor\b/.test(code));
+  const last = needsMore ? withTypeScript(source) : { code, locate };
   try {
     return { ...parseScript(last.code), locate: last.locate };
   } catch (error) {
@@ -52,27 +61,37 @@ function attempt(code: string): Parsed | undefined {
   }
 }
 
-function stripTypes(source: string): { code: string; locate: Locate } {
+/** Code that is valid with JSX is taken so. In any other code, `<T>value` is a cast. */
+function stripTypes(source: string): Stripped {
+  let jsxFault: unknown;
   try {
     return { code: amaro.transform(source, { mode: "strip-only" }).code, locate: inPlace };
   } catch (error) {
-    if (!(error instanceof UnsupportedSyntax)) throw error;
+    const mayBeJsx = !(error instanceof UnsupportedSyntax) || /angle/.test(error.message);
+    try {
+      if (mayBeJsx && mayHaveJsx(source) && hasJsx(require("typescript"), source))
+        return { ...withTypeScript(source, true), isFinal: true };
+    } catch (fault) {
+      jsxFault = fault;
+    }
+    if (!(error instanceof UnsupportedSyntax)) throw jsxFault ?? error;
   }
   const { code, map } = amaro.transform(source, { mode: "transform", sourceMap: true });
   return { code, locate: locator(() => map ?? "") };
 }
 
-function withTypeScript(source: string): { code: string; locate: Locate } {
+function withTypeScript(source: string, isTsx = false): Stripped {
   const ts = require("typescript") as typeof TypeScript;
-  const { outputText, sourceMapText } = ts.transpileModule(source, {
-    compilerOptions: {
-      target: ts.ScriptTarget.ES2022,
-      module: ts.ModuleKind.Preserve,
-      verbatimModuleSyntax: true,
-      sourceMap: true,
-      ...decoratorOptions(ts, source, process.cwd()),
-    },
-  });
+  const compilerOptions = {
+    target: ts.ScriptTarget.ES2022,
+    module: ts.ModuleKind.Preserve,
+    verbatimModuleSyntax: true,
+    sourceMap: true,
+    ...decoratorOptions(ts, source, process.cwd()),
+  };
+  const { outputText, sourceMapText } = isTsx
+    ? transpileTsx(ts, source, process.cwd(), compilerOptions)
+    : ts.transpileModule(source, { compilerOptions });
   return {
     code: outputText.replace(/\/\/# sourceMappingURL=.*\s*$/, ""),
     locate: locator(() => sourceMapText ?? ""),

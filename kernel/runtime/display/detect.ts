@@ -1,5 +1,7 @@
 import { types } from "node:util";
 import { plural } from "../../api/words";
+import { chartHtml } from "./charts";
+import { libraryElement } from "./jsx";
 import { renderElement } from "./element";
 import { bytesOf, encode, imageType, standaloneSvg, SVG, type Rendered } from "./mime";
 import { DEFAULT_ROWS, fromLibrary, fromRecords, isRecord, renderTable, type Table } from "./table";
@@ -16,7 +18,8 @@ const METHODS: Record<string, string>[] = [
 /** The rich forms that a value has by its shape. The plain text may be left to the caller. */
 export function detect(value: unknown): Rendered | undefined {
   if (typeof value !== "object" || value === null || types.isProxy(value)) return undefined;
-  if (isContent(value)) return renderContent(value);
+  const content = isContent(value) ? value : libraryElement(value);
+  if (content) return renderContent(content);
   const records = fromRecords(value);
   // An array's plain text stays that of an array, which tells a string from a number.
   if (records)
@@ -40,12 +43,24 @@ function picture(value: object): Rendered | undefined {
 }
 
 function specification(value: object): Rendered | undefined {
-  const found = isRecord(value) && specificationType(value);
-  if (!found) return undefined;
-  return { data: { [found]: encode(found, value) }, metadata: {} };
+  const built = builtSpecification(value);
+  const spec = built ?? value;
+  const type = isRecord(spec) && specificationType(spec, built !== undefined);
+  if (!type) return undefined;
+  const json = encode(type, spec);
+  const html = chartHtml(type, json);
+  const text = built && { "text/plain": "[chart]" };
+  return { data: { [type]: json, ...(html && { "text/html": html }), ...text }, metadata: {} };
 }
 
-function specificationType(value: object): string | undefined {
+/** What a chart builder, such as vega-lite-api's, stands for. */
+function builtSpecification(value: object): object | undefined {
+  const toSpec: unknown = Reflect.get(value, "toSpec");
+  return typeof toSpec === "function" ? toSpec.call(value) : undefined;
+}
+
+/** A builder has said that it makes a chart, so less of a likeness will do. */
+function specificationType(value: object, isBuilt: boolean): string | undefined {
   const field = (object: unknown, key: string): unknown =>
     isRecord(object) ? Object.getOwnPropertyDescriptor(object, key)?.value : undefined;
   const schema = field(value, "$schema");
@@ -56,14 +71,24 @@ function specificationType(value: object): string | undefined {
     if (schema.includes("/schema/vega-lite/")) return vegaLite;
     if (schema.includes("/schema/vega/")) return "application/vnd.vega.v5+json";
   }
-  if (isRecord(data) && field(value, "mark") && isRecord(field(value, "encoding"))) return vegaLite;
+  const isView = (view: unknown): boolean =>
+    Boolean(field(view, "mark")) ||
+    ["layer", "concat", "hconcat", "vconcat", "spec"].some((key) =>
+      [field(view, key)]
+        .flat()
+        .some((inner) => Boolean(field(inner, "mark")) || (isBuilt && inner)),
+    );
+  const isWhole = isRecord(data) && (!field(value, "mark") || isRecord(field(value, "encoding")));
+  if ((isBuilt || isWhole) && isView(value)) return vegaLite;
+  if (isBuilt && Array.isArray(field(value, "marks"))) return "application/vnd.vega.v5+json";
   if (!Array.isArray(data)) return undefined;
   if (Array.isArray(field(field(value, "schema"), "fields"))) {
     return "application/vnd.dataresource+json";
   }
   const isTrace = (trace: unknown) =>
     ["type", "x", "y", "z", "values"].some((key) => field(trace, key) !== undefined);
-  const isPlotly = isRecord(field(value, "layout")) && data.length > 0 && data.every(isTrace);
+  const isPlotly =
+    (isBuilt || isRecord(field(value, "layout"))) && data.length > 0 && data.every(isTrace);
   return isPlotly ? "application/vnd.plotly.v1+json" : undefined;
 }
 

@@ -131,9 +131,9 @@ describe("Observable Plot", () => {
 test.each([
   ['Buffer.from("89504e470d0a1a0a00", "hex")', ["image/png"]],
   ["Uint8Array.of(255, 216, 255, 224).buffer", ["image/jpeg"]],
-  ['({ $schema: "/schema/vega-lite/v6.json" })', ["application/vnd.vegalite.v5+json"]],
-  ['({ $schema: "/schema/vega/v5.json" })', ["application/vnd.vega.v5+json"]],
-  ["({ data: [{ x: [1] }], layout: {} })", ["application/vnd.plotly.v1+json"]],
+  ['({ $schema: "/schema/vega-lite/v6.json" })', ["application/vnd.vegalite.v5+json", "text/html"]],
+  ['({ $schema: "/schema/vega/v5.json" })', ["application/vnd.vega.v5+json", "text/html"]],
+  ["({ data: [{ x: [1] }], layout: {} })", ["application/vnd.plotly.v1+json", "text/html"]],
   ["({ schema: { fields: [] }, data: [] })", ["application/vnd.dataresource+json"]],
   [
     '({ toHTML: () => "h", toMarkdown: () => "m", toSVG: () => "<svg/>", toLaTeX: () => "x" })',

@@ -2,6 +2,7 @@ import type { ErrorContent, Executed, Execution, Json, Rendered } from "../../ch
 import { createContext, currentContext, runIn, setLatest, type Context } from "./causes";
 import { batched, call, send, skipFence } from "../channel";
 import { interruptChildren } from "./child-processes";
+import { showWhenSettled } from "../display/promises";
 import { describeError, errorBundle } from "../errors";
 import { Interrupted, enterUninterruptible, takeInterrupt } from "../interrupts";
 import { isJob } from "../jobs/job-handle";
@@ -159,7 +160,7 @@ export class CellRun {
 
   /** A result that cannot be sent, being too large, is still the cell's result. */
   #showResult(outcome: Outcome & { status: "ok" }): Outcome {
-    const { transcript } = this.#workspace;
+    const { transcript, host, render } = this.#workspace;
     const { cause, numbered } = this.#execution;
     const { value, rendered } = outcome;
     if (numbered && value !== undefined) {
@@ -168,6 +169,7 @@ export class CellRun {
     }
     try {
       if (rendered) this.#publish("execute_result", { ...rendered, execution_count: cause.cell });
+      if (rendered) showWhenSettled(value, host, render);
       return outcome;
     } catch (error) {
       reportUncaught(error);

@@ -20,14 +20,15 @@ export interface Comm {
   close(data?: unknown): void;
 }
 
-interface Handlers {
+interface OpenComm {
+  comm: Comm;
   comm_msg: Set<Handler>;
   comm_close: Set<Handler>;
 }
 
 /** The comms of user code. */
 export class Comms {
-  readonly #open = new Map<string, Handlers>();
+  readonly #open = new Map<string, OpenComm>();
   readonly #targets = new Map<string, Target>();
   readonly #beforeCall: () => void;
 
@@ -36,11 +37,26 @@ export class Comms {
   }
 
   readonly open = (target: string, data?: unknown, buffers?: Bytes[], metadata?: object): Comm => {
-    checkTarget(target);
     const id = process.getBuiltinModule("node:crypto").randomUUID();
+    return this.openAs(id, target, data, buffers, metadata);
+  };
+
+  /** Opens a comm whose id the caller chooses. */
+  openAs(id: string, target: string, data?: unknown, buffers?: Bytes[], metadata?: object): Comm {
+    checkTarget(target);
+    if (typeof id !== "string" || !id) throw new TypeError("A comm's id must be text.");
     emit({ type: "comm_open", id, target, metadata: { ...metadata } }, data, buffers);
     return this.#create(id, target);
-  };
+  }
+
+  find(id: string): Comm | undefined {
+    return this.#open.get(id)?.comm;
+  }
+
+  /** How many comms to this target are open. */
+  count(target: string): number {
+    return [...this.#open.values()].filter(({ comm }) => comm.target === target).length;
+  }
 
   readonly registerTarget = (name: string, fn: Target): void => {
     checkTarget(name);
@@ -71,13 +87,12 @@ export class Comms {
   }
 
   #create(id: string, target: string): Comm {
-    const handlers: Handlers = { comm_msg: new Set(), comm_close: new Set() };
-    this.#open.set(id, handlers);
+    const handlers = { comm_msg: new Set<Handler>(), comm_close: new Set<Handler>() };
     const subscribe = (set: Set<Handler>, handler: Handler): (() => void) => {
       set.add(checkFunction(handler));
       return () => void set.delete(handler);
     };
-    return {
+    const comm: Comm = {
       id,
       target,
       send: (data, buffers) => {
@@ -90,6 +105,8 @@ export class Comms {
         if (this.#open.delete(id)) emit({ type: "comm_close", id }, data);
       },
     };
+    this.#open.set(id, { comm, ...handlers });
+    return comm;
   }
 }
 

@@ -60,9 +60,15 @@ export function addHistoryCalls(TM: object, calls: HistoryCalls, { asTable }: Di
   });
 }
 
-export function createJupyter({ helpers }: Display, hooks: Hooks, comms: Comms): object {
+export function createJupyter(
+  { helpers }: Display,
+  hooks: Hooks,
+  comms: Comms,
+  widgets: object,
+): object {
   return {
     ...helpers,
+    widgets,
     hooks: { add: hooks.add },
     comms: { open: comms.open, registerTarget: comms.registerTarget },
     maxOutput(bytes?: number): number {

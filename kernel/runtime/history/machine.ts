@@ -1,6 +1,12 @@
 import type { Rewound } from "../../api";
 import type { CompiledCell } from "../../compile";
-import { installHooks, noteModule, setSnapshotHost, surveyIntrinsics } from "../../snapshot";
+import {
+  installHooks,
+  instancesOf,
+  noteModule,
+  setSnapshotHost,
+  surveyIntrinsics,
+} from "../../snapshot";
 import { findRestorable, initHashing, type RefScope } from "../../store";
 import { Job } from "../jobs/job-handle";
 import type { Modules } from "../modules";
@@ -21,7 +27,20 @@ export interface RunningMachine extends Machine {
   evaluate(cell: CompiledCell, filename: string): Promise<{ value: unknown }>;
 }
 
-export async function createMachine(host: MachineHost, modules: Modules): Promise<RunningMachine> {
+/** The parts of the runtime that compiled code and saved values refer to. */
+export interface Referred {
+  /** Further members of `__tm`. */
+  hooks: object;
+  /** A global that only cells have. */
+  cellGlobal(name: string): unknown;
+  widgets: { Widget: Function; restored(found: object[]): void };
+}
+
+export async function createMachine(
+  host: MachineHost,
+  modules: Modules,
+  { hooks, cellGlobal, widgets }: Referred,
+): Promise<RunningMachine> {
   await initHashing();
   // A pooled Buffer shares its memory with unrelated ones, which a save would store and a rewind overwrite.
   Buffer.poolSize = 0;
@@ -43,8 +62,12 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
   const job = new JobVariables(host, tracker, recorder, asyncModules);
   let cellWords = new Set<string>();
 
-  installHooks({ ...runtimeHooks(host, modules, variables, partway), locals: job.noteLocals });
-  surveyIntrinsics({ "%Job%": Job });
+  installHooks({
+    ...runtimeHooks(host, modules, variables, partway),
+    ...hooks,
+    locals: job.noteLocals,
+  });
+  surveyIntrinsics({ "%Job%": Job, "%Widget%": widgets.Widget });
   setSnapshotHost({
     folder: (modules.meta as { dirname: string }).dirname,
     loadSync: modules.loadSync,
@@ -55,9 +78,10 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
     wasEdited: modules.wasEdited,
     breakable: host.breakable,
     userCode: host.userCode,
-    hostGlobal: (name) => hostGlobals.original(name)?.value,
+    hostGlobal: (name) => cellGlobal(name) ?? hostGlobals.original(name)?.value,
     reachesHost: (text) => hostGlobals.reachedByFunction(text),
   });
+  rewinder.onRestore = () => widgets.restored(instancesOf(tracker.heap, widgets.Widget));
   modules.aroundLoad(() => hostGlobals.watchLoad(cellWords));
   modules.onLoad(({ url, how, exports }) => {
     activity.note();
@@ -127,6 +151,10 @@ export async function createMachine(host: MachineHost, modules: Modules): Promis
     },
     progressed: () => partway.saveIfDue(),
     reachedHidden: () => activity.note(),
+    willWrite(object) {
+      activity.note();
+      host.uninterruptible(() => tracker.heap.lend(object));
+    },
     savedDisplay: (value) => viewer.savedDisplay(value),
     peek: (name) => variables.peek(name),
 

@@ -21,6 +21,9 @@ export interface RewindResult extends Rewound {
 
 /** Puts checkpoints back into this process. With no checkpoint, it goes back to before the first cell. */
 export class Rewinder {
+  /** Called when the variables are back. It must not throw. */
+  onRestore: (() => void) | undefined;
+
   readonly #host: MachineHost;
   readonly #tracker: Tracker;
   readonly #recorder: Recorder;
@@ -195,6 +198,7 @@ export class Rewinder {
     recorder.settled = tracker.capture({ ...steady, extras });
     tracker.heap.touch(RESULT);
     host.historyChanged(null);
+    this.onRestore?.();
     // A cell's own checkpoint will hold a mixture of past and present. A click has no cell.
     if (!isMixed || tracker.inCell || !host.settings().saving) return;
     if (!hasChanges(recorder.settled.changesFrom(recorder.currentHead().state))) return;

@@ -88,6 +88,8 @@ export interface Machine {
    * a MIME renderer, a read of `Out` or `ans`. Cheap.
    */
   reachedHidden(): void;
+  /** Call before the kernel writes into an object that a variable may reach, or runs code that it holds. */
+  willWrite(object: object): void;
   /** The bundle that a value returned by `TM.past` or `TM.ans` in this cell was first shown with. */
   savedDisplay(value: unknown): MimeBundle | undefined;
   /** The live value of a variable or another global, without running a getter of the user's. */

@@ -29,12 +29,17 @@ export function runShell(command: string, host: Host): Promise<void> {
 export function runNpm(line: string, host: Host): Promise<void> {
   const words = splitWords(line);
   if (!words.length) throw new SyntaxError("Put a command after %npm, as in %npm install arquero");
-  const npm = findCli("npm");
-  if (!npm) throw new Error(`There is no npm beside ${process.execPath}.`);
+  return npm(words, host);
+}
+
+/** Runs the kernel's own npm in the notebook's folder. */
+export function npm(words: string[], host: Host): Promise<void> {
+  const cli = findCli("npm");
+  if (!cli) throw new Error(`There is no npm beside ${process.execPath}.`);
   // Without a prefix, npm would install into any project that the notebook's folder lies within.
   const prefix = words.some((w) => /^(?:-g|--global)$/.test(w)) ? [] : ["--prefix", host.folder];
   return run("npm", host, (env) =>
-    spawn(process.execPath, [npm, ...prefix, ...words], {
+    spawn(process.execPath, [cli, ...prefix, ...words], {
       cwd: host.folder,
       env: { ...QUIET_NPM, ...env },
       stdio: ["ignore", "inherit", "inherit"],

@@ -3,6 +3,8 @@ import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { isSaved } from "./local/ledger";
 import { Loader, type Namespace } from "./loader";
+import type { Installer } from "./packages/install";
+import { shared } from "../channel";
 import { candidatesFor, type SavedModule } from "./local/saved";
 import { type Snapshot, snapshotOf } from "./local/sources";
 import { localPath, wasEdited } from "./local/versions";
@@ -10,7 +12,7 @@ import { localPath, wasEdited } from "./local/versions";
 export type How = "import" | "require";
 
 export interface Loaded {
-  /** `node:name`, `timemachine`, or a file URL, with a version in its query if the file is local. */
+  /** `node:name`, the name of one of the kernel's own, or a file URL, with a version in its query if the file is local. */
   url: string;
   exports: unknown;
   how: How;
@@ -50,9 +52,11 @@ export interface Modules {
   wasEdited(url: string): boolean;
 }
 
-const TIMEMACHINE = "timemachine";
+/** The modules that the kernel itself provides. */
+type OwnModules = Record<"timemachine" | "tslab", () => object>;
 
-export function createModules(folder: string, timemachineModule: () => object): Modules {
+/** Without an `installer`, a missing `npm:` package is an error. */
+export function createModules(folder: string, own: OwnModules, installer?: Installer): Modules {
   const anchor = join(folder, "[notebook]");
   const nodeRequire = createRequire(anchor);
   const listeners: ((loaded: Loaded) => void)[] = [];
@@ -60,10 +64,11 @@ export function createModules(folder: string, timemachineModule: () => object): 
   const restored = new Map<string, string>();
   let watch = (): (() => void) => () => undefined;
   let started: Loader | undefined;
-  let timemachine: Namespace | undefined;
+  const namespaces: Record<string, Namespace> = {};
 
-  const timemachineExports = () => (timemachine ??= liveNamespace(timemachineModule()));
-  const loader = () => (started ??= new Loader(anchor, timemachineExports));
+  const isOwn = (name: string): name is keyof OwnModules => Object.hasOwn(own, name);
+  const ownExports = (name: keyof OwnModules) => (namespaces[name] ??= liveNamespace(own[name]()));
+  const loader = () => (started ??= new Loader(anchor, () => ownExports("timemachine")));
 
   function announce<T>(url: string, exports: T, how: How): T {
     known[how].set(url, exports);
@@ -83,7 +88,7 @@ export function createModules(folder: string, timemachineModule: () => object): 
 
   async function importModule(specifier: string, options?: ImportCallOptions): Promise<Namespace> {
     specifier = `${specifier}`;
-    if (specifier === TIMEMACHINE) return announce(TIMEMACHINE, timemachineExports(), "import");
+    if (isOwn(specifier)) return announce(specifier, ownExports(specifier), "import");
     loader().refresh();
     const url = loader().resolve(current(specifier));
     const [failed, done] = [loader().beginLoad(url), watch()];
@@ -98,7 +103,7 @@ export function createModules(folder: string, timemachineModule: () => object): 
   }
 
   function requireModule(specifier: string): unknown {
-    if (specifier === TIMEMACHINE) return announce(TIMEMACHINE, timemachineExports(), "require");
+    if (isOwn(specifier)) return announce(specifier, ownExports(specifier), "require");
     if (typeof specifier !== "string" || isBuiltin(specifier)) {
       const exports = nodeRequire(specifier);
       return announce(specifier.replace(/^(?:node:)?/, "node:"), exports, "require");
@@ -117,7 +122,7 @@ export function createModules(folder: string, timemachineModule: () => object): 
   }
 
   function loadSync(saved: string, how: How): unknown {
-    if (saved === TIMEMACHINE) return timemachineExports();
+    if (isOwn(saved)) return ownExports(saved);
     if (how === "require" && isBuiltin(saved)) return nodeRequire(saved);
     const url = current(saved);
     if (!known[how].has(url)) {
@@ -186,11 +191,16 @@ export function createModules(folder: string, timemachineModule: () => object): 
   }
 
   return {
-    import: importModule,
+    import: (specifier, options) =>
+      installer?.around(() => importModule(specifier, options)) ?? importModule(specifier, options),
     require: Object.assign(requireModule, nodeRequire),
     meta: {
-      url: pathToFileURL(anchor).href,
-      filename: anchor,
+      get url() {
+        return pathToFileURL(shared().notebook ?? anchor).href;
+      },
+      get filename() {
+        return shared().notebook ?? anchor;
+      },
       dirname: folder,
       main: true,
       resolve(specifier: string): string {

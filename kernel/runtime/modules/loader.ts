@@ -8,6 +8,8 @@ import { runCommonJs } from "./local/commonjs";
 import { isSaved, Ledger } from "./local/ledger";
 import { facadeSource, namedImports } from "./named";
 import type { Source } from "./local/sources";
+import { warn } from "../output/streams";
+import { PinnedVersions } from "./packages/installed";
 import { checkDependency, completeSpecifier, manifestOf } from "./specifiers";
 import { parsesAsCommonJs, placeSyntaxError, transpile } from "./transpile";
 import { localPath, Versions } from "./local/versions";
@@ -21,7 +23,7 @@ import {
 
 export type Namespace = Record<string, unknown>;
 
-const TYPESCRIPT = /^file:[^?#]*\.[cm]?ts(?:$|[?#])/i;
+const TYPESCRIPT = /^file:[^?#]*\.(?:[cm]?ts|[jt]sx)(?:$|[?#])/i;
 const PLOT = /\/@observablehq\/plot\/(?:dist\/plot|src\/context)\.js$/;
 const IMPORTER = `export const load = (url, options) => import(url, options);
   export const resolve = (specifier) => import.meta.resolve(specifier);`;
@@ -32,6 +34,7 @@ export class Loader {
   readonly ledger: Ledger;
   readonly #require: NodeJS.Require;
   readonly #virtual = new VirtualModules();
+  readonly #pinned = new PinnedVersions(warn);
   /** The path of each local script that was loaded, in order. */
   readonly #scripts: string[] = [];
   readonly #namedImports = new Map<string | undefined, Map<string, string[]>>();
@@ -68,7 +71,7 @@ export class Loader {
   }
 
   resolveRequired(typed: string): string {
-    const file = this.#require.resolve(completeSpecifier(typed, this.#anchor, true));
+    const file = this.#require.resolve(completeSpecifier(typed, this.#anchor, true, this.#pinned));
     const url = pathToFileURL(file).href;
     return localPath(url) ? this.versions.urlOf(file) : url;
   }
@@ -145,7 +148,7 @@ export class Loader {
     const past = parentURL && this.ledger.pastImport(parentURL, typed, requiring);
     if (past) return { url: this.#withNames(past, typed, parentURL), shortCircuit: true };
     const lenient = parent ?? (parentURL && TYPESCRIPT.test(parentURL) && fileURLToPath(parentURL));
-    const specifier = lenient ? completeSpecifier(typed, lenient, requiring) : typed;
+    const specifier = lenient ? completeSpecifier(typed, lenient, requiring, this.#pinned) : typed;
     // Libraries read the message of a failed `require`, so that one stays Node's own.
     if (!lenient && !requiring) checkDependency(specifier, parentURL);
 
@@ -252,7 +255,9 @@ function formatOf(path: string, code: string): "module" | "commonjs" {
   if (!parsesAsCommonJs(code)) return "module";
   const usesCommonJs = /\brequire\(|\b(?:exports|__dirname|__filename)\b/.test(code);
   if (usesCommonJs) return "commonjs";
-  return /\.ts$/i.test(path) || manifestOf(path).type === "module" ? "module" : "commonjs";
+  return /\.(?:ts|[jt]sx)$/i.test(path) || manifestOf(path).type === "module"
+    ? "module"
+    : "commonjs";
 }
 
 function isRequire(conditions: Iterable<string> | undefined): boolean {

@@ -1,22 +1,32 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
-import { createRequire, findPackageJSON, isBuiltin } from "node:module";
-import { isAbsolute, join } from "node:path";
+import { findPackageJSON, isBuiltin } from "node:module";
+import { dirname, isAbsolute, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { MissingPackage, webImportError } from "./packages/advice";
+import { findInstalled, type PinnedVersions } from "./packages/installed";
+import { byImportMap, byTsconfig } from "./packages/mappings";
+import { type Wanted, wantedBy } from "./packages/names";
 
-const EXTENSIONS = [".ts", ".js", ".mts", ".mjs", ".cts", ".cjs", ".json"].flatMap((each) => [
-  each,
-  each.toUpperCase(),
-]);
+const EXTENSIONS = ".ts .tsx .js .jsx .mts .mjs .cts .cjs .json"
+  .split(" ")
+  .flatMap((each) => [each, each.toUpperCase()]);
 
 /** Rewrites what the user's code asked for into what Node can find. Throws if nothing is there. */
-export function completeSpecifier(typed: string, parent: string, requiring: boolean): string {
-  const specifier = withoutNpmPrefix(typed);
+export function completeSpecifier(
+  typed: string,
+  parent: string,
+  requiring: boolean,
+  pinned: PinnedVersions,
+): string {
   const code = requiring ? "MODULE_NOT_FOUND" : "ERR_MODULE_NOT_FOUND";
-  const name = packageOf(specifier);
-  if (name && !isInstalled(name, parent)) throw missingPackage(name, typed, code);
-  if (/^(?:https?|jsr):/.test(specifier)) {
-    const message = `Cannot import '${typed}': install the package with %npm install, then import it by name.`;
-    throw Object.assign(new Error(message), { code });
+  const specifier = followMappings(typed, parent);
+  if (/^https?:/.test(specifier)) throw webImportError(specifier, code);
+  const wanted = wantedBy(specifier);
+  if (wanted) {
+    const installed = findInstalled(wanted, parent);
+    if (installed) pinned.check(wanted, installed);
+    else if (!isAtHand(wanted, parent)) throw new MissingPackage(wanted, dirname(parent), code);
+    return (installed ?? wanted).name + wanted.subpath;
   }
   const path = pathOf(specifier, parent);
   if (path === undefined || /^file:.*[?#]/.test(specifier)) return specifier;
@@ -29,15 +39,29 @@ export function completeSpecifier(typed: string, parent: string, requiring: bool
 
 /** Throws, with the install command, if a package imports one that is missing, such as a peer. */
 export function checkDependency(specifier: string, parentURL: string | undefined): void {
-  const name = packageOf(specifier);
-  if (name && parentURL?.startsWith("file:") && !isInstalled(name, fileURLToPath(parentURL))) {
-    throw missingPackage(name, specifier, "ERR_MODULE_NOT_FOUND");
-  }
+  const wanted = wantedBy(specifier);
+  if (!wanted || !parentURL?.startsWith("file:")) return;
+  const parent = fileURLToPath(parentURL);
+  if (!findInstalled(wanted, parent) && !isAtHand(wanted, parent))
+    throw new MissingPackage(wanted, dirname(parent), "ERR_MODULE_NOT_FOUND");
 }
 
-/** Turns Deno's `npm:name@version/path` into `name/path`. */
-function withoutNpmPrefix(specifier: string): string {
-  return specifier.replace(/^npm:\/?((?:@[^/]+\/)?[^/@]+)(?:@[^/]*)?/, "$1");
+/** Whether a package needs no install: Node has it, or the importer is part of it. */
+function isAtHand({ name }: Wanted, parent: string): boolean {
+  return isBuiltin(name) || name === manifestOf(parent).name;
+}
+
+/** What the project's `deno.json` or `tsconfig.json` makes of a name. A package's own files have neither. */
+function followMappings(typed: string, parent: string): string {
+  const isName = !isBuiltin(typed) && pathOf(typed, parent) === undefined;
+  if (!isName || /[/\\]node_modules[/\\]/.test(parent)) return typed;
+  const mapped = byImportMap(typed, parent);
+  if (mapped !== undefined || /^\w+:/.test(typed)) return mapped ?? typed;
+  const { paths, isAlias } = byTsconfig(typed, parent);
+  const file = paths.values().map(findFile).find(Boolean);
+  if (file ?? !isAlias) return file ?? typed;
+  const wanted = wantedBy(typed);
+  return wanted && findInstalled(wanted, parent) ? typed : (paths[0] ?? typed);
 }
 
 /**
@@ -45,7 +69,7 @@ function withoutNpmPrefix(specifier: string): string {
  * missing, or `.js` for a `.ts` file, and a folder means its index.
  */
 function findFile(path: string): string | undefined {
-  const candidates = [path, path.replace(/\.([cm]?)js$/, ".$1ts")];
+  const candidates = [path, path.replace(/\.([cm]?)js$/, ".$1ts"), path.replace(/\.jsx?$/, ".tsx")];
   candidates.push(...EXTENSIONS.map((extension) => path + extension));
   if (!existsSync(join(path, "package.json"))) {
     candidates.push(...EXTENSIONS.map((extension) => join(path, `index${extension}`)));
@@ -59,23 +83,6 @@ function pathOf(specifier: string, parent: string): string | undefined {
   return /^\.\.?(?:[/\\]|$)/.test(specifier) ? join(parent, "..", specifier) : undefined;
 }
 
-/** The package that a bare specifier names. */
-function packageOf(specifier: string): string | undefined {
-  if (isBuiltin(specifier)) return undefined;
-  return /^((?:@[^/:]+\/)?[^./\\#:][^/\\:]*)(?:\/|$)/.exec(specifier)?.[1];
-}
-
-/**
- * Looks without Node's resolver, which would remember that the package is missing and go on saying
- * so after it was installed.
- */
-function isInstalled(name: string, parent: string): boolean {
-  const folders = createRequire(parent).resolve.paths(name) ?? [];
-  const present = (folder: string) =>
-    ["", ".js"].some((end) => existsSync(join(folder, name + end)));
-  return folders.some(present) || name === manifestOf(parent).name;
-}
-
 /** The nearest package.json above a file. */
 export function manifestOf(path: string): { name?: string; type?: string } {
   try {
@@ -83,11 +90,4 @@ export function manifestOf(path: string): { name?: string; type?: string } {
   } catch {
     return {};
   }
-}
-
-/** The error for a package that is not installed, with the command that installs it. */
-function missingPackage(name: string, specifier: string, code: string): Error {
-  const wanted = /^npm:\/?((?:@[^/]+\/)?[^/]+)/.exec(specifier)?.[1] ?? name;
-  const message = `Cannot find package '${name}'. To install it, run: %npm install ${wanted}`;
-  return Object.assign(new Error(message), { code });
 }

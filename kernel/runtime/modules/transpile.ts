@@ -5,6 +5,7 @@ import { parse } from "acorn";
 import type { CompileError } from "../../compile/error";
 import { amaro } from "../../compile/typescript/amaro";
 import { decoratorOptions } from "../../compile/typescript/decorators";
+import { transpileTsx } from "../../compile/typescript/jsx";
 import { locator } from "../../compile/sourcemap";
 import { reopensNamespace } from "../../compile/typescript/transpile";
 import type { Locator } from "../errors";
@@ -16,6 +17,7 @@ export interface Transpiled {
   locator: Locator;
 }
 
+const TSX = /\.[jt]sx$/i;
 const requireLibrary = createRequire(__filename);
 
 /** Decorators, accessors and `import x = require()`, which the quick compiler leaves as they are. */
@@ -24,10 +26,16 @@ const NEEDS_TYPESCRIPT =
 
 /** Throws a `SyntaxError` with the `filename`, `line` and `column` of the fault. */
 export function transpile(source: string, path: string): Transpiled {
-  const quick = withAmaro(source, path);
-  return /\.cts$/i.test(path) || NEEDS_TYPESCRIPT.test(source) || reopensNamespace(source)
-    ? withTypeScript(source, path)
-    : quick;
+  try {
+    if (TSX.test(path)) return withTypeScript(source, path);
+    const quick = withAmaro(source, path);
+    return /\.cts$/i.test(path) || NEEDS_TYPESCRIPT.test(source) || reopensNamespace(source)
+      ? withTypeScript(source, path)
+      : quick;
+  } catch (error) {
+    const { message, line, column } = error as CompileError;
+    throw Object.assign(new SyntaxError(message), { filename: path, line, column });
+  }
 }
 
 /** False for code with `import`, `export` or a top-level `await`. */
@@ -55,32 +63,28 @@ export function placeSyntaxError(error: unknown, paths: string[]): void {
 }
 
 function withAmaro(source: string, path: string): Transpiled {
-  try {
-    const { code, map } = amaro.transform(source, {
-      mode: "transform",
-      filename: path,
-      sourceMap: true,
-      transform: { verbatimModuleSyntax: false, importNotUsedAsValues: "remove" },
-    });
-    return { code, locator: locatorOf(map!) };
-  } catch (error) {
-    const { message, line, column } = error as CompileError;
-    throw Object.assign(new SyntaxError(message), { filename: path, line, column });
-  }
+  const { code, map } = amaro.transform(source, {
+    mode: "transform",
+    filename: path,
+    sourceMap: true,
+    transform: { verbatimModuleSyntax: false, importNotUsedAsValues: "remove" },
+  });
+  return { code, locator: locatorOf(map!) };
 }
 
 function withTypeScript(source: string, path: string): Transpiled {
   const ts = requireLibrary("typescript") as typeof import("typescript");
   const commonJs = /\.cts$/i.test(path) || /^export\s*=/m.test(source);
-  const { outputText, sourceMapText } = ts.transpileModule(source, {
-    fileName: commonJs ? "module.cts" : "module.mts",
-    compilerOptions: {
-      target: ts.ScriptTarget.ES2024,
-      module: ts.ModuleKind.NodeNext,
-      sourceMap: true,
-      ...decoratorOptions(ts, source, dirname(path)),
-    },
-  });
+  const fileName = commonJs ? "module.cts" : "module.mts";
+  const compilerOptions = {
+    target: ts.ScriptTarget.ES2024,
+    module: ts.ModuleKind.NodeNext,
+    sourceMap: true,
+    ...decoratorOptions(ts, source, dirname(path)),
+  };
+  const { outputText, sourceMapText } = TSX.test(path)
+    ? transpileTsx(ts, source, dirname(path), compilerOptions)
+    : ts.transpileModule(source, { fileName, compilerOptions });
   const code = outputText.replace(/\/\/# sourceMappingURL=\S*\s*$/, "");
   return { code, locator: locatorOf(sourceMapText!) };
 }

@@ -1,0 +1,96 @@
+/** Makes `process.stdin`, and `readline` on it, ask the front end. */
+import type { Interface } from "node:readline";
+import { Readable } from "node:stream";
+import { Interrupted } from "../interrupts";
+import { prompt } from "./prompt";
+
+/** The answer that ends the input, as in a terminal. */
+const END = "\x04";
+
+class Stdin extends Readable {
+  readonly isTTY = false;
+  readonly fd = 0;
+  /** The open `readline` interfaces. They read without end, so they say when they want a line. */
+  readonly readers = new Set<object>();
+
+  /** Throws if the front end cannot be asked now. */
+  ask(question: string): void {
+    const answer = prompt(question);
+    // The asker may not be listening yet.
+    process.nextTick(() => this.push(answer === END ? null : `${answer}\n`));
+  }
+
+  /** Asks for lines for as long as they are wanted. If none can be had, the input ends. */
+  feed(isWanted: () => boolean, again: boolean): void {
+    if (!isWanted() || this.readableEnded) return;
+    try {
+      this.ask("");
+      if (again) setImmediate(() => this.feed(isWanted, again));
+    } catch (error) {
+      if (!Interrupted.is(error)) this.push(null);
+    }
+  }
+
+  override _read(): void {
+    const isWanted = (): boolean =>
+      this.readers.size === 0 &&
+      this.readableLength === 0 &&
+      (this.readableFlowing === true || this.listenerCount("readable") > 0);
+    setImmediate(() => {
+      this.feed(isWanted, false);
+      // Without a push, a stream never calls this again.
+      if (!isWanted()) this.once("resume", () => this._read());
+    });
+  }
+}
+
+type Reader = Interface & { input?: unknown; closed?: boolean };
+
+function teachReadline(): void {
+  const { Interface } = process.getBuiltinModule("node:readline");
+  // Both forms of `question` go through the `prompt` of the class that they share.
+  const shared = Object.getPrototypeOf(Interface.prototype) as Reader;
+  const { prompt: showPrompt, on, setPrompt } = shared;
+  const prompted = new WeakSet<Reader>();
+  Object.assign(shared, {
+    // The constructor calls it.
+    setPrompt(this: Reader, text: string) {
+      const { input } = this;
+      if (input instanceof Stdin && !this.closed && !input.readers.has(this)) {
+        input.readers.add(this);
+        this.once("close", () => input.readers.delete(this));
+      }
+      setPrompt.call(this, text);
+    },
+    prompt(this: Reader, preserveCursor?: boolean) {
+      if (!(this.input instanceof Stdin) || this.closed)
+        return showPrompt.call(this, preserveCursor);
+      prompted.add(this);
+      this.resume();
+      this.input.ask(this.getPrompt());
+    },
+    on(this: Reader, event: string, listener: () => void) {
+      const isWanted = () => !this.closed && !prompted.has(this) && this.listenerCount("line") > 0;
+      if (event === "line" && this.listenerCount("line") === 0) {
+        prompted.delete(this);
+        process.nextTick(() => this.input instanceof Stdin && this.input.feed(isWanted, true));
+      }
+      return Reflect.apply(on, this, [event, listener]);
+    },
+  });
+}
+
+/** Call once, before any cell runs. */
+export function captureStdin(): void {
+  let stdin: Stdin | undefined;
+  Object.defineProperty(process, "stdin", {
+    configurable: true,
+    enumerable: true,
+    get() {
+      if (!stdin) teachReadline();
+      // An input that has ended must not end a later cell's.
+      if (!stdin?.readable) stdin = new Stdin({ highWaterMark: 0 });
+      return stdin;
+    },
+  });
+}
