@@ -1,7 +1,7 @@
 import { spawn, spawnSync, type ChildProcess } from "node:child_process";
 import { getCompileCacheDir } from "node:module";
-import { totalmem } from "node:os";
 import { join } from "node:path";
+import { heapFlags } from "./memory";
 import { FENCE_VARIABLE, type Setup } from "./messages";
 
 export interface Spawned {
@@ -11,19 +11,11 @@ export interface Spawned {
   failed: Promise<Error>;
 }
 
-/** The share of the machine's memory that one process's JavaScript heap may take. */
-const HEAP_SHARE = { notebook: 1 / 2, job: 1 / 4 };
-const MIN_HEAP_MIB = 1024;
-
-function heapFlags(role: Setup["role"]): string[] {
-  if (/--max[-_]old[-_]space[-_]size/.test(process.env.NODE_OPTIONS ?? "")) return [];
-  const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  const mib = Math.max(MIN_HEAP_MIB, Math.floor((memory * HEAP_SHARE[role]) / 2 ** 20));
-  return [`--max-old-space-size=${mib}`];
-}
+/** Holds the `JPY_SESSION_NAME` that a runtime was given, so that a kernel started by a cell knows it for another's. */
+export const INHERITED_SESSION_VARIABLE = "TIMEMACHINE_INHERITED_SESSION";
 
 /** Starts a runtime as the leader of a process group, so that it can be stopped with its children. */
-export function spawnRuntime(role: Setup["role"]): Spawned {
+export function spawnRuntime(role: Setup["role"], maxJobs?: number): Spawned {
   const token = Math.random().toString(36).slice(2);
   const fence = `\x1e${token}\x1f`;
   const child = spawn(
@@ -33,11 +25,16 @@ export function spawnRuntime(role: Setup["role"]): Spawned {
       "--no-force-async-hooks-checks",
       "--disable-warning=ExperimentalWarning",
       ...(role === "job" ? ["--no-lazy"] : []),
-      ...heapFlags(role),
+      ...heapFlags(role, maxJobs),
       join(__dirname, "runtime.cjs"),
     ],
     {
-      env: { NODE_COMPILE_CACHE: compileCacheRoot(), ...process.env, [FENCE_VARIABLE]: fence },
+      env: {
+        NODE_COMPILE_CACHE: compileCacheRoot(),
+        ...process.env,
+        [FENCE_VARIABLE]: fence,
+        [INHERITED_SESSION_VARIABLE]: process.env.JPY_SESSION_NAME,
+      },
       stdio: ["ignore", "pipe", "pipe", "pipe", "pipe", "pipe"],
       detached: process.platform !== "win32",
       windowsHide: true,

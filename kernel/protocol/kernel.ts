@@ -22,12 +22,16 @@ import { createCalls, createRuntimeListener } from "./execution/runtime-listener
 import { Outputs, type Origin } from "./execution/outputs";
 import { dispatch } from "./requests";
 import { LiveSettings } from "./settings";
+import { Pacer } from "./transport/pacer";
 import { Sockets } from "./transport/sockets";
 import { Stdin } from "./transport/stdin";
 import { Storage } from "./storage/storage";
 import { Supervisor } from "./execution/supervisor";
 import { announce } from "./terminal";
 import { RequestQueue } from "./execution/request-queue";
+
+/** How long the process waits, with its sockets closed, for whatever else keeps it alive. */
+const EXIT_MS = 1000;
 
 /** The parts of the kernel process, and what ties one to another. */
 export class Kernel {
@@ -37,6 +41,7 @@ export class Kernel {
   readonly cells: Cells = new Cells(this);
   readonly comms: Comms = new Comms(this, createMethods(this));
   readonly sockets: Sockets;
+  readonly pacer: Pacer;
   readonly outputs: Outputs;
   readonly stdin: Stdin;
   readonly queue: RequestQueue;
@@ -53,8 +58,9 @@ export class Kernel {
     const warn = (text: string): void => this.outputs.warn(this.outputs.latest, text);
     const shared = (): Shared => this.#shared();
     this.sockets = sockets;
+    this.pacer = new Pacer(sockets);
     this.outputs = new Outputs(
-      sockets,
+      this.pacer,
       () => this.settings.maxOutput,
       (...output) => this.keeper.note(...output),
     );
@@ -118,8 +124,10 @@ export class Kernel {
       this.storage.end();
       setImmediate(() => {
         this.outputs.flush();
+        this.pacer.flush();
         this.sockets.close();
-        process.exit(0);
+        // ZeroMQ sends what it still holds when Node runs out of work, and drops it at `process.exit`.
+        setTimeout(() => process.exit(0), EXIT_MS).unref();
       });
     })());
   }

@@ -14,7 +14,7 @@ function watchParent(stop: () => void): void {
     clearInterval(timer);
     log("Jupyter has gone, so the kernel is shutting down.");
     stop();
-  }, PARENT_POLL_MS);
+  }, PARENT_POLL_MS).unref();
 }
 
 export function watchLifetime({ interrupt, stop }: Record<"interrupt" | "stop", () => void>): void {

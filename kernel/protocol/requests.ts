@@ -8,6 +8,7 @@ import type { Outputs } from "./execution/outputs";
 import type { RequestQueue } from "./execution/request-queue";
 import type { Supervisor } from "./execution/supervisor";
 import type { Comms } from "./rpc/comms";
+import type { Storage } from "./storage/storage";
 import type { Stdin } from "./transport/stdin";
 import type { RequestChannel, Sockets } from "./transport/sockets";
 import { log } from "./terminal";
@@ -23,6 +24,7 @@ export interface RequestHost {
   readonly inputs: Pick<Inputs, "history">;
   readonly outputs: Pick<Outputs, "publish">;
   readonly stdin: Pick<Stdin, "receive">;
+  readonly storage: Pick<Storage, "attachByCell">;
   interrupt(): void;
   shutDown(): Promise<void>;
 }
@@ -93,8 +95,10 @@ export function dispatch(host: RequestHost, channel: RequestChannel, request: Me
   else if (Object.hasOwn(IMMEDIATE, type)) host.queue.beside(request, serve(IMMEDIATE[type]));
   else if (Object.hasOwn(AFTER_CELLS, type)) host.queue.after(request, serve(AFTER_CELLS[type]));
   else if (/^comm_(open|msg|close)$/.test(type)) host.comms.receive(request);
-  else if (type === "execute_request" && channel === "shell") host.cells.enqueue(request);
-  else {
+  else if (type === "execute_request" && channel === "shell") {
+    host.storage.attachByCell(request.metadata.cellId);
+    host.cells.enqueue(request);
+  } else {
     const name = JSON.stringify(type.slice(0, 100));
     host.queue.beside(request, () =>
       log(`Dropped a message of unknown type ${name} on ${channel}.`),

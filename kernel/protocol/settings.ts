@@ -1,5 +1,5 @@
-import { availableParallelism } from "node:os";
 import type { Settings } from "../api";
+import { defaultMaxJobs } from "../channel/memory";
 
 /** The live settings of a run. */
 export class LiveSettings {
@@ -7,7 +7,7 @@ export class LiveSettings {
     saving: true,
     notifyJupyter: false,
     notifyTerminal: true,
-    maxJobs: availableParallelism(),
+    maxJobs: defaultMaxJobs(),
     maxStoreBytes: 10 * 2 ** 30,
     persist: true,
   };

@@ -1,6 +1,7 @@
 import { formatBytes } from "../../api/words";
 import { messageOf } from "../../channel/messages";
 import { startRun, type History, type Run, type StoredCheckpoint } from "../../store";
+import { notebookOfCell, sessionName } from "./host-notebook";
 import { notebookResolver } from "./notebook-path";
 import type { LiveSettings } from "../settings";
 
@@ -25,6 +26,7 @@ export class Storage {
   readonly #events: StorageEvents;
   readonly #resolve = notebookResolver(process.env, process.cwd());
   #wantedNotebook: string | undefined;
+  #notebookOfCells: string | undefined;
   #persist = true;
   /** The history's size as last measured, plus what this run has saved since. */
   #bytes = Infinity;
@@ -33,7 +35,7 @@ export class Storage {
   #fullness: "roomy" | "nearly" | "over" = "roomy";
 
   constructor(settings: LiveSettings, events: StorageEvents) {
-    const name = process.env.JPY_SESSION_NAME;
+    const name = sessionName(process.env);
     this.#run = startRun({ notebook: name ? this.#resolve(name) : null });
     this.#settings = settings;
     this.#events = events;
@@ -58,6 +60,14 @@ export class Storage {
     } catch {
       return null;
     }
+  }
+
+  /** VS Code never attaches, but its id for a cell names the notebook. Call it before the cell is queued. */
+  attachByCell(cellId: unknown): void {
+    const path = notebookOfCell(cellId);
+    if (path === undefined || path === this.#notebookOfCells) return;
+    this.#notebookOfCells = path;
+    this.attach(path);
   }
 
   attach(path: string): void {

@@ -14,6 +14,9 @@ export interface Connection extends Ports {
   ip: string;
   key: string;
   signature_scheme: string;
+  /** With these, in Z85, every socket is encrypted with CurveZMQ. */
+  curve_publickey?: string;
+  curve_secretkey?: string;
 }
 
 const DEFAULTS: Connection = {
@@ -44,12 +47,20 @@ export function readConnection(path: string): Connection | undefined {
     if (scheme !== DEFAULTS.signature_scheme && !getHashes().some((h) => scheme === `hmac-${h}`)) {
       throw new Error(`the signature scheme ${scheme} is unknown`);
     }
+    const curveKeys = [connection.curve_publickey, connection.curve_secretkey];
+    if (curveKeys.some((each) => each != null) && !curveKeys.every(isCurveKey)) {
+      throw new Error("curve_publickey and curve_secretkey must both be 40 characters of Z85");
+    }
     const missing = CHANNELS.find((channel) => !Number.isInteger(given[`${channel}_port`]));
     if (missing) throw new Error(`it has no ${missing}_port`);
     return connection;
   } catch (cause) {
     throw new Error(`${path} is not a usable connection file: ${messageOf(cause)}.`, { cause });
   }
+}
+
+function isCurveKey(key: unknown): boolean {
+  return typeof key === "string" && /^[\w.\-:+=^!/*?&<>()[\]{}@%$#]{40}$/.test(key);
 }
 
 export function newConnection(): Connection {

@@ -1,4 +1,4 @@
-import { Reply, Router, XPublisher } from "zeromq";
+import { capability, Reply, Router, XPublisher } from "zeromq";
 import { MAX_MESSAGE_BYTES, messageOf, type Json } from "../../channel/messages";
 import { CHANNELS, address, type Channel, type Connection, type Ports } from "./connection";
 import { announce, log } from "../terminal";
@@ -43,9 +43,17 @@ export class Sockets {
   }
 
   async bind(): Promise<void> {
+    const { curve_publickey: curvePublicKey, curve_secretkey: curveSecretKey } = this.#connection;
+    if (curveSecretKey && !capability.curve) {
+      throw new Error(
+        "Jupyter asks for transport_encryption, and this platform's ZeroMQ has no Curve.",
+      );
+    }
     const bound = CHANNELS.map(async (channel) => {
       const socket = this.#sockets[channel];
       const port = this.#connection[`${channel}_port`];
+      if (curveSecretKey)
+        Object.assign(socket, { curveSecretKey, curvePublicKey, curveServer: true });
       await socket.bind(address(this.#connection, port));
       this.ports[`${channel}_port`] = port || Number(socket.lastEndpoint?.split(":").at(-1));
     });
