@@ -1,0 +1,72 @@
+import { isCodeCellModel } from "@jupyterlab/cells";
+import type { NotebookPanel } from "@jupyterlab/notebook";
+import type { KernelMessage } from "@jupyterlab/services";
+import type { Machine } from "../model/machine";
+
+type Context = NotebookPanel["context"];
+type Message = KernelMessage.IMessage;
+
+const VIEW = "application/vnd.jupyter.widget-view+json";
+/** A handler may go on printing while this many later messages are sent. */
+const MOST_REMEMBERED = 1000;
+
+/**
+ * Keeps the widgets in a notebook's outputs alive after a reload or a restart. A widget that comes
+ * back is drawn again, and what its handlers show goes under it, though this page ran no cell.
+ */
+export function adoptWidgets(machine: Machine): void {
+  const { context } = machine;
+  const { sessionContext } = context;
+  /** The comm that each message of this page went to, by the message's id. */
+  const sent = new Map<string, string>();
+
+  function noteSent(_: unknown, { msg, direction }: { msg: Message; direction: string }): void {
+    if (direction !== "send" || msg.header.msg_type !== "comm_msg") return;
+    sent.set(msg.header.msg_id, (msg as KernelMessage.ICommMsgMsg).content.comm_id);
+    if (sent.size > MOST_REMEMBERED) sent.delete(sent.keys().next().value!);
+  }
+
+  const listen = (): void => void sessionContext.session?.anyMessage.connect(noteSent, machine);
+  listen();
+  sessionContext.sessionChanged.connect(listen, machine);
+  sessionContext.iopubMessage.connect((_, message) => {
+    if (sessionContext.session?.kernel?.name !== "timemachine") return;
+    if (message.header.msg_type === "comm_open") {
+      const { comm_id: id } = (message as KernelMessage.ICommOpenMsg).content;
+      for (const { outputs, index, shown } of viewsOf(context, id))
+        outputs.set(index, shown.toJSON());
+    }
+    const comm = sent.get((message.parent_header as KernelMessage.IHeader).msg_id);
+    if (comm) showUnder(context, comm, message);
+  }, machine);
+}
+
+function allOutputs({ model }: Context) {
+  return [...model.cells].filter(isCodeCellModel).flatMap(({ outputs }) =>
+    Array.from({ length: outputs.length }, (_, index) => ({
+      outputs,
+      index,
+      shown: outputs.get(index),
+    })),
+  );
+}
+
+function viewsOf(context: Context, id: string) {
+  return allOutputs(context).filter(
+    ({ shown }) => (shown.data[VIEW] as { model_id?: string } | undefined)?.model_id === id,
+  );
+}
+
+function showUnder(context: Context, comm: string, { header, content }: Message): void {
+  const type = header.msg_type;
+  if (type !== "stream" && type !== "display_data" && type !== "update_display_data") return;
+  const { transient, ...output } = content as KernelMessage.IDisplayDataMsg["content"];
+  if (type !== "update_display_data") {
+    viewsOf(context, comm).at(-1)?.outputs.add({ ...output, output_type: type });
+    return;
+  }
+  for (const { outputs, index, shown } of allOutputs(context)) {
+    if (transient?.display_id && shown.metadata.display_id === transient.display_id)
+      outputs.set(index, { ...output, output_type: "display_data" });
+  }
+}
