@@ -1,4 +1,4 @@
-"""`jupyter timemachine`. All but `lab` is the work of the store's own command line."""
+"""`jupyter timemachine`. The store's own command line does all but `lab` and `install`."""
 
 import os
 import subprocess
@@ -16,6 +16,11 @@ def main() -> None:
 
             sys.argv = ["jupyter-lab", *arguments[1:]]
             lab()  # type: ignore[no-untyped-call]
+            return
+        if arguments[:1] == ["install"]:
+            from .install import main as install
+
+            install(arguments[1:])
             return
         command = [*node_command("cli"), *arguments]
         if sys.platform == "win32":

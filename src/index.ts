@@ -14,9 +14,11 @@ import { Machine } from "./model/machine";
 import { Machines } from "./model/machines";
 import { Selection } from "./model/selection";
 import { adoptCards } from "./notebook/cards";
+import { preferVega } from "./notebook/charts";
 import { markNotebook } from "./notebook/marks";
 import { announceJobs, offerResume } from "./notebook/offers";
 import { addToolbarButtons } from "./notebook/toolbars";
+import { adoptWidgets } from "./notebook/widgets";
 import { loadPreferences } from "./settings";
 import { Sidebar } from "./sidebar/sidebar";
 import { ITimeMachine } from "./tokens";
@@ -64,6 +66,7 @@ async function activate(
     offerResume(machine, preferences, trans);
     announceJobs(machine, trans);
     adoptCards(machine);
+    adoptWidgets(machine);
     // A kernel does not notice that the server has deleted its history.
     histories.changed.connect(() => machine.history.reload(), machine);
     return machine;
@@ -77,7 +80,10 @@ async function activate(
   shell.add(sidebar, "left", { rank: 450, type: "Time Machine" });
   restorer?.add(sidebar, sidebar.id);
 
-  const follow = (panel: NotebookPanel): void => markNotebook(panel, machines.of(panel), trans);
+  const follow = (panel: NotebookPanel): void => {
+    markNotebook(panel, machines.of(panel), trans);
+    preferVega(panel.content.rendermime);
+  };
   tracker.forEach(follow);
   tracker.widgetAdded.connect((_, panel) => follow(panel));
   return machines;

@@ -14,6 +14,7 @@ Commands:
   export    Write a history to one portable file
   import    Add an exported file to a notebook's history
   clear     Delete histories
+  install   Register the kernel with another Jupyter, or with VS Code
   lab       Start JupyterLab; any arguments go to it
 
 Run "jupyter timemachine <command> --help" for a command's options.

@@ -4,7 +4,7 @@ import { added, addedCharacter, HOOKS } from "./marks";
 export const CELL_GLOBALS: ReadonlySet<string> = new Set([
   "Deno",
   "$$",
-  ..."async done html svg png jpeg mime".split(" ").map((name) => `$$${name}$$`),
+  ..."async done html svg png jpeg mime mimer defaultMimer".split(" ").map((name) => `$$${name}$$`),
 ]);
 
 /** Matches any code that may name one. */

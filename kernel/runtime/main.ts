@@ -4,6 +4,7 @@ import { flushCompileCache, getCompileCacheDir } from "node:module";
 import { connect, listen, send } from "./channel";
 import { watchChildren } from "./execution/child-processes";
 import { trimStacks } from "./errors";
+import { explainFailedTests } from "./errors/failed-tests";
 import { allowInterrupts, exposeUnwind, startWatchdog } from "./interrupts";
 import { failJob, warmUp } from "./jobs/run-job";
 import { createDispatcher } from "./requests";
@@ -23,6 +24,7 @@ async function main(): Promise<void> {
   const setup = connect();
   captureStreams();
   captureStdin();
+  explainFailedTests();
   watchChildren();
   const workspace = await createWorkspace(setup);
   catchUncaught(setup.role === "job" ? failJob : reportUncaught);

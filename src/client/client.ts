@@ -166,6 +166,6 @@ export class Client implements ITimeMachineClient {
 }
 
 /** Tools that list the kernels of many environments put the environment's name in front. */
-function isTimeMachine(kernelName: string): boolean {
+export function isTimeMachine(kernelName: string): boolean {
   return kernelName === KERNEL_NAME || kernelName.endsWith(`-${KERNEL_NAME}`);
 }

@@ -1,12 +1,13 @@
 import { isCodeCellModel } from "@jupyterlab/cells";
 import type { NotebookPanel } from "@jupyterlab/notebook";
 import type { KernelMessage } from "@jupyterlab/services";
+import { WIDGET_VIEW } from "../../kernel/api/widgets";
+import { isTimeMachine } from "../client/client";
 import type { Machine } from "../model/machine";
 
 type Context = NotebookPanel["context"];
 type Message = KernelMessage.IMessage;
 
-const VIEW = "application/vnd.jupyter.widget-view+json";
 /** A handler may go on printing while this many later messages are sent. */
 const MOST_REMEMBERED = 1000;
 
@@ -30,7 +31,7 @@ export function adoptWidgets(machine: Machine): void {
   listen();
   sessionContext.sessionChanged.connect(listen, machine);
   sessionContext.iopubMessage.connect((_, message) => {
-    if (sessionContext.session?.kernel?.name !== "timemachine") return;
+    if (!isTimeMachine(sessionContext.session?.kernel?.name ?? "")) return;
     if (message.header.msg_type === "comm_open") {
       const { comm_id: id } = (message as KernelMessage.ICommOpenMsg).content;
       for (const { outputs, index, shown } of viewsOf(context, id))
@@ -53,7 +54,7 @@ function allOutputs({ model }: Context) {
 
 function viewsOf(context: Context, id: string) {
   return allOutputs(context).filter(
-    ({ shown }) => (shown.data[VIEW] as { model_id?: string } | undefined)?.model_id === id,
+    ({ shown }) => (shown.data[WIDGET_VIEW] as { model_id?: string } | undefined)?.model_id === id,
   );
 }
 
@@ -62,7 +63,9 @@ function showUnder(context: Context, comm: string, { header, content }: Message)
   if (type !== "stream" && type !== "display_data" && type !== "update_display_data") return;
   const { transient, ...output } = content as KernelMessage.IDisplayDataMsg["content"];
   if (type !== "update_display_data") {
-    viewsOf(context, comm).at(-1)?.outputs.add({ ...output, output_type: type });
+    viewsOf(context, comm)
+      .at(-1)
+      ?.outputs.add({ ...output, output_type: type });
     return;
   }
   for (const { outputs, index, shown } of allOutputs(context)) {

@@ -1,5 +1,6 @@
 import { COMM_TARGET, type Notifications } from "../../api";
 import type { CommEvent, Json } from "../../channel/messages";
+import { WIDGET_TARGET } from "../../api/widgets";
 import type { Inputs } from "../execution/inputs";
 import type { Outputs } from "../execution/outputs";
 import type { RequestQueue } from "../execution/request-queue";
@@ -83,8 +84,11 @@ export class Comms {
   /** The runtime has died, and user code's comms and targets with it. */
   reset(): void {
     this.#targets.clear();
-    for (const id of this.#open.keys())
-      this.emit({}, { type: "comm_close", id, data: {}, buffers: [] });
+    for (const [id, target] of this.#open) {
+      // A front end would take a closed widget out of its output, and the next runtime opens it again.
+      if (target === WIDGET_TARGET) this.#open.delete(id);
+      else this.emit({}, { type: "comm_close", id, data: {}, buffers: [] });
+    }
   }
 
   #call(request: Message, id: string): void {

@@ -3,15 +3,23 @@ import { plural } from "../../api/words";
 import { chartHtml } from "./charts";
 import { libraryElement } from "./jsx";
 import { renderElement } from "./element";
-import { bytesOf, encode, imageType, standaloneSvg, SVG, type Rendered } from "./mime";
+import {
+  bytesOf,
+  encode,
+  encodeBundle,
+  imageType,
+  standaloneSvg,
+  SVG,
+  type Rendered,
+} from "./mime";
 import { DEFAULT_ROWS, fromLibrary, fromRecords, isRecord, renderTable, type Table } from "./table";
 import { isContent, renderContent } from "./wrappers";
 
-/** Of each group, a value is shown in the first form for which it has a method. */
+/** Of each group, a value is shown in the first form for which it has a method. `_to…` is IJavascript's. */
 const METHODS: Record<string, string>[] = [
-  { toSVG: SVG },
-  { toPNG: "image/png", toJPEG: "image/jpeg" },
-  { toMarkdown: "text/markdown", toHTML: "text/html" },
+  { toSVG: SVG, _toSvg: SVG },
+  { toPNG: "image/png", toJPEG: "image/jpeg", _toPng: "image/png", _toJpeg: "image/jpeg" },
+  { toMarkdown: "text/markdown", toHTML: "text/html", _toHtml: "text/html" },
   { toLaTeX: "text/latex", toTex: "text/latex" },
 ];
 
@@ -26,12 +34,25 @@ export function detect(value: unknown): Rendered | undefined {
     return { data: { "text/html": renderTable(records, DEFAULT_ROWS).html }, metadata: {} };
   const table = fromLibrary(value);
   if (table) return tableBundle(table, DEFAULT_ROWS);
-  return picture(value) ?? renderElement(value) ?? specification(value) ?? byMethods(value);
+  return (
+    picture(canvasBytes(value) ?? value) ??
+    renderElement(value) ??
+    specification(value) ??
+    byMethods(value)
+  );
 }
 
 export function tableBundle(table: Table, limit: number): Rendered {
   const { html, text } = renderTable(table, limit);
   return { data: { "text/plain": text, "text/html": html }, metadata: {} };
+}
+
+/** The image of a canvas, as from node-canvas or Skia. */
+function canvasBytes(value: object): Buffer | undefined {
+  const { toDataURL, getContext } = value as Record<string, unknown>;
+  if (typeof toDataURL !== "function" || typeof getContext !== "function") return undefined;
+  const url = callFor("text/plain", () => toDataURL.call(value));
+  return url ? Buffer.from(url.slice(url.indexOf(",") + 1), "base64") : undefined;
 }
 
 function picture(value: object): Rendered | undefined {
@@ -93,7 +114,8 @@ function specificationType(value: object, isBuilt: boolean): string | undefined 
 }
 
 function byMethods(value: object): Rendered | undefined {
-  const data: Rendered["data"] = {};
+  const { _toMime } = value as Record<string, unknown>;
+  const data = typeof _toMime === "function" ? encodeBundle(_toMime.call(value)) : {};
   for (const group of METHODS) {
     for (const [name, type] of Object.entries(group)) {
       const method: unknown = Reflect.get(value, name);

@@ -71,7 +71,10 @@ export function createDisplay(host: Host) {
     }
     if (update && !id) throw new TypeError("To update a display, give its id.");
     const type = update ? "update_display_data" : "display_data";
-    const publish = (shown: Rendered) => host.publish({ type, ...shown, displayId: id });
+    // The id is saved with the output too, so that a widget's handler can update it after a reload.
+    const named = id === undefined ? {} : { display_id: id };
+    const publish = ({ data, metadata }: Rendered) =>
+      host.publish({ type, data, metadata: { ...metadata, ...named }, displayId: id });
     if (raw) {
       const data = encodeBundle(value);
       data["text/plain"] ??= `[${Object.keys(data).join(", ")}]`;

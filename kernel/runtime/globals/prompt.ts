@@ -15,10 +15,14 @@ function ask(text: string, password: boolean): string {
   return answer;
 }
 
-/** As in a browser, a string in place of the options is the default answer. */
-export function prompt(message: unknown = "", options: PromptOptions | string = {}): string {
+/** As in a browser, a string in place of the options is the default answer. As in Deno, options may follow it. */
+export function prompt(
+  message: unknown = "",
+  options: PromptOptions | string = {},
+  more: PromptOptions = {},
+): string {
   const settings: PromptOptions =
-    typeof options === "string" ? { default: options } : { ...options };
+    typeof options === "string" ? { default: options, ...more } : { ...options, ...more };
   return ask(String(message), Boolean(settings.password)) || (settings.default ?? "");
 }
 

@@ -68,7 +68,8 @@ export function createModules(folder: string, own: OwnModules, installer?: Insta
 
   const isOwn = (name: string): name is keyof OwnModules => Object.hasOwn(own, name);
   const ownExports = (name: keyof OwnModules) => (namespaces[name] ??= liveNamespace(own[name]()));
-  const loader = () => (started ??= new Loader(anchor, () => ownExports("timemachine")));
+  const loader = () =>
+    (started ??= new Loader(anchor, (name) => (isOwn(name) ? ownExports(name) : undefined)));
 
   function announce<T>(url: string, exports: T, how: How): T {
     known[how].set(url, exports);

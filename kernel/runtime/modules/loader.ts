@@ -28,7 +28,7 @@ const PLOT = /\/@observablehq\/plot\/(?:dist\/plot|src\/context)\.js$/;
 const IMPORTER = `export const load = (url, options) => import(url, options);
   export const resolve = (specifier) => import.meta.resolve(specifier);`;
 
-/** Node's own loader, taught TypeScript, edited files and the module "timemachine". One for a process. */
+/** Node's own loader, taught TypeScript, edited files and the kernel's modules. One for a process. */
 export class Loader {
   readonly versions: Versions;
   readonly ledger: Ledger;
@@ -43,14 +43,14 @@ export class Loader {
     load(url: string, options?: ImportCallOptions): Promise<Namespace>;
     resolve(specifier: string): string;
   };
-  #timemachine?: { url: string; slot: { refresh?(): void } };
+  readonly #own = new Map<string, { url: string; slot: { refresh?(): void } }>();
   readonly #anchor: string;
-  readonly #timemachineExports: () => Namespace;
+  readonly #ownExports: (name: string) => Namespace | undefined;
 
   /** Cells resolve as if they were the file `anchor`. */
-  constructor(anchor: string, timemachineExports: () => Namespace) {
+  constructor(anchor: string, ownExports: (name: string) => Namespace | undefined) {
     this.#anchor = anchor;
-    this.#timemachineExports = timemachineExports;
+    this.#ownExports = ownExports;
     this.#require = createRequire(anchor);
     this.versions = new Versions((path) => delete this.#require.cache[path]);
     this.ledger = new Ledger(dirname(anchor), this.versions, this.#require.cache);
@@ -63,7 +63,7 @@ export class Loader {
   /** Catches up with what changed since a cell last imported something. */
   refresh(): void {
     this.versions.refresh();
-    this.#timemachine?.slot.refresh?.();
+    for (const { slot } of this.#own.values()) slot.refresh?.();
   }
 
   resolve(specifier: string): string {
@@ -125,19 +125,21 @@ export class Loader {
     return this.#virtual.add(namespaceSource(url));
   }
 
-  #timemachineUrl(): string {
-    if (!this.#timemachine) {
-      const slotPath = this.#virtual.add("", ".cjs");
-      const value = this.#timemachineExports();
+  /** Undefined unless the kernel provides a module of this name. */
+  #ownUrl(name: string): string | undefined {
+    const value = this.#own.has(name) ? undefined : this.#ownExports(name);
+    if (value) {
+      const slotPath = this.#virtual.add(`// ${name}`, ".cjs");
       const slot = Object.assign(this.#require(slotPath), { value });
       const path = this.#virtual.add(bindingsSource(slotPath, Object.keys(value)));
-      this.#timemachine = { url: pathToFileURL(path).href, slot };
+      this.#own.set(name, { url: pathToFileURL(path).href, slot });
     }
-    return this.#timemachine.url;
+    return this.#own.get(name)?.url;
   }
 
   readonly #resolve: ResolveHookSync = (typed, context, next) => {
-    if (typed === "timemachine") return { url: this.#timemachineUrl(), shortCircuit: true };
+    const own = this.#ownUrl(typed);
+    if (own) return { url: own, shortCircuit: true };
     const direct = isAbsolute(typed) ? pathToFileURL(typed).href : typed;
     const isOurs = this.#virtual.sourceOf(direct) !== undefined || isSaved(direct);
     if (isOurs || this.versions.issued(direct)) return { url: direct, shortCircuit: true };

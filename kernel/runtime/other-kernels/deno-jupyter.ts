@@ -23,7 +23,7 @@ function unescaped<T>(wrap: (text: string) => T) {
   const textOf = (value: unknown): string =>
     Symbol.for("Jupyter.content") in Object(value)
       ? (value as { data: string }).data
-      : String(value);
+      : String(value === undefined ? "" : value);
   return (source: string | TemplateStringsArray, ...values: unknown[]): T => {
     if (!Array.isArray(source)) return wrap(textOf(source));
     const parts = (source as TemplateStringsArray).raw.map((raw, at) => source[at] ?? raw);

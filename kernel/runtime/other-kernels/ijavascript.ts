@@ -8,6 +8,11 @@ import { methodsByType, updatable } from "./tslab";
 type Result = { value: unknown };
 type InputOptions = PromptOptions & { prompt?: string };
 
+function refuseMimer(name: string): void {
+  if (!/mimer/i.test(name)) return;
+  throw new Error(`${name} is not here. Use Jupyter.registerMime(type, render) to add a form.`);
+}
+
 export class IJavascript {
   readonly $$;
   /** By request: the cells that called `$$.async()`, and have not answered yet. */
@@ -27,6 +32,9 @@ export class IJavascript {
     this.$$ = {
       ...methodsByType(show),
       mime: show,
+      get config(): never {
+        throw new Error("$$.config is not here. Use await, or Jupyter.registerMime for displays.");
+      },
       sendResult,
       done: sendResult,
       sendError: (error: unknown) => (waiting()?.reject ?? reportUncaught)(error),
@@ -48,9 +56,16 @@ export class IJavascript {
     };
   }
 
-  /** What assigning to `$$name$$` does. */
+  /** What reading `$$name$$` gives. */
+  read(name: string): unknown {
+    refuseMimer(name);
+    return name === "$$done$$" ? this.$$.done : undefined;
+  }
+
+  /** What assigning to it does. Content leaves the cell waiting for `$$done$$()`. */
   assign(name: string, value: unknown): void {
-    Reflect.get(this.$$, name.slice(2, -2))(value);
+    refuseMimer(name);
+    Reflect.get(this.$$, name.slice(2, -2))(value, true);
   }
 
   /** The running cell's result: its own, or after `$$.async()` the one that it goes on to send. */

@@ -48,6 +48,6 @@ export class CellGlobals {
   original(name: string): unknown {
     if (name === "Deno") return (this.#deno ??= this.#createDeno());
     if (name === "$$") return this.ijavascript.$$;
-    return name === "$$done$$" ? this.ijavascript.$$.done : undefined;
+    return CELL_GLOBALS.has(name) ? this.ijavascript.read(name) : undefined;
   }
 }

@@ -1,5 +1,6 @@
 /** The module "tslab". */
 import type { Display } from "../display";
+import { standaloneSvg, SVG } from "../display/mime";
 
 /** The types that tslab's `display` and IJavascript's `$$` have a method for. */
 const TYPES = {
@@ -7,7 +8,7 @@ const TYPES = {
   html: "text/html",
   markdown: "text/markdown",
   latex: "text/latex",
-  svg: "image/svg+xml",
+  svg: SVG,
   png: "image/png",
   jpeg: "image/jpeg",
   gif: "image/gif",
@@ -20,7 +21,8 @@ const TYPES = {
 export function methodsByType(show: (bundle: object, ...rest: unknown[]) => void) {
   const methods = Object.entries(TYPES).map(([name, type]) => [
     name,
-    (content: unknown, ...rest: unknown[]) => show({ [type]: content }, ...rest),
+    (content: unknown, ...rest: unknown[]) =>
+      show({ [type]: type === SVG ? standaloneSvg(String(content)) : content }, ...rest),
   ]);
   return Object.fromEntries(methods) as Record<keyof typeof TYPES, (content: unknown) => void>;
 }

@@ -1,10 +1,11 @@
 /** `Jupyter.widgets`: controls and anywidgets, on version 2 of the standard widget protocol. */
+import { WIDGET_TARGET } from "../../api/widgets";
 import { currentContext } from "../execution/causes";
 import type { Comm, Comms } from "../globals/comms";
 import { warn } from "../output/streams";
 import { pack } from "./buffers";
 import { type KindName, KINDS, type State } from "./kinds";
-import { Model, WIDGET_TARGET } from "./model";
+import { Model } from "./model";
 import { applyChange, createWidgetClass, type WidgetData, type WidgetLink } from "./widget";
 
 /** The widgets of one process, and their models in the front end. */

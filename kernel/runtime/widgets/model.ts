@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { WIDGET_TARGET } from "../../api/widgets";
 import type { Cause } from "../../channel/messages";
 import { createContext, currentContext, runIn } from "../execution/causes";
 import { reportUncaught } from "../execution/uncaught";
@@ -6,8 +7,6 @@ import type { Comm, Comms } from "../globals/comms";
 import { pack, type Packed, unpack } from "./buffers";
 import { KINDS, type State } from "./kinds";
 import { applyChange, changeCalls, type WidgetData } from "./widget";
-
-export const WIDGET_TARGET = "jupyter.widget";
 
 /** A loop that sets a value sends it this often, and once more when it ends. */
 const UPDATE_MS = 25;

@@ -1,4 +1,5 @@
 import { inspect, isDeepStrictEqual } from "node:util";
+import { WIDGET_VIEW } from "../../api/widgets";
 import { plainText } from "../display/plain";
 import { define } from "./buffers";
 import { type KindName, KINDS, type State } from "./kinds";
@@ -141,7 +142,7 @@ export function createWidgetClass(link: WidgetLink) {
     [Symbol.for("Jupyter.display")](): object {
       const id = link.show(this);
       const view = id && { version_major: 2, version_minor: 0, model_id: id };
-      return { "application/vnd.jupyter.widget-view+json": view };
+      return { [WIDGET_VIEW]: view };
     }
 
     [inspect.custom](): string {
