@@ -22,3 +22,15 @@ export const revealIcon = icon(
   `<circle cx="12" cy="12" r="6.5"/><path d="M12 2v3M12 19v3M2 12h3M19 12h3M12 11.5v1"/>`,
 );
 export const warningIcon = icon("warning", `<path d="M12 4l9.5 16h-19zM12 10.5v4M12 17.2v.1"/>`);
+export const originIcon = icon(
+  "origin",
+  `<circle cx="6" cy="5" r="2.2"/><circle cx="18" cy="5" r="2.2"/><circle cx="12" cy="19" r="2.2"/><path d="M6 7.5c0 6 6 3 6 9M18 7.5c0 6-6 3-6 9"/>`,
+);
+export const deletedIcon = icon(
+  "deleted",
+  `<path d="M4 6h16M9 3h6M6 6l1 15h10l1-15M12 17v-6M9.3 13.3l2.7-2.7 2.7 2.7"/>`,
+);
+export const pastNotebookIcon = icon(
+  "past-notebook",
+  `<path d="M9 21H4V3h14v5M8 8h6M8 12h2"/><circle cx="16.5" cy="16.5" r="5"/><path d="M16.5 14.5v2.3h1.8"/>`,
+);

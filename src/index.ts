@@ -16,12 +16,17 @@ import { Selection } from "./model/selection";
 import { adoptCards } from "./notebook/cards";
 import { preferVega } from "./notebook/charts";
 import { markNotebook } from "./notebook/marks";
+import { reportFailure } from "./notebook/notices";
 import { announceJobs, offerResume } from "./notebook/offers";
 import { addToolbarButtons } from "./notebook/toolbars";
 import { adoptWidgets } from "./notebook/widgets";
+import { replay } from "./origins/replay";
 import { loadPreferences } from "./settings";
 import { Sidebar } from "./sidebar/sidebar";
 import { ITimeMachine } from "./tokens";
+import { sendLayouts } from "./versions/layouts";
+import { fillMissedOutput } from "./versions/missed-output";
+import type { Workbench } from "./workbench";
 
 export type * from "../kernel/api";
 export * from "./tokens";
@@ -66,13 +71,28 @@ async function activate(
     offerResume(machine, preferences, trans);
     announceJobs(machine, trans);
     adoptCards(machine);
+    sendLayouts(machine);
+    fillMissedOutput(machine);
+    machine.replayAsked.connect((_, names) =>
+      replay(workbench, machine, names).catch(reportFailure),
+    );
     adoptWidgets(machine);
     // A kernel does not notice that the server has deleted its history.
     histories.changed.connect(() => machine.history.reload(), machine);
     return machine;
   });
   const selection = new Selection(machines);
-  const workbench = { commands, shell, trans, machines, selection, histories, languages };
+  const { contents } = serviceManager;
+  const workbench: Workbench = {
+    commands,
+    shell,
+    contents,
+    trans,
+    machines,
+    selection,
+    histories,
+    languages,
+  };
 
   const sidebar = new Sidebar(workbench, translator ?? nullTranslator);
   addCommands(workbench, sidebar, palette);
@@ -81,7 +101,7 @@ async function activate(
   restorer?.add(sidebar, sidebar.id);
 
   const follow = (panel: NotebookPanel): void => {
-    markNotebook(panel, machines.of(panel), trans);
+    markNotebook(workbench, panel);
     preferVega(panel.content.rendermime);
   };
   tracker.forEach(follow);

@@ -1,5 +1,6 @@
 import type { JupyterFrontEnd } from "@jupyterlab/application";
 import type { IEditorLanguageRegistry } from "@jupyterlab/codemirror";
+import type { Contents } from "@jupyterlab/services";
 import type { TranslationBundle } from "@jupyterlab/translation";
 import type { CommandRegistry } from "@lumino/commands";
 import type { StoredHistories } from "./client/server";
@@ -10,6 +11,7 @@ import type { Selection } from "./model/selection";
 export interface Workbench {
   commands: CommandRegistry;
   shell: JupyterFrontEnd.IShell;
+  contents: Contents.IManager;
   trans: TranslationBundle;
   machines: Machines;
   selection: Selection;

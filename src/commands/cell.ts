@@ -1,33 +1,19 @@
-import type { Cell } from "@jupyterlab/cells";
-import { NotebookActions, type NotebookPanel } from "@jupyterlab/notebook";
-import { MenuSvg } from "@jupyterlab/ui-components";
+import { NotebookActions } from "@jupyterlab/notebook";
 import type { Checkpoint } from "../../kernel/api";
-import { backgroundIcon, historyIcon, rewindIcon } from "../icons";
+import { backgroundIcon, rewindIcon } from "../icons";
 import type { Machine } from "../model/machine";
 import { Rewinder } from "../notebook/rewinder";
 import type { Workbench } from "../workbench";
 import { define, type Args } from "./define";
 import { CommandIDs } from "./ids";
+import { findCell, type CellTarget } from "./targets";
 
 const JOB_MAGIC = "%%thread";
-const RUNS_IN_MENU = 20;
-
-interface CellTarget {
-  panel: NotebookPanel;
-  cell: Cell;
-  machine: Machine;
-}
 
 /** The commands of a cell's toolbar. Without arguments they act on the active cell. */
-export function addCellCommands({ commands, machines, trans }: Workbench): void {
-  const find = (args: Args): CellTarget | undefined => {
-    const panel = machines.panel(args.notebook);
-    if (!panel) return undefined;
-    const { widgets, activeCell } = panel.content;
-    const cell = args.cell ? widgets.find(({ model }) => model.id === args.cell) : activeCell;
-    const machine = machines.of(panel);
-    return cell?.model?.type === "code" && machine.isReady ? { panel, cell, machine } : undefined;
-  };
+export function addCellCommands(workbench: Workbench): void {
+  const { commands, trans } = workbench;
+  const find = (args: Args): CellTarget | undefined => findCell(workbench, args);
   const findShown = (args: Args): { machine: Machine; checkpoint: Checkpoint } | undefined => {
     const target = find(args);
     const checkpoint = target?.machine.links.shownBy(target.cell.model);
@@ -52,33 +38,13 @@ export function addCellCommands({ commands, machines, trans }: Workbench): void 
     run: ({ machine, checkpoint }) => new Rewinder(machine, trans).rewind(checkpoint),
   });
 
-  define(commands, CommandIDs.listRuns, {
+  define(commands, CommandIDs.rewindBeforeCell, {
     ...common,
-    label: trans.__("Rewind to an Earlier Run of This Cell…"),
-    caption: trans.__("Earlier runs of this cell"),
-    icon: (args) => (args.toolbar ? historyIcon : undefined),
-    target: (args) => {
-      const target = find(args);
-      return target && target.machine.links.runsOf(target.cell.model).length > 0 && target;
-    },
-    run: ({ panel, cell, machine }) => {
-      const menu = new MenuSvg({ commands });
-      menu.addClass("jp-TimeMachine-runs");
-      const runs = machine.links.runsOf(cell.model).reverse();
-      for (const { id } of runs.slice(0, RUNS_IN_MENU)) {
-        const args = { notebook: panel.id, id, asRun: true };
-        menu.addItem({ command: CommandIDs.rewindCheckpoint, args });
-      }
-      if (runs.length > RUNS_IN_MENU) {
-        menu.addItem({ type: "separator" });
-        menu.addItem({ command: CommandIDs.showHistory });
-      }
-      // The menu is still needed to run the chosen item just after it closes.
-      menu.aboutToClose.connect(() => window.setTimeout(() => menu.dispose()));
-      const button = cell.node.querySelector(`[data-command="${CommandIDs.listRuns}"]`);
-      const anchor = button?.getClientRects()[0] ?? cell.node.getBoundingClientRect();
-      menu.open(anchor.left, anchor.top + Math.min(anchor.height, 32));
-    },
+    label: trans.__("Rewind to Before This Cell"),
+    caption: trans.__("Put the variables back as they were when this cell started"),
+    target: findShown,
+    run: ({ machine, checkpoint }) =>
+      new Rewinder(machine, trans).rewind(checkpoint, { before: true }),
   });
 
   define(commands, CommandIDs.runJob, {

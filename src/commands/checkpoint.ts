@@ -1,53 +1,25 @@
 import { InputDialog } from "@jupyterlab/apputils";
-import type { NotebookPanel } from "@jupyterlab/notebook";
 import { addBelowIcon, deleteIcon, type LabIcon } from "@jupyterlab/ui-components";
-import type { Checkpoint } from "../../kernel/api";
-import { choose, confirmLoss } from "../dialogs";
-import { formatClock, headline, shorten, statusName } from "../format";
+import { confirmLoss } from "../dialogs";
 import { compareIcon, labelIcon, revealIcon, rewindIcon } from "../icons";
-import type { Machine } from "../model/machine";
+import { goToCell } from "../notebook/go-to";
 import { Rewinder } from "../notebook/rewinder";
 import type { Workbench } from "../workbench";
 import { define, type Args } from "./define";
 import { CommandIDs } from "./ids";
-
-interface CheckpointTarget {
-  panel: NotebookPanel;
-  machine: Machine;
-  checkpoint: Checkpoint;
-}
+import { findCheckpoint, findState, findVariable, type CheckpointTarget } from "./targets";
 
 /** The commands on one checkpoint. Without arguments they act on the one selected in the sidebar. */
 export function addCheckpointCommands(workbench: Workbench): void {
-  const { commands, shell, machines, selection, trans } = workbench;
-  const target = (args: Args): CheckpointTarget | undefined => {
-    const panel = machines.panel(args.notebook);
-    if (!panel) return undefined;
-    const machine = machines.of(panel);
-    const checkpoint =
-      typeof args.id === "string" ? machine.history.get(args.id) : selection.checkpoint;
-    return checkpoint && { panel, machine, checkpoint };
-  };
-  const withVariables = (args: Args): CheckpointTarget | false | undefined => {
-    const found = target(args);
-    return found?.checkpoint.status !== "cancelled" && found;
-  };
+  const { commands, selection, trans } = workbench;
+  const target = (args: Args): CheckpointTarget | undefined => findCheckpoint(workbench, args);
+  const withVariables = (args: Args): CheckpointTarget | undefined => findState(workbench, args);
   const common = { args: { notebook: "string", id: "string" }, target } as const;
   const outsidePalette = (icon: LabIcon) => (args: Args) => (args.isPalette ? undefined : icon);
 
-  const describeRun = ({ machine, checkpoint }: CheckpointTarget): string => {
-    const { time, status, code } = checkpoint;
-    const outcome = status === "ok" ? [] : [statusName(status, trans)];
-    const name = shorten(machine.history.nameOf(checkpoint), 30);
-    return [name, formatClock(time), ...outcome, shorten(headline(code), 50)].join(" · ");
-  };
-
   define(commands, CommandIDs.rewindCheckpoint, {
     ...common,
-    label: (args) => {
-      const run = args.asRun && target(args);
-      return run ? describeRun(run) : trans.__("Rewind to Checkpoint");
-    },
+    label: trans.__("Rewind to Checkpoint"),
     caption: trans.__("Put the variables back as they were at this checkpoint"),
     icon: outsidePalette(rewindIcon),
     target: withVariables,
@@ -58,18 +30,13 @@ export function addCheckpointCommands(workbench: Workbench): void {
     args: { ...common.args, name: "string" },
     label: trans.__("Restore One Variable from Checkpoint…"),
     target: withVariables,
-    run: async ({ machine, checkpoint }, args) => {
-      const ask = async (): Promise<string | undefined> => {
-        const ref = checkpoint.id;
-        const { variables } = await machine.client.request("history.variables", { ref });
-        if (variables.length === 0) throw new Error(trans.__("This checkpoint has no variables."));
-        const title = trans.__(
-          "Restore which variable from %1?",
-          machine.history.nameOf(checkpoint),
-        );
-        return (await choose(title, variables, ({ name }) => name))?.name;
-      };
-      const name = typeof args.name === "string" ? args.name : await ask();
+    run: async (found, args) => {
+      const { machine, checkpoint } = found;
+      const question = trans.__(
+        "Restore which variable from %1?",
+        machine.history.nameOf(checkpoint),
+      );
+      const name = await findVariable(workbench, found, args, question);
       if (name !== undefined) await new Rewinder(machine, trans).restore(name, checkpoint);
     },
   });
@@ -114,7 +81,7 @@ export function addCheckpointCommands(workbench: Workbench): void {
     },
     run: ({ panel, cell }) => {
       const index = panel.content.widgets.findIndex(({ model }) => model === cell);
-      return goTo(panel, index);
+      return goToCell(workbench, panel, index);
     },
   });
 
@@ -130,7 +97,7 @@ export function addCheckpointCommands(workbench: Workbench): void {
       const index = panel.content.activeCellIndex + 1;
       const cell = { cell_type: "code", source: checkpoint.code, metadata: {} };
       panel.context.model.sharedModel.insertCell(index, cell);
-      return goTo(panel, index);
+      return goToCell(workbench, panel, index);
     },
   });
 
@@ -150,12 +117,4 @@ export function addCheckpointCommands(workbench: Workbench): void {
       await machine.client.request("history.clear", { refs: [checkpoint.id] });
     },
   });
-
-  async function goTo(panel: NotebookPanel, index: number): Promise<void> {
-    shell.activateById(panel.id);
-    const notebook = panel.content;
-    notebook.deselectAll();
-    notebook.activeCellIndex = index;
-    await notebook.scrollToItem(index, "smart");
-  }
 }

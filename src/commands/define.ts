@@ -9,7 +9,7 @@ export interface Definition<Target> extends Omit<
   "execute" | "isEnabled" | "describedBy"
 > {
   /** The JSON type of each optional argument. */
-  args?: Record<string, "string" | "number">;
+  args?: Record<string, "string" | "number" | "array">;
   /** What the command would act on. It is disabled while there is nothing. */
   target(args: Args): Target | null | undefined | false;
   run(target: Target, args: Args): unknown;

@@ -1,10 +1,22 @@
 export const CommandIDs = {
   showHistory: "timemachine:show-history",
   searchHistory: "timemachine:search-history",
+  openView: "timemachine:open-history-view",
+  listShortcuts: "timemachine:list-shortcuts",
 
   rewindCell: "timemachine:rewind-cell",
+  rewindBeforeCell: "timemachine:rewind-before-cell",
   listRuns: "timemachine:list-runs",
   runJob: "timemachine:run-job",
+
+  listDeleted: "timemachine:list-deleted-cells",
+  putBack: "timemachine:put-back",
+  openAsItWas: "timemachine:open-as-it-was",
+
+  showOrigin: "timemachine:show-origin",
+  gatherOrigin: "timemachine:gather-origin",
+  runStale: "timemachine:run-stale-cells",
+  replay: "timemachine:replay",
 
   undoChange: "timemachine:undo-change",
   resumeRun: "timemachine:resume-run",

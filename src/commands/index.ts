@@ -1,12 +1,16 @@
 import type { ICommandPalette } from "@jupyterlab/apputils";
 import { coalesce } from "../coalesce";
+import { addHistoryViewCommand } from "../history-view/commands";
+import { addOriginCommands } from "../origins/commands";
 import type { Sidebar } from "../sidebar/sidebar";
+import { addVersionCommands } from "../versions/commands";
 import type { Workbench } from "../workbench";
 import { addCellCommands } from "./cell";
 import { addCheckpointCommands } from "./checkpoint";
 import { addHistoriesCommands } from "./histories";
 import { CommandIDs } from "./ids";
 import { addNotebookCommands } from "./notebook";
+import { addShortcutMenu } from "./shortcuts";
 import { addSidebarCommands } from "./sidebar";
 
 export function addCommands(
@@ -18,6 +22,10 @@ export function addCommands(
   addSidebarCommands(workbench, sidebar);
   addCellCommands(workbench);
   addCheckpointCommands(workbench);
+  addVersionCommands(workbench);
+  addOriginCommands(workbench);
+  addHistoryViewCommand(workbench, sidebar);
+  addShortcutMenu(workbench);
   addNotebookCommands(workbench);
   addHistoriesCommands(workbench);
 

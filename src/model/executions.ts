@@ -10,6 +10,9 @@ export class Executions {
   running = false;
 
   readonly #requests = new Map<string, string>();
+  readonly #opened = Date.now();
+  /** The requests that any page has made since this one opened. */
+  readonly #recent = new Set<string>();
   readonly #session: ISessionContext;
 
   constructor(session: ISessionContext) {
@@ -23,6 +26,11 @@ export class Executions {
   /** The `msg_id` of the last request that this page made for a notebook cell. */
   lastRequest(cellId: string): string | undefined {
     return this.#requests.get(cellId);
+  }
+
+  /** Whether a request was made since this page opened, so that the page which made it gets its output. */
+  isFromOpenPage(request: string | null): boolean {
+    return request !== null && this.#recent.has(request);
   }
 
   #reset(): void {
@@ -43,8 +51,9 @@ export class Executions {
   }
 
   #onPublished(_: unknown, message: KernelMessage.IMessage): void {
-    const { msg_type: cause } = message.parent_header as Partial<KernelMessage.IHeader>;
+    const { msg_type: cause, msg_id: id, date } = message.parent_header as KernelMessage.IHeader;
     if (!KernelMessage.isStatusMsg(message) || cause !== "execute_request") return;
+    if (Date.parse(date) > this.#opened) this.#recent.add(id);
     this.running = message.content.execution_state === "busy";
   }
 }

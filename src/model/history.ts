@@ -26,9 +26,11 @@ export class History {
   failure: string | null = null;
 
   readonly #byId = new Map<string, Checkpoint>();
+  readonly #order = new Map<string, number>();
   readonly #byCell = new Map<string, Checkpoint[]>();
   readonly #runs = new Map<string, number>();
   #ancestors: Set<string> | null = null;
+  readonly #forks = new Map<string, Checkpoint | undefined>();
   /** The changes that came during the load in progress. Its identity tells which load is the latest. */
   #missed: Change[] | null = null;
   readonly #client: Client;
@@ -62,6 +64,23 @@ export class History {
   /** Whether an earlier run left checkpoints, and this one has neither saved nor restored any. */
   get canResume(): boolean {
     return this.head === null && this.#runs.size > 0 && !this.#runs.has(this.#client.run ?? "");
+  }
+
+  /** How many checkpoints are older than this one, or -1 if it is not listed. */
+  indexOf({ id }: Checkpoint): number {
+    return this.#order.get(id) ?? -1;
+  }
+
+  /** The newest of a checkpoint and its ancestors that is on the branch. */
+  forkOf(checkpoint: Checkpoint): Checkpoint | undefined {
+    const passed: string[] = [];
+    let at: Checkpoint | undefined = checkpoint;
+    for (; at && !this.branch.has(at.id) && !this.#forks.has(at.id); at = this.get(at.parent)) {
+      passed.push(at.id);
+    }
+    const fork = at && this.#forks.has(at.id) ? this.#forks.get(at.id) : at;
+    for (const id of passed) this.#forks.set(id, fork);
+    return fork;
   }
 
   /** Counts from 1, in order of each run's first checkpoint. */
@@ -120,7 +139,7 @@ export class History {
   }
 
   #replace(checkpoints: Checkpoint[], head: string | null): void {
-    for (const index of [this.#byId, this.#byCell, this.#runs]) index.clear();
+    for (const index of [this.#byId, this.#order, this.#byCell, this.#runs]) index.clear();
     this.checkpoints = [];
     this.#apply({ head, added: checkpoints });
   }
@@ -131,11 +150,13 @@ export class History {
     if (fresh.length > 0) this.checkpoints = this.checkpoints.concat(fresh);
     this.head = head;
     this.#ancestors = null;
+    this.#forks.clear();
   }
 
   #index(checkpoint: Checkpoint): void {
     const { id, run, cellId } = checkpoint;
     this.#byId.set(id, checkpoint);
+    this.#order.set(id, this.#order.size);
     if (!this.#runs.has(run)) this.#runs.set(run, this.#runs.size + 1);
     if (cellId === null) return;
     if (!this.#byCell.has(cellId)) this.#byCell.set(cellId, []);

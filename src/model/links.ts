@@ -1,6 +1,7 @@
-import { isCodeCellModel, type ICellModel, type ICodeCellModel } from "@jupyterlab/cells";
+import type { ICellModel, ICodeCellModel } from "@jupyterlab/cells";
 import type { INotebookModel } from "@jupyterlab/notebook";
 import type { Checkpoint } from "../../kernel/api";
+import { isCode, PIN, type Pin } from "./cells";
 import type { Executions } from "./executions";
 import type { History } from "./history";
 
@@ -30,10 +31,13 @@ export class CellLinks {
 
   /** The checkpoint of the run that the cell shows, or of its last run if its outputs were cleared. */
   shownBy(cell: ICellModel): Checkpoint | undefined {
-    if (!isCodeCellModel(cell)) return undefined;
+    if (!isCode(cell)) return undefined;
     const runs = this.runsOf(cell);
     const isShown = (run: Checkpoint): boolean =>
       cell.executionCount === null || run.cell === cell.executionCount;
+    const pin = cell.getMetadata(PIN) as Pin | undefined;
+    const pinned = runs.find((run) => run.id === pin?.shows && run.cell === cell.executionCount);
+    if (pinned) return pinned;
     const request = this.#executions.lastRequest(cell.id);
     if (request !== undefined) {
       // Numbers repeat after a restart, so a run that saved nothing must not borrow an older one's.
@@ -45,7 +49,7 @@ export class CellLinks {
 
   /** Whether the cell shows a run that did not lead to the present variables. */
   isOffBranch(cell: ICellModel): boolean {
-    if (!isCodeCellModel(cell) || cell.executionCount === null) return false;
+    if (!isCode(cell) || cell.executionCount === null) return false;
     const shown = this.shownBy(cell);
     if (!shown) return false;
     // A job's result hangs off the branch, beside the state that it started from.
@@ -55,17 +59,18 @@ export class CellLinks {
 
   cellOf({ cellId }: Checkpoint): ICellModel | undefined {
     if (cellId === null) return undefined;
-    return [...this.#notebook.cells].find((cell) => this.#idsOf(cell).includes(cellId));
+    return [...this.#notebook.cells].find((cell) => this.idsOf(cell).includes(cellId));
   }
 
-  #madeBy(cell: ICellModel): Checkpoint[] {
-    return this.#idsOf(cell).flatMap((id) => this.#history.ofCell(id));
-  }
-
-  #idsOf(cell: ICellModel): string[] {
+  /** The ids under which a cell has run. */
+  idsOf(cell: ICellModel): string[] {
     if (this.#history.loaded) this.#formerIds ??= this.#findFormerIds();
     const former = this.#formerIds?.get(cell.id);
     return former === undefined ? [cell.id] : [former, cell.id];
+  }
+
+  #madeBy(cell: ICellModel): Checkpoint[] {
+    return this.idsOf(cell).flatMap((id) => this.#history.ofCell(id));
   }
 
   /**
@@ -75,7 +80,7 @@ export class CellLinks {
   #findFormerIds(): Map<string, string> {
     const found = new Map<string, string>();
     if (this.#notebook.nbformat > 4 || this.#notebook.nbformatMinor >= 5) return found;
-    const cells = [...this.#notebook.cells].filter(isCodeCellModel);
+    const cells = [...this.#notebook.cells].filter(isCode);
     const present = new Set(cells.map((cell) => cell.id));
     const claims = new Map<string, ICodeCellModel[]>();
     for (const cell of cells) {

@@ -15,6 +15,8 @@ import { CellLinks } from "./links";
 export class Machine {
   /** Emits after any change to the connection, the history, the jobs or the settings. */
   readonly changed = new Signal<this, void>(this);
+  /** Emits the names of variables that the user asks to replay, from a notification about them. */
+  readonly replayAsked = new Signal<this, string[]>(this);
   readonly client: Client;
   readonly history: History;
   readonly executions: Executions;

@@ -6,6 +6,9 @@ import type { Machines } from "./machines";
 /** What the selected checkpoint is compared with: the present, its parent, or a second checkpoint. */
 export type Baseline = "now" | "parent" | Checkpoint;
 
+/** A way to look at a variable in the history view. */
+export type Aspect = "changes" | "table" | "tree" | "origin";
+
 interface Choices {
   query: string;
   /** Null follows the head. */
@@ -13,9 +16,18 @@ interface Choices {
   baseline: Baseline;
   /** The checkpoint that the user is picking a baseline for. The selection is free to roam meanwhile. */
   picking: Checkpoint | null;
+  /** The variable in the history view. Null is the code and output, and undefined what the cell changed. */
+  subject?: string | null;
+  aspect: Aspect;
 }
 
-const NO_CHOICES: Choices = { query: "", id: null, baseline: "parent", picking: null };
+const NO_CHOICES: Choices = {
+  query: "",
+  id: null,
+  baseline: "parent",
+  picking: null,
+  aspect: "changes",
+};
 
 /** What the user has searched for and selected in the active notebook's history. */
 export class Selection {
@@ -44,6 +56,14 @@ export class Selection {
     return this.#current.picking;
   }
 
+  get subject(): string | null | undefined {
+    return this.#current.subject;
+  }
+
+  get aspect(): Aspect {
+    return this.#current.aspect;
+  }
+
   get checkpoint(): Checkpoint | undefined {
     const history = this.machine?.history;
     return history?.get(this.#current.id) ?? history?.get(history.head);
@@ -65,7 +85,13 @@ export class Selection {
   }
 
   select({ id }: Checkpoint): void {
-    this.#choose({ id: id === this.machine?.history.head ? null : id });
+    const isOther = id !== this.checkpoint?.id;
+    const view = isOther ? { subject: undefined, aspect: NO_CHOICES.aspect } : {};
+    this.#choose({ id: id === this.machine?.history.head ? null : id, ...view });
+  }
+
+  look(subject: string | null, aspect = this.aspect): void {
+    this.#choose({ subject, aspect });
   }
 
   compareWith(baseline: Baseline): void {

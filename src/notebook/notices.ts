@@ -2,6 +2,9 @@ import { Notification } from "@jupyterlab/apputils";
 import { messageOf } from "../format";
 import type { Machine } from "../model/machine";
 
+/** How long the report of a success stays in view, in milliseconds. */
+export const REPORT_TIME = 15_000;
+
 const withdrawals = new WeakMap<Machine, () => void>();
 
 /**

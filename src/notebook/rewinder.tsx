@@ -5,12 +5,18 @@ import type { Checkpoint, Diff, Inexact, Methods, Rewound } from "../../kernel/a
 import { confirmLoss } from "../dialogs";
 import { listNames, shorten } from "../format";
 import type { Machine } from "../model/machine";
-import { reportFailure, showUntil } from "./notices";
+import { REPORT_TIME, reportFailure, showUntil } from "./notices";
 
 /** How long a rewind may take before it says that it is under way, in milliseconds. */
 const PATIENCE = 700;
-/** How long the report of an exact rewind stays in view. */
-const REPORT_TIME = 15_000;
+
+/** How a rewind differs from the usual one. */
+export interface RewindManner {
+  /** Goes to the state that the checkpoint's cell started from. */
+  before?: boolean;
+  /** A change to make once the rewind has succeeded. `apply` returns its undoing, and `done` reports both. */
+  alongside?: { done: string; apply(): () => void };
+}
 
 /** Changes a notebook's variables to those of another time, and tells the user what happened. */
 export class Rewinder {
@@ -22,21 +28,31 @@ export class Rewinder {
     this.#trans = trans;
   }
 
-  async rewind(checkpoint: Checkpoint): Promise<void> {
+  async rewind(checkpoint: Checkpoint, { before, alongside }: RewindManner = {}): Promise<void> {
     const trans = this.#trans;
-    const machine = this.#machine;
-    const { rewound, from } = await this.#depart({ ref: checkpoint.id });
+    const { history } = this.#machine;
+    const { rewound, from } = await this.#depart({ ref: checkpoint.id, ...(before && { before }) });
     if (!rewound) return;
-    const done = trans.__("Rewound to %1.", shorten(machine.history.nameOf(checkpoint), 40));
-    if (!this.#isSaving) return this.#report(done, rewound);
+    const revert = alongside?.apply();
+    const name = shorten(history.nameOf(checkpoint), 40);
+    const done =
+      alongside?.done ??
+      (before ? trans.__("Rewound to before %1.", name) : trans.__("Rewound to %1.", name));
+    const report = (summary: string | null, undo?: () => Promise<void>): void => {
+      const undoBoth = async (): Promise<void> => {
+        await undo?.();
+        revert?.();
+      };
+      this.#report(done, rewound, summary, undo || revert ? undoBoth : undefined);
+    };
+    if (!this.#isSaving) return report(null);
 
-    const diff = await this.#diff(from, checkpoint.id);
+    const diff = await this.#diff(from, rewound.head);
     const summary = diff && this.#summarize(diff);
-    if (summary !== "") return this.#report(done, rewound, summary, () => this.undo());
+    if (summary !== "") return report(summary, () => this.undo());
     // `history.undo` passes over a rewind that changed no variable, and would undo a cell instead.
-    const origin = from === checkpoint.id ? undefined : machine.history.get(from);
-    const unchanged = trans.__("No variable changed.");
-    this.#report(done, rewound, unchanged, origin && (() => this.rewind(origin)));
+    const origin = from === rewound.head ? undefined : history.get(from);
+    report(trans.__("No variable changed."), origin && (() => this.rewind(origin)));
   }
 
   async restore(name: string, checkpoint: Checkpoint): Promise<void> {
@@ -126,8 +142,8 @@ export class Rewinder {
   }
 
   /** Null if it cannot be known. The rewind has happened either way. */
-  async #diff(from: string | null, to: string): Promise<Diff | null> {
-    if (from === null) return null;
+  async #diff(from: string | null, to: string | null): Promise<Diff | null> {
+    if (from === null || to === null) return null;
     return this.#machine.client.request("history.diff", { from, to }).catch(() => null);
   }
 
@@ -161,6 +177,11 @@ export class Rewinder {
         this.#explain(inexact);
       };
       actions.push({ label: trans.__("Why?"), callback: explain });
+      const replay = (event: MouseEvent): void => {
+        event.preventDefault();
+        machine.replayAsked.emit(names);
+      };
+      actions.push({ label: trans.__("Replay…"), callback: replay });
       const message = `${done} ${trans.__("Not restored exactly: %1.", listNames(names, trans, 5))}`;
       notice = Notification.warning(message, { actions, autoClose: false });
     } else {

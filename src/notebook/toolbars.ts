@@ -25,4 +25,8 @@ export function addToolbarButtons(
   registry.addFactory<NotebookPanel>("Notebook", CommandIDs.showHistory, (panel) =>
     button(CommandIDs.showHistory, { notebook: panel.id }),
   );
+  registry.addFactory<NotebookPanel>("Notebook", CommandIDs.runStale, (panel) => {
+    const args = { toolbar: true, notebook: panel.id };
+    return new CommandToolbarButton({ commands, id: CommandIDs.runStale, args });
+  });
 }

@@ -1,17 +1,16 @@
-import { PanelWithToolbar, ReactWidget } from "@jupyterlab/ui-components";
+import { PanelWithToolbar } from "@jupyterlab/ui-components";
 import { MessageLoop } from "@lumino/messaging";
-import * as React from "react";
+import type * as React from "react";
+import { ViewWidget } from "../views/view-widget";
 import type { Workbench } from "../workbench";
-import { WorkbenchContext } from "../views/hooks";
 
 /** A part of the sidebar that can be collapsed. Out of view, it renders nothing and asks for nothing. */
 export class Section extends PanelWithToolbar {
-  readonly #body: Body;
+  readonly #body: ViewWidget;
 
   constructor(name: string, workbench: Workbench, view: React.FunctionComponent) {
     super();
-    this.#body = new Body(workbench, view);
-    this.#body.addClass("jp-TimeMachine-body");
+    this.#body = new ViewWidget(workbench, view);
     this.addClass("jp-TimeMachine-section");
     this.node.dataset.section = name;
     this.addWidget(this.#body);
@@ -27,33 +26,5 @@ export class Section extends PanelWithToolbar {
     MessageLoop.flush();
     await this.#body.renderPromise;
     await new Promise(requestAnimationFrame);
-  }
-}
-
-class Body extends ReactWidget {
-  readonly #workbench: Workbench;
-  readonly #view: React.FunctionComponent;
-
-  constructor(workbench: Workbench, view: React.FunctionComponent) {
-    super();
-    this.#workbench = workbench;
-    this.#view = view;
-  }
-
-  protected override onAfterShow(): void {
-    this.update();
-  }
-
-  protected override onAfterHide(): void {
-    this.update();
-  }
-
-  protected override render(): React.ReactElement {
-    const View = this.#view;
-    return (
-      <WorkbenchContext.Provider value={this.#workbench}>
-        {this.isVisible && <View />}
-      </WorkbenchContext.Provider>
-    );
   }
 }

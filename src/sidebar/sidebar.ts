@@ -1,6 +1,7 @@
 import { PathExt } from "@jupyterlab/coreutils";
 import type { ITranslator } from "@jupyterlab/translation";
 import { CommandToolbarButton, SidePanel } from "@jupyterlab/ui-components";
+import { Signal } from "@lumino/signaling";
 import { Widget, type AccordionPanel } from "@lumino/widgets";
 import { isActive } from "../../kernel/api/card";
 import { CommandIDs } from "../commands/ids";
@@ -29,6 +30,7 @@ const NAMES = Object.keys(SECTIONS) as SectionName[];
 
 /** The panel in the sidebar. It follows the active notebook. */
 export class Sidebar extends SidePanel {
+  readonly visibilityChanged = new Signal<this, void>(this);
   readonly #sections = {} as Record<SectionName, Section>;
   readonly #heading = new Widget({ node: document.createElement("h2") });
   /** The machines whose first job has opened the list of jobs. */
@@ -55,6 +57,8 @@ export class Sidebar extends SidePanel {
       this.#sections[name].toolbar.addItem(id, button);
     };
     addButton("history", CommandIDs.undoChange);
+    addButton("history", CommandIDs.listDeleted);
+    addButton("history", CommandIDs.openView);
     addButton("storage", CommandIDs.forgetHistory);
     addButton("histories", CommandIDs.refreshHistories);
     this.#refresh();
@@ -77,6 +81,14 @@ export class Sidebar extends SidePanel {
     history.node
       .querySelector<HTMLElement>(focus === "search" ? "input" : "[role=listbox]")
       ?.focus();
+  }
+
+  protected override onAfterShow(): void {
+    this.visibilityChanged.emit();
+  }
+
+  protected override onAfterHide(): void {
+    this.visibilityChanged.emit();
   }
 
   get #accordion(): AccordionPanel {

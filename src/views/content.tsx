@@ -8,7 +8,14 @@ import { useWorkbench } from "./hooks";
 /** Code longer than this is shown without colours. */
 const HIGHLIGHT_LIMIT = 50_000;
 
-export function Code({ code }: { code: string }): React.ReactElement {
+/** Code, coloured as TypeScript unless `language` names another. */
+export function Code({
+  code,
+  language = "typescript",
+}: {
+  code: string;
+  language?: string;
+}): React.ReactElement {
   const { languages, trans } = useWorkbench();
   const host = React.useRef<HTMLPreElement>(null);
   React.useLayoutEffect(() => {
@@ -17,7 +24,7 @@ export function Code({ code }: { code: string }): React.ReactElement {
     element.textContent = code;
     if (!languages || code.length > HIGHLIGHT_LIMIT) return;
     const coloured = document.createElement("code");
-    languages.highlight(code, languages.findByName("typescript"), coloured).then(
+    languages.highlight(code, languages.findByName(language), coloured).then(
       () => element.replaceChildren(coloured),
       () => undefined, // The plain text stays.
     );
@@ -40,9 +47,8 @@ export function Log({ text }: { text: string }): React.ReactElement {
 
 /** A saved result. It comes from a file, so it is shown as untrusted: nothing in it runs. */
 export function Result({ bundle }: { bundle: MimeBundle }): React.ReactElement {
-  const { trans, machines } = useWorkbench();
+  const { machines } = useWorkbench();
   const host = React.useRef<HTMLDivElement>(null);
-  const svg = bundle["image/svg+xml"];
   // A layout effect ends while its element is still in the page, which a widget needs to detach.
   React.useLayoutEffect(() => {
     const registry = machines.panel()?.content.rendermime;
@@ -51,19 +57,7 @@ export function Result({ bundle }: { bundle: MimeBundle }): React.ReactElement {
     const renderer = render(registry, bundle as ReadonlyPartialJSONObject, element);
     return () => renderer?.dispose();
   }, [bundle]);
-  return (
-    <div className="jp-TimeMachine-result" tabIndex={0}>
-      {typeof svg === "string" ? (
-        // JupyterLab refuses untrusted SVG. As an image, it can neither run scripts nor fetch anything.
-        <img
-          src={`data:image/svg+xml,${encodeURIComponent(svg)}`}
-          alt={trans.__("The cell’s picture")}
-        />
-      ) : (
-        <div ref={host} />
-      )}
-    </div>
-  );
+  return <div ref={host} className="jp-TimeMachine-result" tabIndex={0} />;
 }
 
 function render(

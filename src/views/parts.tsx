@@ -44,11 +44,29 @@ export function IconAction(
   );
 }
 
-export function TextAction(props: React.PropsWithChildren<ActionProps>): React.ReactElement {
+/** A button that shows text. A `quiet` one stands back beside the main one. */
+export function TextAction(
+  props: React.PropsWithChildren<ActionProps & { quiet?: boolean }>,
+): React.ReactElement {
+  const { commands } = useWorkbench();
+  const { command, args, children, quiet, title = commands.caption(command, args) } = props;
+  return (
+    <button
+      {...useAction(props)}
+      className={`jp-TimeMachine-button${quiet ? " jp-mod-quiet" : ""}`}
+      title={title}
+    >
+      {children}
+    </button>
+  );
+}
+
+/** A button that reads as a link within text. */
+export function LinkAction(props: React.PropsWithChildren<ActionProps>): React.ReactElement {
   const { commands } = useWorkbench();
   const { command, args, children, title = commands.caption(command, args) } = props;
   return (
-    <button {...useAction(props)} className="jp-TimeMachine-button" title={title}>
+    <button {...useAction(props)} className="jp-TimeMachine-link jp-mod-inline" title={title}>
       {children}
     </button>
   );

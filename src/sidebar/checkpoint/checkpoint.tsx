@@ -1,10 +1,11 @@
 import * as React from "react";
 import type { Checkpoint } from "../../../kernel/api";
 import { CommandIDs } from "../../commands/ids";
-import { formatBytes, formatDateTime, statusName } from "../../format";
+import { formatBytes, formatDateTime, formatSeconds, statusName } from "../../format";
 import type { Machine } from "../../model/machine";
+import { Outputs, useOutputs } from "../../outputs/outputs";
 import { Comparison } from "./comparison";
-import { Code, Log, Result } from "../../views/content";
+import { Code } from "../../views/content";
 import { useAnswer, useWorkbench } from "../../views/hooks";
 import { Answered, Group, Hint, IconAction, TextAction } from "../../views/parts";
 import { Variables } from "./variables";
@@ -13,6 +14,7 @@ const ACTIONS = [
   CommandIDs.labelCheckpoint,
   CommandIDs.revealCell,
   CommandIDs.insertCode,
+  CommandIDs.openAsItWas,
   CommandIDs.forgetCheckpoint,
 ];
 
@@ -34,8 +36,8 @@ function Details({
 }): React.ReactElement {
   const { trans } = useWorkbench();
   const { client } = machine;
-  const { id, code, status, time, bytes } = checkpoint;
-  const shown = useAnswer(() => client.request("history.show", { ref: id }), []);
+  const { id, code, status } = checkpoint;
+  const shown = useOutputs({ machine, checkpoint });
   const saved = useAnswer(() => client.request("history.variables", { ref: id }), []);
   return (
     <>
@@ -48,20 +50,12 @@ function Details({
         ))}
       </div>
       <div className="jp-TimeMachine-details">
-        <div className="jp-TimeMachine-facts" data-status={status}>
-          <span className="jp-TimeMachine-status">{statusName(status, trans)}</span>
-          {formatDateTime(time)} · {formatBytes(bytes)}
-        </div>
+        <Facts checkpoint={checkpoint} />
         <Code code={code} />
         {shown.failure !== undefined && <Hint>{shown.failure}</Hint>}
-        {shown.value?.display && (
+        {shown.value && shown.value.length > 0 && (
           <Group title={status === "ok" ? trans.__("Result") : trans.__("Error")}>
-            <Result bundle={shown.value.display} />
-          </Group>
-        )}
-        {shown.value?.log && (
-          <Group title={trans.__("Log")}>
-            <Log text={shown.value.log} />
+            <Outputs bundles={shown.value} />
           </Group>
         )}
         <Answered answer={saved}>
@@ -74,5 +68,18 @@ function Details({
         </Answered>
       </div>
     </>
+  );
+}
+
+/** One line: how a checkpoint's cell ended, when, how long it took and what it stored. */
+export function Facts({ checkpoint }: { checkpoint: Checkpoint }): React.ReactElement {
+  const { trans } = useWorkbench();
+  const { status, time, seconds, bytes } = checkpoint;
+  return (
+    <div className="jp-TimeMachine-facts" data-status={status}>
+      <span className="jp-TimeMachine-status">{statusName(status, trans)}</span>
+      {formatDateTime(time)} · {seconds !== null && `${formatSeconds(seconds)} · `}
+      {formatBytes(bytes)}
+    </div>
   );
 }

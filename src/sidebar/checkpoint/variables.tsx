@@ -4,8 +4,9 @@ import { CommandIDs } from "../../commands/ids";
 import { formatBytes } from "../../format";
 import { rewindIcon, warningIcon } from "../../icons";
 import { useWorkbench } from "../../views/hooks";
-import { Group, Hint, Icon, IconAction, List } from "../../views/parts";
+import { Group, Hint, Icon, IconAction, LinkAction, List } from "../../views/parts";
 
+/** The variables of a checkpoint, by name. */
 export function Variables(props: {
   checkpoint: Checkpoint;
   variables: Variable[];
@@ -20,32 +21,64 @@ export function Variables(props: {
     <Group title={trans.__("Variables")}>
       {sorted.length === 0 && <Hint>{trans.__("There were no variables.")}</Hint>}
       <List items={sorted}>
-        {({ name, type, preview, bytes, exact, reason }) => (
-          <li key={name} className="jp-TimeMachine-variable">
-            <div className="jp-TimeMachine-line">
-              <span className="jp-TimeMachine-name" title={name}>
-                {name}
-              </span>
-              <span className="jp-TimeMachine-fill jp-mod-minor" title={type}>
-                {type}
-              </span>
-              <span className="jp-mod-minor">{formatBytes(bytes)}</span>
-              <RestoreAction checkpoint={checkpoint} name={name} />
-            </div>
-            <Preview text={preview} />
-            {!exact && (
-              <div className="jp-TimeMachine-inexact">
-                <Icon icon={warningIcon} />
-                <span>{reason ? trans.__("Not exact: %1", reason) : trans.__("Not exact")}</span>
+        {(variable) => {
+          const { name, type, preview, bytes } = variable;
+          const args = { id: checkpoint.id, name };
+          return (
+            <li key={name} className="jp-TimeMachine-variable">
+              <div className="jp-TimeMachine-line">
+                <LinkAction
+                  command={CommandIDs.openView}
+                  args={args}
+                  title={trans.__("Look inside %1", name)}
+                >
+                  <span className="jp-TimeMachine-name">{name}</span>
+                </LinkAction>
+                <span className="jp-TimeMachine-fill jp-mod-minor" title={type}>
+                  {type}
+                </span>
+                <span className="jp-mod-minor">{formatBytes(bytes)}</span>
+                <IconAction
+                  command={CommandIDs.showOrigin}
+                  args={args}
+                  title={trans.__("Show the cells behind %1", name)}
+                />
+                <RestoreAction checkpoint={checkpoint} name={name} />
               </div>
-            )}
-          </li>
-        )}
+              <Preview text={preview} />
+              <Inexact {...{ checkpoint, variable }} />
+            </li>
+          );
+        }}
       </List>
     </Group>
   );
 }
 
+/** Why a variable is not saved exactly, if it is not. For a present variable, it offers a replay. */
+export function Inexact(props: {
+  checkpoint: Checkpoint;
+  variable: Variable;
+}): React.ReactElement | null {
+  const { trans, selection } = useWorkbench();
+  const { name, exact, reason } = props.variable;
+  if (exact) return null;
+  return (
+    <div className="jp-TimeMachine-inexact">
+      <Icon icon={warningIcon} />
+      <span>
+        {reason ? trans.__("Not exact: %1", reason) : trans.__("Not exact")}{" "}
+        {props.checkpoint.id === selection.machine?.history.head && (
+          <LinkAction command={CommandIDs.replay} args={{ names: [name] }}>
+            {trans.__("Replay…")}
+          </LinkAction>
+        )}
+      </span>
+    </div>
+  );
+}
+
+/** The button that restores one variable alone. */
 export function RestoreAction({
   checkpoint,
   name,
