@@ -52,8 +52,10 @@ undefined`,
 
   await lab.restart();
   await lab.value("void TM.resume()");
-  await lab.value("k.value = 40");
+  await lab.edit(2, "k.value = 40");
+  await lab.run(2);
   await expect(readout(lab)).toHaveText("40");
+  await expect(lab.output(0)).toContainText("square: 1600");
   await step(lab);
   await expect(lab.output(0)).toContainText("at 45");
   await expect(lab.output(0)).toContainText("square: 2025");

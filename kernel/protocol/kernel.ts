@@ -134,7 +134,8 @@ export class Kernel {
 
   #shared(): Shared {
     const { values, maxOutput } = this.settings;
-    return { settings: values, maxOutput, directory: this.storage.directory };
+    const { directory, notebook } = this.storage;
+    return { settings: values, maxOutput, directory, notebook };
   }
 
   #settingsChanged(): void {

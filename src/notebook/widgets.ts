@@ -1,11 +1,13 @@
 import { isCodeCellModel } from "@jupyterlab/cells";
 import type { NotebookPanel } from "@jupyterlab/notebook";
 import type { KernelMessage } from "@jupyterlab/services";
+import { JSONExt } from "@lumino/coreutils";
 import { WIDGET_VIEW } from "../../kernel/api/widgets";
 import { isTimeMachine } from "../client/client";
 import type { Machine } from "../model/machine";
 
 type Context = NotebookPanel["context"];
+type Display = KernelMessage.IDisplayDataMsg["content"];
 type Message = KernelMessage.IMessage;
 
 /** A handler may go on printing while this many later messages are sent. */
@@ -32,13 +34,20 @@ export function adoptWidgets(machine: Machine): void {
   sessionContext.sessionChanged.connect(listen, machine);
   sessionContext.iopubMessage.connect((_, message) => {
     if (!isTimeMachine(sessionContext.session?.kernel?.name ?? "")) return;
-    if (message.header.msg_type === "comm_open") {
+    const type = message.header.msg_type;
+    const comm = sent.get((message.parent_header as KernelMessage.IHeader).msg_id);
+    if (type === "comm_open") {
       const { comm_id: id } = (message as KernelMessage.ICommOpenMsg).content;
       for (const { outputs, index, shown } of viewsOf(context, id))
         outputs.set(index, shown.toJSON());
+    } else if (type === "update_display_data") {
+      updateSaved(context, message.content as Display);
+    } else if (comm && (type === "stream" || type === "display_data")) {
+      const { transient: _, ...output } = message.content as Display;
+      viewsOf(context, comm)
+        .at(-1)
+        ?.outputs.add({ ...output, output_type: type });
     }
-    const comm = sent.get((message.parent_header as KernelMessage.IHeader).msg_id);
-    if (comm) showUnder(context, comm, message);
   }, machine);
 }
 
@@ -58,18 +67,11 @@ function viewsOf(context: Context, id: string) {
   );
 }
 
-function showUnder(context: Context, comm: string, { header, content }: Message): void {
-  const type = header.msg_type;
-  if (type !== "stream" && type !== "display_data" && type !== "update_display_data") return;
-  const { transient, ...output } = content as KernelMessage.IDisplayDataMsg["content"];
-  if (type !== "update_display_data") {
-    viewsOf(context, comm)
-      .at(-1)
-      ?.outputs.add({ ...output, output_type: type });
-    return;
-  }
+/** JupyterLab updates only the displays of cells that this page ran. */
+function updateSaved(context: Context, { data, metadata }: Display): void {
+  if (metadata.display_id === undefined) return;
   for (const { outputs, index, shown } of allOutputs(context)) {
-    if (transient?.display_id && shown.metadata.display_id === transient.display_id)
-      outputs.set(index, { ...output, output_type: "display_data" });
+    if (shown.metadata.display_id === metadata.display_id && !JSONExt.deepEqual(shown.data, data))
+      outputs.set(index, { output_type: "display_data", data, metadata });
   }
 }

@@ -49,6 +49,10 @@ export class Storage {
     return this.#run.directory;
   }
 
+  get notebook(): string | undefined {
+    return this.#run.notebook ?? undefined;
+  }
+
   get history(): History {
     return this.#run.history();
   }
@@ -80,7 +84,7 @@ export class Storage {
     const { persist } = this.#settings.values;
     if (persist === this.#persist && this.#wantedNotebook === undefined) return;
     const free = !this.#events.inUse();
-    const before = this.directory;
+    const { directory, notebook: before } = this;
     try {
       // In this order, checkpoints that must not persist never enter the new notebook's history.
       if (free && !persist) this.#setPersist(false);
@@ -96,7 +100,7 @@ export class Storage {
       if (warning !== this.#moveWarning) this.#events.warn(warning);
       this.#moveWarning = warning;
     }
-    if (this.directory !== before) this.#events.changed();
+    if (this.directory !== directory || this.notebook !== before) this.#events.changed();
   }
 
   grew({ bytes, parent }: StoredCheckpoint): void {
