@@ -14,6 +14,9 @@ async function run(...cells) {
     symbol: same,
     pause: same,
     resume: same,
+    own: same,
+    read: same,
+    unsure() {},
   };
   const context = createContext({ __tm });
   for (const name of ALIASED) context[aliasOf(name)] = runInContext(`globalThis.${name}`, context);

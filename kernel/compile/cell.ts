@@ -8,6 +8,7 @@ import { analyzeScopes } from "./parse";
 import { chain, locator } from "./sourcemap";
 import { assignGlobals, type Binding, isGlobal, rewriteStatements } from "./toplevel";
 import { type JavaScript, toJavaScript } from "./typescript/transpile";
+import { UNSURE, Writes } from "./writes/writes";
 
 export interface CompiledCell {
   /** Evaluates to a function that runs the cell and returns `[result]` or nothing; a promise if `isAsync`. */
@@ -22,8 +23,8 @@ export interface CompiledCell {
 
 const STARTS_WITH_BRACE = /^(?:\s|\/\/.*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*\{/;
 
-/** Code with none of these holds no function, and nothing else that `instrument` changes. */
-const NEEDS_EDITS = /[{]|=>|await|import/;
+/** Code with none of these holds no function, no write, no call, and nothing else that `instrument` changes. */
+const NEEDS_EDITS = /[{(=`\\]|\+\+|--|await|import|delete|new/;
 const BEFORE_EXPRESSION = "(()=>[(";
 
 /** Throws `CompileError`. */
@@ -40,8 +41,10 @@ export function compileCell(source: string, filename = "cell"): CompiledCell {
   const captures = new Captures(scopes, isGlobal);
   const aliases = new Aliases(text, scopes, captures.isTopLevel);
 
+  const writes = new Writes(parsed, scopes, captures);
+
   let isAsync = false;
-  instrument(text, parsed, captures, (node, ancestors) => {
+  instrument(text, parsed, captures, writes, (node, ancestors) => {
     aliases.visit(node, ancestors);
     if (node.type === "VariableDeclaration") {
       const declares = scopes.getDeclaredVariables(node as never);
@@ -54,7 +57,8 @@ export function compileCell(source: string, filename = "cell"): CompiledCell {
     return countWord(source, name) > 1 ? "type" : "none";
   });
   const strict = isStrict(program) ? '"use strict";' : "";
-  text.prepend(`(${isAsync ? "async" : ""}()=>{${strict}`).append("\n})");
+  const unsure = writes.verdicts.isHopeless(program) ? UNSURE : "";
+  text.prepend(`(${isAsync ? "async" : ""}()=>{${strict}${unsure}`).append("\n})");
 
   const enums = new Set(Array.from(source.matchAll(/\benum\s+([^\s{]+)/g), (match) => match[1]));
   const declared = top.variables.filter(isGlobal).map(({ name, defs: [def] }) => {

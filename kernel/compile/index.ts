@@ -6,4 +6,6 @@ export { CompileError, type Locate, type Position } from "./error";
 export { type Header, HOOKS, readHeader, storedText, typedText } from "./marks";
 export { ForeignScript, type Portable } from "./functions/foreign";
 export { factoryScript } from "./functions/revive";
+export { WRITING_GLOBALS } from "./writes/names";
+export { wordsIn } from "./writes/verdicts";
 export type { Binding } from "./toplevel";

@@ -24,6 +24,10 @@ export interface Header {
   home?: "object" | "static" | "instance";
   /** Why the text alone cannot rebuild it. */
   obstacle?: string;
+  /** Running it writes to no older object without telling the runtime which. */
+  quiet?: true;
+  /** The methods of a quiet class that are not quiet. Each runs only if some code names it. */
+  writers?: string[];
 }
 
 const ADDED = /\/\*@tm\{\*\/.*?\/\*@tm\}\*\/|.\/\*@tm<\*\//gs;

@@ -6,7 +6,10 @@ export { captureAlone, Heap, type Key } from "./capture/heap";
 export { instancesOf } from "./capture/instances";
 export { LazyValues } from "./restore/lazy";
 export { workClock } from "./capture/clock";
-export { exposingLocals, rebuiltScript } from "./functions/closures";
+export { riskOf } from "./capture/page-risk";
+export type { Page } from "./format/page";
+export { ownValue } from "./v8/natives";
+export { exposingLocals, rebuiltScript, type Source, sourceOf } from "./functions/closures";
 export { Stopped } from "./capture/encoder";
 export { installHooks } from "./functions/compiler-hooks";
 export {

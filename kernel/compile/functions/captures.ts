@@ -158,7 +158,7 @@ export class Captures {
 }
 
 /** The index of the ancestor that binds `this` for the last one, or -1 at the top level. */
-function findBinder(ancestors: AnyNode[]): number {
+export function findBinder(ancestors: AnyNode[]): number {
   return ancestors.findLastIndex(
     (node, index) =>
       node.type === "FunctionExpression" ||

@@ -4,8 +4,9 @@ import type MagicString from "magic-string";
 import type { Captures } from "./captures";
 import { markClass } from "./classes";
 import { markFunction, wrapValue } from "./functions";
-import { added, addedCharacter, hidden, HOOKS } from "../marks";
+import { added, addedCharacter, type Header, hidden, HOOKS } from "../marks";
 import type { Parsed } from "../parse";
+import type { Writes } from "../writes/writes";
 
 const MARKED_AFTER_SLASH = /^\/(?:await|import|Symbol|\{)/;
 
@@ -17,8 +18,13 @@ export function instrument(
   text: MagicString,
   { program, arrows }: Parsed,
   captures: Captures,
+  writes: Writes,
   visit: (node: AnyNode, ancestors: AnyNode[]) => void,
 ): void {
+  const describe = (node: AnyNode, ancestors: AnyNode[]): Omit<Header, "kind"> => ({
+    ...captures.describe(node, ancestors),
+    ...writes.verdicts.of(node),
+  });
   fullAncestor(program, (node, _state, ancestors) => {
     captures.note(node, ancestors);
     const parent = ancestors.at(-2);
@@ -28,13 +34,13 @@ export function instrument(
       case "FunctionExpression": {
         if (parent?.type === "MethodDefinition" && parent.value === node) break;
         const kind = isMethod(parent) && parent.value === node ? "method" : "function";
-        const header = { kind, ...captures.describe(node, ancestors) } as const;
+        const header = { kind, ...describe(node, ancestors) } as const;
         markFunction(text, node, header, { arrows, classDepth: classDepth(ancestors) });
         break;
       }
       case "ClassDeclaration":
       case "ClassExpression": {
-        const header = { kind: "class", ...captures.describe(node, ancestors) } as const;
+        const header = { kind: "class", ...describe(node, ancestors) } as const;
         const isHost = captures.hosts.has(node.body);
         markClass(text, node, header, { depth: classDepth(ancestors) + 1, isHost });
         break;
@@ -77,6 +83,7 @@ export function instrument(
         break;
     }
     visit(node, ancestors);
+    writes.edit(text, node);
   });
 }
 

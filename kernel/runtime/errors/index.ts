@@ -3,6 +3,7 @@ import { withoutAliases } from "../../compile";
 import { shorten } from "../shorten";
 import { formatPlaces, red } from "./format";
 import { locate, parseQuotedPlace, parseStack, quote, userFrames, type Place } from "./frames";
+import { withoutChecks } from "./hook-names";
 import { latestCellFilename } from "./sources";
 
 export { isKernelFile, trimStacks } from "./frames";
@@ -40,7 +41,9 @@ function summarize(error: unknown): { ename: string; evalue: string } {
   return {
     ename: nameOf(error),
     evalue: shorten(
-      typeof message === "string" ? withoutAliases(message) : show(message),
+      typeof message === "string"
+        ? withoutChecks(withoutAliases(message), () => placesOf(error)[0])
+        : show(message),
       MAX_MESSAGE,
     ),
   };

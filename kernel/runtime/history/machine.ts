@@ -63,11 +63,13 @@ export async function createMachine(
   let cellWords = new Set<string>();
 
   installHooks({
+    ...tracker.writes.hooks,
     ...runtimeHooks(host, modules, variables, partway),
     ...hooks,
     locals: job.noteLocals,
   });
   surveyIntrinsics({ "%Job%": Job, "%Widget%": widgets.Widget });
+  tracker.writes.start();
   setSnapshotHost({
     folder: (modules.meta as { dirname: string }).dirname,
     loadSync: modules.loadSync,
@@ -133,6 +135,7 @@ export async function createMachine(
         activity.enterCell();
         viewer.beginCell(code);
         cellWords = wordsOf(code);
+        tracker.writes.addWords(cellWords);
         if (hostGlobals.reachedBy(cellWords)) activity.note();
       });
       if (AsyncModules.isRestore(code)) await asyncModules.preload(scope.reader);

@@ -1,7 +1,15 @@
 import * as fc from "fast-check";
 import { startKernel, stopKernels } from "../../testing";
 import { FINGERPRINT } from "./testing/oracle";
-import { ALL_VARIABLES, expectations, LIBRARY, NAMES, PRELUDE, programs } from "./testing/programs";
+import {
+  ALL_VARIABLES,
+  expectations,
+  LIBRARY,
+  NAMES,
+  PRELUDE,
+  programs,
+  sneakyPrograms,
+} from "./testing/programs";
 
 const RUNS = {
   seed: Number(process.env.SEED ?? 1),
@@ -22,7 +30,7 @@ async function perform(steps, before = "") {
   for (const step of steps) {
     const code =
       step.code ?? `void TM.past(${cells[step.rewind % (cells.length || 1)] ?? first.n})`;
-    cells.push((await kernel.run(before + code)).n);
+    cells.push((await kernel[step.mayThrow ? "attempt" : "run"](before + code)).n);
   }
   const { checkpoints } = await kernel.rpc("history.list");
   return { kernel, ids: cells.map((n) => checkpoints.find(({ cell }) => cell === n).id) };
@@ -88,11 +96,14 @@ test(
   TIMEOUT,
 );
 
-test(
-  "skipping what a cell did not touch saves the same as comparing everything",
-  () =>
+test.each([
+  ["did not touch", programs("hidden")],
+  ["did not write", sneakyPrograms()],
+])(
+  "skipping what a cell %s saves the same as comparing everything",
+  (_, generated) =>
     fc.assert(
-      fc.asyncProperty(programs("hidden"), async (steps) => {
+      fc.asyncProperty(generated, async (steps) => {
         const hashes = async ({ kernel, ids }) => {
           const lists = await Promise.all(
             ids.map((ref) => kernel.rpc("history.variables", { ref })),
@@ -102,7 +113,9 @@ test(
           );
         };
         const skipping = await hashes(await perform(steps));
-        expect(skipping).toEqual(await hashes(await perform(steps, `${ALL_VARIABLES}; `)));
+        expect(skipping).toEqual(
+          await hashes(await perform(steps, `Reflect.ownKeys(${ALL_VARIABLES}); `)),
+        );
         await stopKernels();
       }),
       RUNS,

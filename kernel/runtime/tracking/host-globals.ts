@@ -1,4 +1,4 @@
-import { withoutAliases } from "../../compile";
+import { withoutAliases, wordsIn } from "../../compile";
 import { INTRINSICS, isObject, noteModule, watchForTampering } from "../../snapshot";
 
 /** Globals that keep nothing they are given and call nothing back later. The kernel's own report when they do. */
@@ -14,7 +14,7 @@ const UNREAD = new Set(["In", "Out", "ans", "localStorage", "sessionStorage"]);
 const MOST_CACHED = 10_000;
 
 export function wordsOf(code: string): Set<string> {
-  return new Set(withoutAliases(code).match(/[\p{ID_Continue}$]+/gu));
+  return new Set(wordsIn(withoutAliases(code)));
 }
 
 /**

@@ -1,3 +1,4 @@
+import { channel } from "node:diagnostics_channel";
 import {
   areIntrinsicsTampered,
   type Entry,
@@ -5,16 +6,20 @@ import {
   isObject,
   type Key,
   type Omissions,
+  sourceOf,
   State,
   UNLOADED,
 } from "../../snapshot";
 import { Activity } from "./activity";
 import { Exclusions } from "./exclusions";
-import { HostGlobals } from "./host-globals";
+import { HostGlobals, wordsOf } from "./host-globals";
 import { Variables } from "./variables";
+import { WriteLog } from "./write-log";
 
 export const RESULT = Symbol("result");
 export const LEFT_OUT = "it was left out by TM.dontSave";
+
+const captures = channel("timemachine:capture");
 
 export interface TrackOptions {
   pulse(): void;
@@ -30,7 +35,8 @@ export class Tracker {
   readonly hostGlobals = new HostGlobals();
   readonly variables = new Variables(this.hostGlobals);
   readonly exclusions = new Exclusions();
-  readonly activity = new Activity();
+  readonly writes = new WriteLog(this.heap);
+  readonly activity = new Activity((callback) => this.#admit(callback));
   /** Whether a cell is running, whose checkpoint is still to come. */
   inCell = false;
   /** The variables at the last capture. */
@@ -42,26 +48,29 @@ export class Tracker {
   /** Whether something foreign hangs on a built-in. Undefined until `idle` has looked. */
   #tampered: boolean | undefined = false;
   #isAtRest = false;
+  /** Whether only cells have run since the last capture, and no restore or codec. */
+  #mayProve = false;
 
   /** Call it when a request has been answered, as its reply need not wait for this. */
   idle(): void {
     if (this.inCell) return;
     this.#tampered ??= areIntrinsicsTampered();
+    this.writes.idle();
     this.activity.leaveCell();
   }
 
   /** For work with no user code on the stack. At any other time, that code may go on after a capture. */
   atRest<T>(work: () => T): T {
-    this.#isAtRest = !this.inCell;
+    this.#isAtRest = this.#mayProve = !this.inCell;
     try {
       return work();
     } finally {
-      this.#isAtRest = false;
+      this.#isAtRest = this.#mayProve = false;
     }
   }
 
   capture({ pulse, extras, lift }: TrackOptions): State {
-    const { heap, variables, exclusions, activity } = this;
+    const { heap, variables, exclusions, activity, writes } = this;
     const { values, accessors } = variables.read();
     const omitted = accessors.map((name): [string, string] => [
       name,
@@ -69,13 +78,13 @@ export class Tracker {
     ]);
     const held = new Map<Key, unknown>();
     if (accessors.length > 0) activity.note();
-    let busy = false;
+    const used: string[] = [];
 
     for (const [key, { live }] of heap.roots) {
       if (typeof key !== "string" || !isObject(live) || variables.isUntouched(key)) continue;
-      heap.touch(key);
-      busy = true;
+      used.push(key);
     }
+    let busy = used.length > 0;
     for (const [name, read] of values) {
       const value = read === UNLOADED ? heap.roots.get(name)?.live : read;
       const isLoose = isObject(value) && !variables.isUntouched(name);
@@ -90,14 +99,21 @@ export class Tracker {
     for (const [key, value] of extras ?? []) held.set(key, value);
     // Code with no object of a variable in hand cannot have hung one on a built-in.
     if (this.#tampered !== false) activity.note();
+    const changed = this.#mayProve && !activity.hasRun ? writes.changedPages(used) : undefined;
+    // Code that goes on after this capture may write to what it made before, and a capture may fail.
+    this.#mayProve = false;
+    writes.hooks.unsure();
+    if (changed) heap.touchPages(changed);
+    else for (const name of used) heap.touch(name);
     // Once foreign code has run, the answer matters only to the next capture.
     if (activity.hasRun) this.#tampered = undefined;
-    else if (busy && (this.#tampered = areIntrinsicsTampered())) activity.note();
+    else if (busy && !changed && (this.#tampered = areIntrinsicsTampered())) activity.note();
 
     if (lift) heap.reconsider(exclusions.objects());
     try {
       this.wasClosed = !heap.capture(held, {
         open: activity.hasRun,
+        read: changed && used,
         pulse,
         midway: !this.#isAtRest,
         isExcluded: lift ? undefined : exclusions.has,
@@ -105,8 +121,12 @@ export class Tracker {
     } finally {
       if (lift) heap.reconsider(exclusions.objects());
     }
+    captures.publish({ compared: heap.compared });
     for (const [name, value] of values) variables.arm(name, value);
-    if (this.#isAtRest) activity.clear();
+    if (this.#isAtRest) {
+      activity.clear();
+      writes.clear(changed !== undefined);
+    }
     return (this.state = this.state.next(this.#entries(), this.#omissions(omitted)));
   }
 
@@ -136,8 +156,24 @@ export class Tracker {
   stop(): void {
     this.variables.disarm();
     this.heap.reset();
+    this.writes.clear(false);
     this.activity.note();
     this.state = State.empty;
+  }
+
+  /** Whether a timer's callback can reach objects only through variables, as a cell does. */
+  #admit(callback: object): boolean {
+    const source = sourceOf(callback);
+    if (!source) return false;
+    const { text, header } = source;
+    if (header.fixed ?? header.shared ?? header.obstacle) return false;
+    const words = wordsOf(text);
+    // Its `this` is the timer, which can hold anything from one call to the next.
+    if (words.has("this") || words.has("super") || words.has("arguments")) return false;
+    if (header.kind !== "function" || this.hostGlobals.reachedByFunction(text)) return false;
+    this.writes.addWords(words);
+    if (!header.quiet) this.writes.hooks.unsure();
+    return true;
   }
 
   #entries(): Map<string, Entry> {

@@ -18,6 +18,8 @@ export interface CaptureOptions extends Partial<
 > {
   /** Code that the time machine cannot see into may have run since the last capture. */
   open?: boolean;
+  /** Variables that code has had in hand, and changed only on pages that were touched. */
+  read?: readonly Key[];
   /** The code that touched things is still running, and may go on through its locals. */
   midway?: boolean;
 }
@@ -33,6 +35,8 @@ export class Heap {
   reachability = new Reachability();
   /** The milliseconds that the last scan spent on each page. */
   costs = new WeakMap<Page, number>();
+  /** How many pages the last capture compared with their objects. */
+  compared = 0;
 
   #identities = new Identities();
   #nextId = 0;
@@ -108,8 +112,11 @@ export class Heap {
       if (root?.value.summary.concurrent) this.touch(key);
     }
     const open = options.open || this.#touchedForeign;
-    const leaks = open || this.#touched.values().some((page) => page.exposed);
+    const read = (options.read ?? []).flatMap((key) => this.roots.get(key)!.pages);
+    const leaks = open || [...this.#touched, ...read].some((page) => page.exposed);
+    if (open) this.touchPages(read);
     if (open) this.touchPages(this.table.all.filter((page) => page.exposed));
+    this.compared = this.#touched.size;
     if (rebound.size === 0 && this.#touched.size === 0 && variables.size === this.roots.size)
       return open;
 
@@ -117,7 +124,7 @@ export class Heap {
     try {
       const stale = this.#commit(scan, variables, rebound, ids, options.midway ?? false);
       if (leaks || stale.some(({ value }) => value.summary.foreign)) {
-        for (const page of [...this.#touched, ...(scan?.fresh ?? [])]) page.exposed = true;
+        for (const page of [...this.#touched, ...read, ...(scan?.fresh ?? [])]) page.exposed = true;
       }
     } catch (error) {
       this.reset();

@@ -33,7 +33,10 @@ export class Identities {
     for (const shard of this.#shards) if (shard.get(value) === id) shard.delete(value);
   }
 
+  /** A cell's write may ask for an id, so an interrupt may end this anywhere. The work can be done twice. */
   #settle(): void {
-    if (this.#owed.length > 0) for (const work of this.#owed.splice(0)) work();
+    if (this.#owed.length === 0) return;
+    for (const work of this.#owed) work();
+    this.#owed = [];
   }
 }

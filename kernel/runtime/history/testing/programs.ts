@@ -2,6 +2,7 @@
 import { createContext, runInContext } from "node:vm";
 import * as fc from "fast-check";
 import { FINGERPRINT } from "./oracle";
+import { LIST, TRICKS } from "./unseen-writes";
 
 export const NAMES = ["v0", "v1", "v2", "v3"];
 
@@ -54,7 +55,7 @@ const readers = { ${NAMES.map((name) => `${name}: () => ${name}`).join(", ")} };
 ${NAMES.map((name) => `let ${name} = {};`).join(" ")}`;
 
 /** A cell, or a rewind to the step at this index, modulo the steps so far. */
-export type Step = { code: string } | { rewind: number };
+export type Step = { code: string; mayThrow?: boolean } | { rewind: number };
 
 /**
  * `branching` rewinds and freezes, `hidden` changes things without naming them, and `tagged` lets a
@@ -140,6 +141,40 @@ export function programs(flavour: Flavour): fc.Arbitrary<Step[]> {
       ? fc.oneof({ arbitrary: cell, weight: 6 }, { arbitrary: rewind, weight: 1 })
       : cell;
   return fc.array(step, { minLength: 12, maxLength: 30 });
+}
+
+/**
+ * Notebooks that mix cells which only read with every trick for writing unseen. Each trick's array is
+ * reached from a random variable, and its two cells are some steps apart.
+ */
+export function sneakyPrograms(): fc.Arbitrary<Step[]> {
+  const name = fc.constantFrom(...NAMES);
+  const read = fc
+    .tuple(name, fc.nat(700))
+    .chain(([variable, step]) =>
+      fc.constantFrom(
+        `Object.values(${variable})[${step} % 3]`,
+        `${variable}.k0?.length`,
+        `const copy = [${variable}].flat().slice(${step}).reverse()`,
+        `const seen = new Set(); for (const item of Object.values(${variable})) seen.add(item)`,
+        `${variable}.k1 = list`,
+        `${variable} = Array.from({ length: 700 }, (_, id) => ({ id, of: id === ${step} && list }))`,
+        `${variable} = { k0: list, k1: v0 }`,
+      ),
+    );
+  const reads = fc.array(read, { maxLength: 3 });
+  const round = fc
+    .tuple(name, reads, fc.constantFrom(...Object.values(TRICKS).flat()), reads)
+    .map(([variable, between, [prepare, write, undo = "0"], after]) => [
+      `var list = ${variable}.k0 = ${LIST}; ${prepare}; 0`,
+      ...between,
+      write,
+      undo,
+      ...after,
+    ]);
+  return fc
+    .array(round, { minLength: 4, maxLength: 8 })
+    .map((rounds) => rounds.flat().map((code) => ({ code, mayThrow: true })));
 }
 
 export const ALL_VARIABLES = `[${NAMES}]`;
