@@ -56,16 +56,16 @@ test("a notebook with no cell ids keeps its buttons where there is no doubt", as
   expect(await lab.value("x")).toBe("a");
 });
 
-test("a cell's menu lists its own earlier runs", async ({ lab }) => {
+test("a cell lists its own earlier runs", async ({ lab }) => {
   await lab.start(["const rate = 0.1", "const other = 1"]);
   await lab.run(0, 1);
   await lab.edit(0, "const rate = 0.5");
   await lab.run(0);
   await (await lab.button(0, "list-runs")).click();
-  const items = lab.menu.getByRole("menuitem");
+  const items = lab.dialog.getByRole("listitem");
   await expect(items).toHaveText([/\[3\].*rate = 0\.5/, /\[1\].*rate = 0\.1/]);
-  await items.last().click();
-  await expect(lab.toast("Rewound to [1]")).toBeVisible();
+  await items.last().getByRole("button", { name: "Put Back with Variables" }).click();
+  await expect(lab.toast("Put back [1], with its variables")).toBeVisible();
   expect(await lab.value("rate")).toBe(0.1);
 });
 
@@ -77,12 +77,20 @@ test("beside a long first line, Rewind stays and the rest are in the context men
   await lab.select(0);
   await expect(lab.cell(0)).toHaveClass(/jp-toolbar-overlap/);
   await expect(lab.cell(0).locator(".jp-cell-toolbar [data-command]:visible")).toHaveCount(1);
+  const rewind = (await (await lab.button(0, "rewind-cell")).boundingBox())!;
+  expect(rewind.x).toBeLessThan((await lab.cell(0).locator(".cm-editor").boundingBox())!.x);
+  await lab.picture("long-line");
   await lab.rewindTo(0, "Rewound to [1]");
 
   await lab.cell(1).locator(".jp-InputPrompt").click({ button: "right" });
-  await expect(lab.menu.locator('[data-command^="timemachine:"]')).toHaveCount(3);
+  await expect(lab.menu.locator('[data-command^="timemachine:"]')).toHaveCount(5);
   await lab.menu.getByText("Rewind to This Cell").click();
   await expect(lab.toast("Rewound to [2]")).toBeVisible();
+
+  await lab.cell(1).locator(".jp-InputPrompt").click({ button: "right" });
+  await lab.menu.getByText("Rewind to Before This Cell").click();
+  await expect(lab.toast("Rewound to before [2]. Restored x.")).toBeVisible();
+  expect(await lab.value("x")).toMatch(/^long/);
 });
 
 test("a table and a plot render under their cells and in the sidebar", async ({ lab, server }) => {

@@ -21,6 +21,8 @@ test("a checkpoint shows its code, result, variables and differences", async ({ 
     /^list.*Array.*\d+ B.*1, 2/,
     /^word.*string.*\d+ B.*old/,
   ]);
+  await expect(differences).toHaveText([/\+list/, /\+word/]);
+  await sidebar.details.getByLabel("Compare with").selectOption("From then to now");
   await expect(differences).toHaveText([
     /\+extra/,
     /~list.*then.*1, 2.*now.*1, 2, 3/,

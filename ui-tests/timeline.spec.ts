@@ -14,7 +14,7 @@ test("rows say what each cell did, and branches are drawn", async ({ lab }) => {
 
   await expect(sidebar.rows).toHaveText([
     /^\[3\]throw new Error\('no'\)Now.*Failed/,
-    /^\[2\]a = 5.*\+c~a−b[\d.]+ K?i?B · \d\d:\d\d$/,
+    /^\[2\]a = 5.*\+c~a−b[\d.]+ m?s · [\d.]+ K?i?B · \d\d:\d\d$/,
     /^\[1\]let a = 1.*\+a\+b/,
   ]);
   await expect(sidebar.row("[2] ")).toHaveAccessibleName(
@@ -39,7 +39,7 @@ test("rows say what each cell did, and branches are drawn", async ({ lab }) => {
   expect(columns).toEqual([trunk, side, side, trunk]);
 });
 
-test("search finds code, labels and variables", async ({ lab }) => {
+test("search finds code, labels and variables", async ({ lab, page }) => {
   const { sidebar } = lab;
   await lab.start(["let total = 0; const bump = () => total++", "bump()", "Math.SQRT2"]);
   await lab.run(0, 1, 2);
@@ -48,6 +48,7 @@ test("search finds code, labels and variables", async ({ lab }) => {
     ["sqrt", [/^\[3\]/]],
     ["good (", [/^\[2\]/]],
     ["total", [/^\[2\]/, /^\[1\]/]],
+    ["++ LET", [/^\[1\]/]],
     ["", [/^\[3\]/, /^\[2\]/, /^\[1\]/]],
   ] as const) {
     await sidebar.search.fill(query);
@@ -55,6 +56,26 @@ test("search finds code, labels and variables", async ({ lab }) => {
   }
   await sidebar.search.fill(".*");
   await expect(sidebar.history).toContainText("No checkpoint matches");
+
+  await test.step("Enter, Down and Escape work in the box", async () => {
+    await sidebar.search.fill("total");
+    await page.keyboard.press("Enter");
+    await expect(sidebar.selected).toContainText("[2]");
+    await page.keyboard.press("Enter");
+    await expect(sidebar.selected).toContainText("[1]");
+    await page.keyboard.press("ArrowDown");
+    await expect(sidebar.timeline).toBeFocused();
+    await sidebar.search.press("Escape");
+    await expect(sidebar.rows).toHaveCount(3);
+    await expect(sidebar.search).toHaveValue("");
+  });
+
+  await test.step("a low window shows them all, even with the jobs open", async () => {
+    await page.setViewportSize({ width: 1280, height: 640 });
+    await sidebar.section("jobs");
+    for (const row of await sidebar.rows.all()) await expect(row).toBeInViewport({ ratio: 1 });
+    await lab.picture("low-window");
+  });
 });
 
 test("the keyboard reaches the history, and every command is in the palette", async ({
@@ -73,6 +94,18 @@ test("the keyboard reaches the history, and every command is in the palette", as
   await expect(sidebar.current).toContainText("[1]");
   await press("t", "z");
   await expect(sidebar.current).toContainText("[3]");
+
+  await test.step("after a pause, the second key is still ours", async () => {
+    await lab.select(1);
+    await press("t");
+    await expect(lab.menu).toContainText("Rewind to This Cell");
+    await lab.picture("shortcuts");
+    await press("r");
+    await expect(sidebar.current).toContainText("[2]");
+    await expect(lab.cell(1)).toHaveClass(/jp-CodeCell/);
+    await press("t", "z");
+    await expect(sidebar.current).toContainText("[3]");
+  });
 
   await lab.command("application:toggle-left-area");
   await lab.select(0);

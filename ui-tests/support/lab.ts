@@ -1,7 +1,7 @@
 import type { JupyterFrontEnd } from "@jupyterlab/application";
 import type { NotebookPanel } from "@jupyterlab/notebook";
 import type { ReadonlyJSONObject } from "@lumino/coreutils";
-import { expect, type Locator, type Page } from "@playwright/test";
+import { expect, test, type Locator, type Page } from "@playwright/test";
 import type { Server } from "./server";
 import { Sidebar } from "./sidebar";
 
@@ -22,6 +22,7 @@ export class Lab {
   readonly notebook: Locator;
   readonly dialog: Locator;
   readonly menu: Locator;
+  readonly view: Locator;
 
   constructor(
     readonly page: Page,
@@ -31,6 +32,7 @@ export class Lab {
     this.notebook = page.locator(`.jp-NotebookPanel:not(${HIDDEN_TAB})`);
     this.dialog = page.locator(".jp-Dialog");
     this.menu = page.locator(".lm-Menu");
+    this.view = page.getByRole("region", { name: "History view" });
   }
 
   async visit(route: string): Promise<void> {
@@ -136,6 +138,27 @@ export class Lab {
   async rewindTo(index: number, report: string | RegExp): Promise<void> {
     await (await this.button(index, "rewind-cell")).click();
     await expect(this.toast(report)).toBeVisible();
+  }
+
+  async theme(name: "Light" | "Dark"): Promise<void> {
+    await this.command("apputils:change-theme", { theme: `JupyterLab ${name}` });
+    await expect(this.page.locator("body")).toHaveAttribute(
+      "data-jp-theme-name",
+      `JupyterLab ${name}`,
+    );
+    await expect(this.page.locator("#jupyterlab-splash")).toHaveCount(0);
+  }
+
+  /** Leaves a screenshot in the test's folder of results, for a person to judge. */
+  async picture(name: string): Promise<void> {
+    await this.page.screenshot({ path: test.info().outputPath(`${name}.png`) });
+  }
+
+  /** The text of each cell of the active notebook. */
+  sources(): Promise<string[]> {
+    return this.withPanel(({ content }) =>
+      content.widgets.map(({ model }) => model.sharedModel.getSource()),
+    );
   }
 
   toast(text: string | RegExp): Locator {
