@@ -11,12 +11,13 @@ const LAYERS = {
   "kernel/compile": ["api"],
   "kernel/store": ["api"],
   "kernel/snapshot": ["api", "compile", "store"],
+  "kernel/origins": ["api", "snapshot", "store"],
   "kernel/cli": ["api", "store"],
   "kernel/language": ["api", "compile"],
   "kernel/channel": ["api", "store"],
   "kernel/jobs": ["api", "channel", "snapshot", "store"],
-  "kernel/protocol": ["api", "channel", "jobs", "snapshot", "store"],
-  "kernel/runtime": ["api", "channel", "compile", "language", "snapshot", "store"],
+  "kernel/protocol": ["api", "channel", "jobs", "origins", "snapshot", "store"],
+  "kernel/runtime": ["api", "channel", "compile", "language", "origins", "snapshot", "store"],
   src: ["api"],
 };
 

@@ -14,6 +14,7 @@ const ENTRIES = {
   watchdog: "kernel/runtime/interrupts/watchdog.ts",
   language: "kernel/language/main.ts",
   dom: "kernel/runtime/display/dom/index.ts",
+  inspect: "kernel/protocol/inspection/worker.ts",
   cli: "kernel/cli/main.ts",
 };
 

@@ -110,6 +110,8 @@ export interface Replayed {
   cells: Checkpoint[];
   /** The sorted names of other variables that those cells made differently this time. */
   differs: string[];
+  /** Why the variables may not be as they were, though no other differs. */
+  warning?: string;
 }
 
 /** The comm's methods for all of the above. Only `history.replay` waits for running cells. */

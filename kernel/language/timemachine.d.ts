@@ -19,6 +19,32 @@ declare namespace TimeMachine {
     time: string;
     /** What this checkpoint added to the store. */
     bytes: number;
+    /** How long the cell ran. Null if no cell did. */
+    seconds: number | null;
+    /** The sorted names of earlier variables that the cell, or a function that it called, read. */
+    reads: string[];
+  }
+
+  /** An output as nbformat writes it. */
+  type Output =
+    | { output_type: "stream"; name: "stdout" | "stderr"; text: string }
+    | {
+        output_type: "display_data" | "execute_result";
+        data: Record<string, any>;
+        metadata: Record<string, any>;
+      }
+    | { output_type: "error"; ename: string; evalue: string; traceback: string[] };
+
+  /** One difference inside a variable. */
+  interface Change {
+    /** The keys that lead to it in the later state, or in the earlier one for what was removed. */
+    path: (string | number)[];
+    kind: "added" | "removed" | "changed";
+    /** Previews. Null on the side that does not have it. */
+    before: string | null;
+    after: string | null;
+    /** With `detail`: the place as code, such as `rows[7].price`. */
+    where?: string;
   }
 
   interface Job<T = any> {
@@ -43,6 +69,8 @@ declare namespace TimeMachine {
     vars(ref: Ref): Record<string, any>;
     /** A copy of the result of a checkpoint. */
     ans(ref: Ref): any;
+    /** All that a checkpoint's cell showed. */
+    outputs(ref: Ref): Output[];
   }
 
   interface Calls extends Reader {
@@ -51,9 +79,10 @@ declare namespace TimeMachine {
     /**
      * Rewinds the variables to a checkpoint, and returns its result. Later checkpoints are kept.
      * @param ref A cell number of this run, a checkpoint id, or a label.
-     * @param options `only` restores just those variables; `keepNew` keeps the ones made since.
+     * @param options `only` restores just those variables; `keepNew` keeps the ones made since;
+     * `before` goes to just before that cell ran, and returns nothing.
      */
-    past(ref: Ref, options?: { only?: string[]; keepNew?: boolean }): any;
+    past(ref: Ref, options?: { only?: string[]; keepNew?: boolean; before?: boolean }): any;
     /** Reverses the last cell or rewind that changed a variable. Call it again to go further back. */
     undo(): void;
     /** Brings back the variables that this notebook had when its kernel last stopped. */
@@ -67,6 +96,18 @@ declare namespace TimeMachine {
     assign(object: object): void;
     /** The names of the variables that differ between two checkpoints, sorted. */
     diff(a: Ref, b: Ref): { added: string[]; removed: string[]; changed: string[] };
+    /**
+     * How one variable differs inside, between two checkpoints or between one and the present.
+     * @param options `offset` and `limit` pick the changes to list, the first 100 by default; `detail` adds a summary.
+     */
+    changes(
+      name: string,
+      from: Ref,
+      to?: Ref,
+      options?: { offset?: number; limit?: number; detail?: boolean },
+    ): { total: number; changes: Change[]; summary?: string };
+    /** The cells that made a variable what it is, and those behind what they read, oldest first. Shows as a table. */
+    origin(name: string, ref?: Ref): Checkpoint[];
     /** The variables that a rewind to `ref` could not restore exactly, and why. */
     inexact(ref: Ref): { name: string; reason: string }[];
     /** Names a checkpoint, which keeps it from automatic clean-up. `null` removes the name. */

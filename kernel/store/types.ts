@@ -33,6 +33,8 @@ export interface ChunkSource {
 
 /** What a cell did, beyond `changes`. Each is missing where it is not known, as in format 1. */
 export interface CellFacts {
+  /** The head when the cell started. Unlike `parent`, it stays when that is forgotten, or when the cell rewinds. */
+  follows?: string | null;
   seconds?: number;
   reads?: string[];
   /** The variables that the cell's own code made or changed. */

@@ -56,6 +56,7 @@ export function createTM(jobs: Jobs, progressed: () => void): object {
 export function addHistoryCalls(TM: object, calls: HistoryCalls, { asTable }: Display): void {
   Object.assign(TM, calls, {
     history: () => asTable(calls.history()),
+    origin: (...args: Parameters<HistoryCalls["origin"]>) => asTable(calls.origin(...args)),
     store: () => asTable(calls.store()),
   });
 }

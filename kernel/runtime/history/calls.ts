@@ -1,7 +1,7 @@
 /** The history calls of `TM`: their arguments are checked here, and the work is done elsewhere. */
 import { resolve } from "node:path";
 import type { RewindOptions } from "../../api";
-import { captureAlone, type Codec, codecs, isObject, State, Stopped } from "../../snapshot";
+import { captureAlone, type Codec, codecs, isObject, State } from "../../snapshot";
 import {
   checkLabel,
   checkRef,
@@ -9,14 +9,16 @@ import {
   idsMeantBy,
   listRefs,
   openArchive,
+  readOutputs,
   type RefScope,
   resolveRef,
   type Restorable,
   toRow,
 } from "../../store";
-import { Interrupted } from "../interrupts";
 import type { AsyncModules } from "./async-modules";
-import { withProgress } from "./progress";
+import { checkOptions, type Rule, SWITCH } from "./options";
+import { interruptibly } from "./progress";
+import { recordCalls, saveOutputs } from "./record-calls";
 import type { Recorder } from "./recorder";
 import { inexactWarning } from "./inexact";
 import type { RewindResult, Rewinder } from "./rewinder";
@@ -37,6 +39,15 @@ export interface Parts {
   checkpoint(label: string | null): string | null;
 }
 
+const REWIND_OPTIONS: Record<keyof RewindOptions, Rule> = {
+  only: [
+    'a list of names, as in { only: ["a"] }',
+    (only) => Array.isArray(only) && only.every((name) => typeof name === "string"),
+  ],
+  keepNew: SWITCH,
+  before: SWITCH,
+};
+
 export function createCalls(parts: Parts): HistoryCalls {
   const { host, scope, tracker, viewer } = parts;
   /** The store must not be cut off in the middle of a transaction. */
@@ -48,6 +59,7 @@ export function createCalls(parts: Parts): HistoryCalls {
   return {
     ...rewindCalls(parts),
     ...keepingCalls(parts),
+    ...recordCalls(parts),
     vars: (ref) => viewer.vars(scope, ref),
     ans: (ref) => viewer.ans(scope, ref),
     history: guarded(() => host.history().list().map(toRow)),
@@ -85,6 +97,7 @@ export function createCalls(parts: Parts): HistoryCalls {
     export(path, refs) {
       const file = checkPath(path, "TM.export");
       const listed = refs === undefined ? undefined : listRefs(refs, "TM.export");
+      saveOutputs(parts);
       host.uninterruptible(() =>
         host.history().export(file, listed && checkpointsOf(scope, listed, true)),
       );
@@ -97,6 +110,7 @@ export function createCalls(parts: Parts): HistoryCalls {
         history: guarded(() => archive.list().map(toRow)),
         vars: (ref) => viewer.vars(own, ref),
         ans: (ref) => viewer.ans(own, ref),
+        outputs: guarded((ref) => readOutputs(archive, resolveRef(own, ref))),
       };
     }),
     assign(object) {
@@ -105,17 +119,12 @@ export function createCalls(parts: Parts): HistoryCalls {
         if (!tracker.variables.set(name, value)) throw new TypeError(`${name} cannot be assigned.`);
       }
     },
-    hash(value) {
-      try {
-        return withProgress(
-          host,
-          "Hashing",
-          ({ pulse }) => captureAlone(value, { pulse, ownBytesOnly: true }).summary.hash,
-        );
-      } catch (error) {
-        throw error instanceof Stopped ? new Interrupted() : error;
-      }
-    },
+    hash: (value) =>
+      interruptibly(
+        host,
+        "Hashing",
+        ({ pulse }) => captureAlone(value, { pulse, ownBytesOnly: true }).summary.hash,
+      ),
   };
 }
 
@@ -141,11 +150,14 @@ function rewindCalls({
   }
 
   return {
-    past: (ref, options) =>
-      past(
+    past(ref, given) {
+      const options = checkOptions<RewindOptions>("TM.past", given, REWIND_OPTIONS);
+      if (options.before) return void announce(() => rewinder.to(ref, options));
+      return past(
         host.uninterruptible(() => findRestorable(scope, ref)),
-        checkOptions(options),
-      ),
+        options,
+      );
+    },
     undo: () => void announce(() => rewinder.undo()),
     resume: () => past(host.uninterruptible(() => rewinder.resumePoint())),
     inexact: (ref) => host.uninterruptible(() => rewinder.inexact(findRestorable(scope, ref))),
@@ -189,25 +201,6 @@ function keepingCalls({
       tracker.heap.reconsider();
     },
   };
-}
-
-function checkOptions(options: unknown): RewindOptions {
-  if (options === undefined) return {};
-  if (typeof options !== "object" || options === null || Array.isArray(options)) {
-    throw new TypeError("The options of TM.past are an object: { only, keepNew }.");
-  }
-  const { only, keepNew, ...rest } = options as Record<string, unknown>;
-  const [unknown] = Object.keys(rest);
-  if (unknown) throw new TypeError(`TM.past has no option ${unknown}. It has only and keepNew.`);
-  if (
-    only !== undefined &&
-    !(Array.isArray(only) && only.every((name) => typeof name === "string"))
-  ) {
-    throw new TypeError('The option only is a list of names, as in { only: ["a"] }.');
-  }
-  if (keepNew !== undefined && typeof keepNew !== "boolean")
-    throw new TypeError("The option keepNew is true or false.");
-  return { only, keepNew };
 }
 
 function checkPath(path: unknown, call: string): string {

@@ -7,7 +7,7 @@ import {
   setSnapshotHost,
   surveyIntrinsics,
 } from "../../snapshot";
-import { findRestorable, initHashing, type RefScope } from "../../store";
+import { initHashing, type RefScope } from "../../store";
 import { Job } from "../jobs/job-handle";
 import type { Modules } from "../modules";
 import { AsyncModules } from "./async-modules";
@@ -161,7 +161,7 @@ export async function createMachine(
     savedDisplay: (value) => viewer.savedDisplay(value),
     peek: (name) => variables.peek(name),
 
-    rewind: (ref, options) => runRewind(() => rewinder.past(findRestorable(scope, ref), options)),
+    rewind: (ref, options) => runRewind(() => rewinder.to(ref, options)),
     undo: () => runRewind(() => rewinder.undo()),
     resume: () => runRewind(() => rewinder.past(rewinder.resumePoint())),
     recover: () => runRewind(() => rewinder.recover()),

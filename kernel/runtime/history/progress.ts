@@ -1,4 +1,5 @@
 import { Stopped } from "../../snapshot";
+import { Interrupted } from "../interrupts";
 import type { MachineHost } from "./types";
 
 const QUIET_MS = 1000;
@@ -48,5 +49,18 @@ export function restoring<T>(host: MachineHost, work: (progress: ProgressReporte
   } catch (error) {
     if (!(error instanceof Stopped)) throw error;
     throw new Error("The restore was interrupted. No variable has changed.", { cause: error });
+  }
+}
+
+/** The same for work that only reads, and that an interrupt ends as it ends a cell. */
+export function interruptibly<T>(
+  host: MachineHost,
+  text: string,
+  work: (progress: ProgressReporter) => T,
+): T {
+  try {
+    return withProgress(host, text, work);
+  } catch (error) {
+    throw error instanceof Stopped ? new Interrupted() : error;
   }
 }

@@ -1,4 +1,5 @@
 import type { Inexact, RewindOptions, Rewound } from "../../api";
+import { startOf } from "../../origins";
 import { isWhole, type Key, readValue, Restore, type RestoreOptions, State } from "../../snapshot";
 import {
   DamagedError,
@@ -6,6 +7,7 @@ import {
   type Hash,
   notSaved,
   type RefScope,
+  resolveRef,
   type Restorable,
 } from "../../store";
 import { type ProgressReporter, restoring } from "./progress";
@@ -36,7 +38,17 @@ export class Rewinder {
     this.#scope = scope;
   }
 
-  past(checkpoint: Restorable, options: RewindOptions = {}): RewindResult {
+  /** Goes to the checkpoint that `ref` names or, with `before`, to where its cell started. */
+  to(ref: unknown, options: RewindOptions): RewindResult {
+    const checkpoint = this.#host.uninterruptible(() =>
+      options.before
+        ? startOf(this.#host.history(), resolveRef(this.#scope, ref))
+        : findRestorable(this.#scope, ref),
+    );
+    return this.past(checkpoint, options);
+  }
+
+  past(checkpoint: Restorable | undefined, options: RewindOptions = {}): RewindResult {
     return restoring(this.#host, (progress) => {
       const before = this.#keepPresent(progress);
       const from = this.#recorder.currentHead().id;
@@ -145,7 +157,7 @@ export class Rewinder {
       const entry = target.entries.get(name);
       if (!entry)
         throw new Error(
-          `State ${checkpoint?.cell ?? checkpoint?.id} has no variable ${name}. No variable has changed.`,
+          `State ${checkpoint?.cell ?? checkpoint?.id ?? 0} has no variable ${name}. No variable has changed.`,
         );
       wanted.set(name, entry.chunk.hash);
     }

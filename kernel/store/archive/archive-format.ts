@@ -112,7 +112,7 @@ const isIndex = shape({
       ...{ state: orNull(hash), result: orNull(hash), display: orNull(hash), log: orNull(hash) },
       replaced: optional(shape({ id, parent: orNull(id) })),
       ...{ outputs: optional(hash), layout: optional(hash), seconds: optional(Number.isFinite) },
-      ...{ reads: names, writes: names, assigned: names },
+      ...{ reads: names, writes: names, assigned: names, follows: optional(orNull(id)) },
       carried: optional(listOf(tuple(text, id))),
     }),
   ),

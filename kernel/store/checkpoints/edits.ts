@@ -13,8 +13,8 @@ import type { Additions, Chunk, NewCheckpoint, StoredCheckpoint } from "../types
 
 export function record(db: Database, draft: NewCheckpoint, written: Written): StoredCheckpoint {
   const { run, cell, code, status, cellId, request, job, changes } = draft;
-  const { seconds, reads, writes, assigned, carried } = draft;
   const parent = standIn(db, draft.parent);
+  const { follows = parent, seconds, reads, writes, assigned, carried } = draft;
   const launch = job
     ? checkpointWhere(db, "run = ? AND cell = ? AND job = 0", run, cell)
     : undefined;
@@ -23,7 +23,7 @@ export function record(db: Database, draft: NewCheckpoint, written: Written): St
   const checkpoint: StoredCheckpoint = {
     ...{ id: newId(), parent, run, cell, code, status, label: null, time: timestamp() },
     bytes: written.bytes + (job ? claimPinnedBytes(db, written.roots) : 0),
-    ...{ cellId, request, job, changes, seconds, reads, writes, assigned, carried },
+    ...{ cellId, request, job, changes, follows, seconds, reads, writes, assigned, carried },
     state: draft.state?.hash ?? null,
     result: draft.result?.hash ?? null,
     display: draft.display?.hash ?? null,

@@ -1,0 +1,29 @@
+/** Checks the options of `TM`'s history calls. */
+
+/** What an option must be, in words, and the test of it. */
+export type Rule = readonly [wanted: string, holds: (value: unknown) => boolean];
+
+export const SWITCH: Rule = ["true or false", (value) => typeof value === "boolean"];
+export const COUNT: Rule = [
+  "a whole number from 0 up",
+  (value) => Number.isSafeInteger(value) && (value as number) >= 0,
+];
+
+/** Returns a copy of the options. Throws if one is unknown or of the wrong kind. */
+export function checkOptions<T>(call: string, options: unknown, rules: Record<keyof T, Rule>): T {
+  const names = Object.keys(rules);
+  if (options === undefined) return {} as T;
+  if (typeof options !== "object" || options === null || Array.isArray(options))
+    throw new TypeError(`The options of ${call} are an object: { ${names.join(", ")} }.`);
+  const given = Object.entries(options);
+  for (const [name, value] of given) {
+    if (!names.includes(name))
+      throw new TypeError(
+        `${call} has no option ${name}. It has ${names.slice(0, -1).join(", ")} and ${names.at(-1)}.`,
+      );
+    const [wanted, holds] = rules[name as keyof T];
+    if (value !== undefined && !holds(value))
+      throw new TypeError(`The option ${name} is ${wanted}.`);
+  }
+  return Object.fromEntries(given) as T;
+}

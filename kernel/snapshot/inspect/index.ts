@@ -1,0 +1,3 @@
+export { Difference } from "./changes";
+export { Inspector, type Where } from "./inspector";
+export { SavedValue } from "./saved-value";
