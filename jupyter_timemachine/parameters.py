@@ -1,12 +1,19 @@
-"""Lets papermill write a notebook's parameters as TypeScript. It finds this by an entry point."""
+"""Lets papermill write a notebook's parameters as TypeScript.
+
+papermill has no entry point for translators. It does load those for engines, so this module offers
+papermill's own engine under another name, and registers the translator as it is imported.
+"""
 
 import json
 import math
 import re
 from typing import Any
 
+from papermill.engines import NBClientEngine
 from papermill.models import Parameter
-from papermill.translators import Translator
+from papermill.translators import Translator, papermill_translators
+
+ENGINE = NBClientEngine
 
 _LARGEST_EXACT_INTEGER = 2**53 - 1
 _DECLARATION = re.compile(
@@ -67,3 +74,6 @@ class TypeScriptTranslator(Translator):  # type: ignore[misc]
             Parameter(found["name"], found["type"] or "None", found["value"], found["help"] or "")
             for found in _DECLARATION.finditer(parameters_cell["source"])
         ]
+
+
+papermill_translators.register("timemachine", TypeScriptTranslator)
