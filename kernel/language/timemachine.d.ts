@@ -175,7 +175,62 @@ declare namespace TimeMachine {
     close(data?: unknown): void;
   }
 
+  /** A control that the front end and the kernel both change. It is saved like any other value. */
+  interface Widget<T, State = ControlOptions<T>> {
+    value: T;
+    readonly state: Required<State>;
+    get<K extends keyof State>(key: K): Required<State>[K];
+    /** Changes the state, in the front end too. */
+    set(change: Partial<State>): void;
+    set<K extends keyof State>(key: K, value: State[K]): void;
+    /** Calls `handler` after each change, though not for a rewind. Returns a function that removes it. */
+    onChange(handler: (value: T, widget: this) => unknown): () => void;
+    /** Removes a handler. */
+    off(handler: Function): void;
+  }
+
+  interface CustomWidget<State> extends Widget<
+    State extends { value: infer T } ? T : State,
+    State
+  > {
+    /** Sends a message, which the widget's code hears as `msg:custom`. */
+    send(content: unknown, buffers?: Bytes[]): void;
+    /** Calls `handler` with each message from `model.send`. Returns a function that removes it. */
+    onMessage(handler: (content: any, buffers: Uint8Array[]) => unknown): () => void;
+  }
+
+  interface ControlOptions<T> {
+    value?: T;
+    label?: string;
+    disabled?: boolean;
+  }
+
+  /** Makes a control, whose options can be read and assigned later. `description` is another name for `label`. */
+  type Control<T, Own = object> = (
+    options?: ControlOptions<T> & Own & { description?: string },
+  ) => Widget<T, ControlOptions<T> & Own> & Required<ControlOptions<T> & Own>;
+
+  interface Widgets {
+    /** A number in a range. With `continuous: false`, it changes only when the handle is let go. */
+    slider: Control<number, { min?: number; max?: number; step?: number; continuous?: boolean }>;
+    /** One of a list of values, or of an object or a map of labels and values. */
+    select: Control<any, { options: readonly unknown[] | object }>;
+    checkbox: Control<boolean>;
+    /** A line of text. With `continuous: false`, it changes only on Enter or on leaving the field. */
+    text: Control<string, { placeholder?: string; continuous?: boolean }>;
+    /** Its value counts its clicks. */
+    button: Control<number>;
+    /** An anywidget: `esm` is the text of its module. The front end needs `pip install anywidget`. */
+    custom<State extends object>(options: {
+      esm: string;
+      css?: string;
+      state?: State;
+    }): CustomWidget<State>;
+  }
+
   interface Helpers {
+    /** Sliders, selects, checkboxes, text fields, buttons and anywidgets. */
+    widgets: Widgets;
     /** Shows HTML. As a template tag it escapes what it interpolates, except other `html` results. */
     html(source: Markup, ...values: unknown[]): Content;
     /** Shows Markdown. Also a template tag. */
@@ -231,7 +286,7 @@ declare namespace TimeMachine {
 /** The time machine: history, rewinds and background jobs. */
 declare var TM: TimeMachine.Calls;
 
-/** Rich output, hooks and comms. */
+/** Rich output, widgets, hooks and comms. */
 declare var Jupyter: TimeMachine.Helpers;
 
 /** The code of each cell, by number. */

@@ -12,10 +12,17 @@ class Stdin extends Readable {
   readonly fd = 0;
   /** The open `readline` interfaces. They read without end, so they say when they want a line. */
   readonly readers = new Set<object>();
+  #isReading = false;
+
+  constructor() {
+    super({ highWaterMark: 0 });
+    this.on("resume", this.#offer).on("newListener", this.#offer);
+  }
 
   /** Throws if the front end cannot be asked now. */
   ask(question: string): void {
     const answer = prompt(question);
+    this.#isReading = false;
     // The asker may not be listening yet.
     process.nextTick(() => this.push(answer === END ? null : `${answer}\n`));
   }
@@ -32,16 +39,18 @@ class Stdin extends Readable {
   }
 
   override _read(): void {
-    const isWanted = (): boolean =>
-      this.readers.size === 0 &&
-      this.readableLength === 0 &&
-      (this.readableFlowing === true || this.listenerCount("readable") > 0);
-    setImmediate(() => {
-      this.feed(isWanted, false);
-      // Without a push, a stream never calls this again.
-      if (!isWanted()) this.once("resume", () => this._read());
-    });
+    this.#isReading = true;
+    this.#offer();
   }
+
+  /** A stream reads ahead, and goes on flowing with no listener, so a read alone is no reason to ask. */
+  readonly #offer = (): void => {
+    const isWanted = (): boolean =>
+      this.#isReading &&
+      this.readers.size === 0 &&
+      this.listenerCount(this.readableFlowing ? "data" : "readable") > 0;
+    setImmediate(() => this.feed(isWanted, false));
+  };
 }
 
 type Reader = Interface & { input?: unknown; closed?: boolean };
@@ -89,7 +98,7 @@ export function captureStdin(): void {
     get() {
       if (!stdin) teachReadline();
       // An input that has ended must not end a later cell's.
-      if (!stdin?.readable) stdin = new Stdin({ highWaterMark: 0 });
+      if (!stdin?.readable) stdin = new Stdin();
       return stdin;
     },
   });
