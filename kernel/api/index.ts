@@ -116,6 +116,17 @@ export interface Rewound {
   inexact: Inexact[];
 }
 
+/** A row of `history.runs`: what an earlier run ended with. */
+export interface EarlierRun {
+  /** The id of the checkpoint that it stood on, with that checkpoint's run and time. */
+  checkpoint: string;
+  run: string;
+  time: string;
+  /** Sorted names, of the variables that imports made and of the others. */
+  imports: string[];
+  variables: string[];
+}
+
 type Nothing = Record<string, never>;
 
 export interface Methods extends RecordMethods {
@@ -146,7 +157,10 @@ export interface Methods extends RecordMethods {
   "history.diff": { params: { from: Ref; to: Ref }; result: Diff };
   "history.rewind": { params: { ref: Ref } & RewindOptions; result: Rewound };
   "history.undo": { params: Nothing; result: Rewound };
-  "history.resume": { params: Nothing; result: Rewound };
+  /** Without `ref`, it goes to the end of the first of `history.runs`. A damaged chunk costs only its own variables. */
+  "history.resume": { params: { ref?: Ref }; result: Rewound };
+  /** The earlier runs that ended with a variable, the latest first. If there is none, the latest with an import. */
+  "history.runs": { params: { limit?: number }; result: { runs: EarlierRun[] } };
   /** A `name` of null removes the label. */
   "history.label": { params: { ref: Ref; name: string | null }; result: Nothing };
   "history.clear": { params: { refs?: Ref[] }; result: Nothing };

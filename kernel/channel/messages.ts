@@ -149,12 +149,14 @@ export interface Requests {
   comm(params: { cause: Cause; event: CommEvent }): void;
   rewind(params: { ref: Ref; options: RewindOptions }): Rewound;
   undo(params: null): Rewound;
-  resume(params: null): Rewound;
+  resume(params: { ref?: Ref }): Rewound;
   /** Fills a runtime that replaces a dead one. */
   recover(params: { variables: boolean }): Rewound | null;
   /** Answered once the result is loaded, and no longer needs its pin. */
   jobEnded(params: JobReport & { result: Hash | null }): void;
   runJob(spec: JobSpec): JobEnd;
+  /** Saves what no checkpoint holds yet. The kernel is shutting down. */
+  saveUnsaved(params: null): void;
   /** Never answered. It lets user code's `exit` listeners run. */
   exit(params: null): void;
 }
@@ -165,6 +167,10 @@ export interface Calls {
   catchUp(params: null): void;
   /** Writes the late output that checkpoints are still owed. */
   saveOutputs(params: null): void;
+  /** Answered once little output is waiting to be published. */
+  awaitRoom(params: null): void;
+  /** Whether the interrupt that has just come is the one that a client sends ahead of a shutdown. */
+  isShuttingDown(params: null): boolean;
   transcript(params: null): Transcript;
   whyUnsaved(cell: number): string | undefined;
   whyMissing(cell: number): string | undefined;

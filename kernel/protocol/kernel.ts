@@ -119,7 +119,7 @@ export class Kernel {
     return (this.#shutdown ??= (async () => {
       this.queue.clear();
       this.stdin.withdraw();
-      await Promise.all([this.supervisor.stop(this.queue.busy), this.jobs.close()]);
+      await Promise.all([this.supervisor.stop(), this.jobs.close()]);
       this.keeper.flush();
       this.storage.end();
       setImmediate(() => {

@@ -29,6 +29,7 @@ const unread: string[] = [];
 let received = 0;
 const inbox: Incoming[] = [];
 let current: Shared;
+let setup: Setup;
 const outbox: string[] = [];
 let needsFence = false;
 let holdUntil = -1;
@@ -93,7 +94,12 @@ export function halt(): never {
 /** Waits for the kernel's first words. */
 export function connect(): Setup {
   delete process.env[FENCE_VARIABLE];
-  return receiveNext("setup").setup;
+  return (setup = receiveNext("setup").setup);
+}
+
+/** Whether this process runs the notebook's cells, and not a job. */
+export function isNotebook(): boolean {
+  return setup.role === "notebook";
 }
 
 /** The kernel's values, as of the last request or call. */

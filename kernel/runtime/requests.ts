@@ -28,7 +28,7 @@ function createHandlers(workspace: Workspace): Handlers<Plain> {
       runIn(createContext(cause, false), () => workspace.comms.receive(event)),
     rewind: ({ ref, options }) => machine.rewind(ref, options),
     undo: () => machine.undo(),
-    resume: () => machine.resume(),
+    resume: ({ ref }) => machine.resume(ref),
     recover({ variables }) {
       workspace.transcript.inherit();
       workspace.transcript.inputs();
@@ -36,6 +36,7 @@ function createHandlers(workspace: Workspace): Handlers<Plain> {
     },
     jobEnded: (report) => workspace.jobs.ended(report),
     runJob: (spec) => runJob(workspace, spec),
+    saveUnsaved: () => machine.saveUnsaved(),
     exit: () => process.exit(0),
   };
 }

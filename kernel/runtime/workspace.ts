@@ -81,6 +81,7 @@ export async function createWorkspace(setup: Setup): Promise<Workspace> {
     hooks: { cell: cellGlobals.scope, jsx, Fragment },
     cellGlobal: (name) => cellGlobals.original(name),
     widgets,
+    results: transcript,
   });
   addHistoryCalls(TM, machine.calls, display);
   setSourceFinder((filename) => uninterruptible(() => rebuiltSource(filename, host.inputs)));

@@ -25,5 +25,7 @@ export { type Codec, codecs } from "./libraries/prototype-info";
 export { isObject, specialObjects, uniqueToken } from "./special-objects";
 export { warmUpSnapshots } from "./warm-up";
 export { Restore, type RestoreOptions } from "./restore/restore";
-export { UNLOADED } from "./capture/roots";
+export { type Root, UNLOADED } from "./capture/roots";
 export { readSnapshots, versionsIn } from "./restore/module-sources";
+export { ownObjects } from "./restore/own-objects";
+export { ancestry, endToResume, namesByChanges } from "./run-ends";

@@ -132,17 +132,17 @@ describe("finding", () => {
   });
 
   test("a run resumes where the last other run stood", () => {
-    expect(history.resumePoint("now")).toBeUndefined();
+    expect(history.resumePoints("now")[0]).toBeUndefined();
     const old = extend(history, null, { run: "old" });
     const [a, b] = [extend(history, null), extend(history, null)];
     extend(history, null, { job: true });
     extend(history, null, { run: "now" });
     history.setHead("run", a.id);
-    expect(history.resumePoint("now")?.id).toBe(a.id);
+    expect(history.resumePoints("now")[0]?.id).toBe(a.id);
     history.clear([a.id]);
-    expect(history.resumePoint("now")?.id).toBe(b.id);
+    expect(history.resumePoints("now")[0]?.id).toBe(b.id);
     history.clear([b.id]);
-    expect(history.resumePoint("now")?.id).toBe(old.id);
+    expect(history.resumePoints("now")[0]?.id).toBe(old.id);
   });
 });
 

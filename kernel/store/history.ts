@@ -90,8 +90,8 @@ export class DiskHistory implements History {
     this.#connection.write((db) => runs.setHead(db, run, id));
   }
 
-  resumePoint(run: string): StoredCheckpoint | undefined {
-    return this.#connection.read((db) => runs.resumePoint(db, run));
+  resumePoints(run: string): StoredCheckpoint[] {
+    return this.#connection.read((db) => runs.resumePoints(db, run));
   }
 
   label(id: string, name: string | null): void {

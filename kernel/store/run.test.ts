@@ -76,7 +76,7 @@ describe("attach", () => {
     run.attach(path);
     expect(run.history().head(run.id)).toBe(early.id);
     expect(readTree(run.history(), node("pinned").hash)).toEqual(["pinned"]);
-    expect(run.history().resumePoint(run.id)?.code).toBe("yesterday");
+    expect(run.history().resumePoints(run.id)[0]?.code).toBe("yesterday");
     expect(codes(path)).toEqual(["yesterday", "early"]);
     expect(readdirSync(root)).toHaveLength(1);
     run.end();
@@ -129,7 +129,7 @@ describe("persist", () => {
     const path = notebook("a.ipynb");
     runOnce(path, "yesterday");
     const run = start(path);
-    const { id } = run.history().resumePoint(run.id);
+    const { id } = run.history().resumePoints(run.id)[0];
     run.history().setHead(run.id, id);
     run.setPersist(false);
     expect(save(run, "today").parent).toBe(id);

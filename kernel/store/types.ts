@@ -129,8 +129,8 @@ export interface History extends HistoryReader {
   /** Where a run stands. Null before its first checkpoint, and once that one is forgotten. */
   head(run: string): string | null;
   setHead(run: string, id: string | null): void;
-  /** Where the last other run that saved anything stood at its end. */
-  resumePoint(run: string): StoredCheckpoint | undefined;
+  /** Where each other run that saved anything stood at its end, the latest first. */
+  resumePoints(run: string): StoredCheckpoint[];
   /** A label names one checkpoint: giving it again moves it. Null removes it. */
   label(id: string, name: string | null): void;
   /** Forgets these checkpoints, or all, and frees what nothing else holds. Children get the nearest ancestor left. */

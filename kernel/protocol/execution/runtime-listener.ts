@@ -7,16 +7,20 @@ import type { StoredCheckpoint } from "../../store";
 import type { Keeper } from "../keeping/keeper";
 import type { Comms } from "../rpc/comms";
 import type { LiveSettings } from "../settings";
+import type { Pacer } from "../transport/pacer";
 import type { Sockets } from "../transport/sockets";
 import type { Cells } from "./cells";
 import type { Inputs } from "./inputs";
 import type { Outputs } from "./outputs";
+import type { Supervisor } from "./supervisor";
 
 /** The parts that a runtime's news and calls go to. */
 export interface ListenerHost {
   readonly inputs: Inputs;
   readonly outputs: Outputs;
   readonly keeper: Pick<Keeper, "flush">;
+  readonly pacer: Pick<Pacer, "room">;
+  readonly supervisor: Pick<Supervisor, "isAboutToStop">;
   readonly settings: LiveSettings;
   readonly jobs: Registry;
   readonly cells: Pick<Cells, "running" | "ask" | "whyUnsaved" | "whyMissing" | "noteUnsaved">;
@@ -30,6 +34,8 @@ export interface ListenerHost {
 export function createCalls(host: ListenerHost): Handlers<Calls> {
   return {
     catchUp: () => undefined,
+    awaitRoom: () => host.pacer.room(),
+    isShuttingDown: () => host.supervisor.isAboutToStop(),
     saveOutputs: () => host.keeper.flush(),
     transcript: () => host.inputs.transcript(),
     whyUnsaved: (cell) => host.cells.whyUnsaved(cell),

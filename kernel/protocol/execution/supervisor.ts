@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Rewound } from "../../api";
 import { ProcessEnded, RuntimeProcess, type Listener } from "../../channel/child";
 import { messageOf, type Params, type Requests, type Result } from "../../channel/messages";
@@ -8,6 +9,10 @@ import { spawnRuntime, type Spawned } from "../../channel/spawn";
 const STUCK_MS = 3000;
 /** How long user code's `exit` listeners get at shutdown. */
 const EXIT_MS = 500;
+/** How long saving gets at shutdown. Jupyter kills a kernel five seconds after it asks it to stop. */
+const SAVE_MS = 4000;
+/** A client's shutdown request follows its interrupt within this time. */
+const SHUTDOWN_GAP_MS = 200;
 
 export interface SupervisorHost {
   setup: Setup;
@@ -27,6 +32,9 @@ export class Supervisor {
   #warned = false;
   #forced = false;
   #stopping = false;
+  readonly #stopped = Promise.withResolvers<void>();
+  /** The answer to the last cell. */
+  #execution: Promise<unknown> | undefined;
 
   constructor(first: Spawned, host: SupervisorHost) {
     this.#host = host;
@@ -47,7 +55,9 @@ export class Supervisor {
     method: M,
     params: Params<Requests[M]>,
   ): Promise<Result<Requests[M]>> {
-    return this.#process.request(method, params);
+    const answer = this.#process.request(method, params);
+    if (method === "execute") this.#execution = answer;
+    return answer;
   }
 
   share(): void {
@@ -72,11 +82,25 @@ export class Supervisor {
     if (this.end && !this.#stopping) this.#host.warn(await this.replace());
   }
 
-  async stop(busy: boolean): Promise<void> {
+  /** Whether `stop` has been called, or is within a moment. */
+  async isAboutToStop(): Promise<boolean> {
+    if (!this.#stopping) await Promise.race([this.#stopped.promise, sleep(SHUTDOWN_GAP_MS)]);
+    return this.#stopping;
+  }
+
+  /** Ends the runtime. A running cell is interrupted, and what is unsaved is saved if time allows. */
+  async stop(): Promise<void> {
     this.#stopping = true;
-    const timer = setTimeout(() => this.#process.kill(), busy ? 0 : EXIT_MS);
-    this.#process.request("exit", null).catch(() => undefined);
-    await this.#process.ended;
+    this.#stopped.resolve();
+    const process = this.#process;
+    let timer = setTimeout(() => process.kill(), SAVE_MS);
+    process.interrupt();
+    await this.#execution?.catch(() => undefined);
+    await process.request("saveUnsaved", null).catch(() => undefined);
+    clearTimeout(timer);
+    timer = setTimeout(() => process.kill(), EXIT_MS);
+    process.request("exit", null).catch(() => undefined);
+    await process.ended;
     clearTimeout(timer);
   }
 

@@ -2,6 +2,7 @@
 import { PROTOCOL_VERSION, type MimeBundle, type Ref, type Rewound } from "../../api";
 import { ProcessEnded } from "../../channel/child";
 import { diffStates, listVariables } from "../../snapshot/catalog";
+import { endsToOffer } from "../../snapshot/run-ends";
 import {
   findRestorable,
   idsMeantBy,
@@ -94,7 +95,18 @@ export function createMethods(host: MethodsHost): Implementation {
     "history.rewind": ({ ref, ...options }) =>
       inRuntime(() => host.supervisor.request("rewind", { ref, options })),
     "history.undo": () => inRuntime(() => host.supervisor.request("undo", null)),
-    "history.resume": () => inRuntime(() => host.supervisor.request("resume", null)),
+    "history.resume": ({ ref }) => inRuntime(() => host.supervisor.request("resume", { ref })),
+    "history.runs": ({ limit = Infinity }) => ({
+      runs: endsToOffer(host.storage.history, host.storage.run)
+        .take(limit)
+        .map(({ checkpoint: { id, run, time }, ...names }) => ({
+          checkpoint: id,
+          run,
+          time,
+          ...names,
+        }))
+        .toArray(),
+    }),
     "history.label"({ ref, name = null }) {
       host.storage.history.label(find(ref).id, name);
       host.historyChanged();

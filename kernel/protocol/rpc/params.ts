@@ -91,7 +91,8 @@ export const PARAMS: Record<Method, Shape> = {
     before: optional(boolean),
   },
   "history.undo": {},
-  "history.resume": {},
+  "history.resume": { ref: optional(ref) },
+  "history.runs": { limit: optional(integer(1)) },
   "history.label": { ref, name: label },
   // A null that a client sent by mistake must not clear everything.
   "history.clear": { refs: ifPresent(listOf("refs", ref)) },

@@ -4,7 +4,8 @@ import { batched, call, send, skipFence } from "../channel";
 import { interruptChildren } from "./child-processes";
 import { showWhenSettled } from "../display/promises";
 import { describeError, errorBundle } from "../errors";
-import { Interrupted, enterUninterruptible, takeInterrupt } from "../interrupts";
+import { adviseOnMissingName } from "../history/recovery/missing-name";
+import { Interrupted, enterUninterruptible, takeInterrupt, uninterruptible } from "../interrupts";
 import { isJob } from "../jobs/job-handle";
 import { flushProgress } from "../output/progress";
 import { runSource } from "./run-source";
@@ -124,7 +125,13 @@ export class CellRun {
       return { status: "ok", value, rendered, expressions: await this.#evaluateExpressions() };
     } catch (thrown) {
       if (Interrupted.is(thrown)) return interruptedOutcome();
-      return { status: "error", error: describeError(thrown), thrown };
+      const { history, run } = this.#workspace;
+      const error = describeError(thrown);
+      return {
+        status: "error",
+        error: uninterruptible(() => adviseOnMissingName(error, history, run)),
+        thrown,
+      };
     }
   }
 

@@ -1,12 +1,14 @@
 import type { Transcript as Earlier } from "../../channel/messages";
 import { call } from "../channel";
+import type { Results } from "../history/old-results";
 import type { Machine } from "../history/types";
 
 /** `In`, `Out` and `ans`. */
-export class Transcript {
+export class Transcript implements Results {
+  /** `Out` itself. Code that takes it from here must not hand a result to the user. */
+  readonly out: Record<number, unknown> = {};
   readonly #inputs = new Map<number, string>();
   readonly #in: Record<number, string> = {};
-  readonly #out: Record<number, unknown> = {};
   readonly #machine: () => Machine;
   #last: () => unknown = () => undefined;
   #inherited = false;
@@ -23,7 +25,7 @@ export class Transcript {
   get Out(): Record<number, unknown> {
     this.#catchUp();
     this.#machine().reachedHidden();
-    return this.#out;
+    return this.out;
   }
 
   get ans(): unknown {
@@ -48,18 +50,22 @@ export class Transcript {
     Reflect.set(this.#in, cell, code);
   }
 
+  isAns(value: unknown): boolean {
+    return !this.#inherited && this.#last() === value;
+  }
+
   setAns(value: unknown): void {
     this.#last = () => value;
   }
 
   setOut(cell: number, value: unknown): void {
     const descriptor = { value, configurable: true, enumerable: true, writable: true };
-    Reflect.defineProperty(this.#out, cell, descriptor);
+    Reflect.defineProperty(this.out, cell, descriptor);
   }
 
   /** Makes `Out[cell]` call `load` until it succeeds. Listing `Out` leaves it out until then. */
   setOutLater(cell: number, load: () => unknown): void {
-    Reflect.defineProperty(this.#out, cell, {
+    Reflect.defineProperty(this.out, cell, {
       configurable: true,
       enumerable: false,
       get: () => {
@@ -78,6 +84,6 @@ export class Transcript {
     for (const [cell, code] of inputs) this.addInput(cell, code);
     for (const cell of results) this.setOutLater(cell, () => this.#machine().calls.ans(cell));
     const last = results.at(-1);
-    if (last !== undefined) this.#last = () => this.#out[last];
+    if (last !== undefined) this.#last = () => this.out[last];
   }
 }

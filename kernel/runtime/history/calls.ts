@@ -159,7 +159,11 @@ function rewindCalls({
       );
     },
     undo: () => void announce(() => rewinder.undo()),
-    resume: () => past(host.uninterruptible(() => rewinder.resumePoint())),
+    resume() {
+      const checkpoint = host.uninterruptible(() => rewinder.resumePoint());
+      const { result } = announce(() => rewinder.resume(checkpoint));
+      return viewer.present(scope, checkpoint, result, checkpoint.result !== null);
+    },
     inexact: (ref) => host.uninterruptible(() => rewinder.inexact(findRestorable(scope, ref))),
   };
 }

@@ -1,7 +1,12 @@
 /** Words for the variables that a rewind could not restore exactly. */
 import type { Inexact } from "../../api";
 import { State } from "../../snapshot";
-import type { HistoryReader, RefScope, StoredCheckpoint } from "../../store";
+import {
+  DamagedError,
+  type HistoryReader,
+  type RefScope,
+  type StoredCheckpoint,
+} from "../../store";
 
 const MOST_CELLS_NAMED = 5;
 const MOST_SEARCHED = 100;
@@ -45,8 +50,14 @@ function firstMaker(
   added: StoredCheckpoint,
   name: string,
 ): StoredCheckpoint {
-  const hashIn = ({ state }: StoredCheckpoint): string | undefined =>
-    state ? State.read(reader, state).entries.get(name)?.summary.hash : undefined;
+  const hashIn = ({ state }: StoredCheckpoint): string | undefined => {
+    try {
+      return state ? State.read(reader, state).entries.get(name)?.summary.hash : undefined;
+    } catch (error) {
+      if (error instanceof DamagedError) return undefined;
+      throw error;
+    }
+  };
   const earlier = reader
     .list({ query: name, before: added.id, limit: MOST_SEARCHED })
     .filter(

@@ -59,6 +59,7 @@ export function createMachineHost(run: string): MachineHost {
       stopBatching();
       return userCode(work);
     },
+    isShuttingDown: () => call("isShuttingDown", null),
     interrupted: isInterrupted,
   };
 }

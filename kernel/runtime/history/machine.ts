@@ -16,6 +16,7 @@ import { evaluate, runtimeHooks } from "../execution/evaluate";
 import { installAliases } from "../tracking/global-keys";
 import { wordsOf } from "../tracking/host-globals";
 import { JobVariables } from "../jobs/job-variables";
+import { OldResults, type Results } from "./old-results";
 import { Partway } from "./partway/partway";
 import { Recorder } from "./recorder";
 import { type RewindResult, Rewinder } from "./rewinder";
@@ -31,6 +32,7 @@ export interface RunningMachine extends Machine {
 export interface Referred {
   /** Further members of `__tm`. */
   hooks: object;
+  results: Results;
   /** A global that only cells have. */
   cellGlobal(name: string): unknown;
   widgets: { Widget: Function; restored(found: object[]): void };
@@ -39,7 +41,7 @@ export interface Referred {
 export async function createMachine(
   host: MachineHost,
   modules: Modules,
-  { hooks, cellGlobal, widgets }: Referred,
+  { hooks, cellGlobal, widgets, results }: Referred,
 ): Promise<RunningMachine> {
   await initHashing();
   // A pooled Buffer shares its memory with unrelated ones, which a save would store and a rewind overwrite.
@@ -59,6 +61,7 @@ export async function createMachine(
   const rewinder = new Rewinder(host, tracker, recorder, scope);
   const partway = new Partway(host, recorder);
   const viewer = new Viewer(host, tracker);
+  const oldResults = new OldResults(host, tracker, results);
   const job = new JobVariables(host, tracker, recorder, asyncModules);
   let cellWords = new Set<string>();
 
@@ -83,7 +86,10 @@ export async function createMachine(
     hostGlobal: (name) => cellGlobal(name) ?? hostGlobals.original(name)?.value,
     reachesHost: (text) => hostGlobals.reachedByFunction(text),
   });
-  rewinder.onRestore = () => widgets.restored(instancesOf(tracker.heap, widgets.Widget));
+  rewinder.onRestore = () => {
+    oldResults.follow();
+    widgets.restored(instancesOf(tracker.heap, widgets.Widget));
+  };
   modules.aroundLoad(() => hostGlobals.watchLoad(cellWords));
   modules.onLoad(({ url, how, exports }) => {
     activity.note();
@@ -147,7 +153,10 @@ export async function createMachine(
       tracker.inCell = false;
       tracker.wasClosed = false;
       if (saved) tracker.atRest(() => recorder.saveCell(saved.info, storable(saved.outcome)));
+      if (saved) oldResults.add(saved.info.cell);
       viewer.beginCell("");
+      // The reply need not wait for it.
+      queueMicrotask(() => oldResults.trim());
       // Until then, a callback is noticed as it is in a cell.
       queueMicrotask(() => tracker.idle());
       return { selfContained: tracker.wasClosed };
@@ -163,7 +172,8 @@ export async function createMachine(
 
     rewind: (ref, options) => runRewind(() => rewinder.to(ref, options)),
     undo: () => runRewind(() => rewinder.undo()),
-    resume: () => runRewind(() => rewinder.past(rewinder.resumePoint())),
+    resume: (ref) => runRewind(() => rewinder.resume(rewinder.resumePoint(ref))),
+    saveUnsaved: () => host.uninterruptible(() => tracker.atRest(() => recorder.saveUnsaved())),
     recover: () => runRewind(() => rewinder.recover()),
 
     prepareJob: (work) => job.prepare(work),

@@ -17,14 +17,14 @@ export function withProgress<T>(
   host: MachineHost,
   text: string,
   work: (progress: ProgressReporter) => T,
-  isStopped?: () => boolean,
+  isStopped = (interrupted: () => boolean): boolean => interrupted(),
 ): T {
   return host.uninterruptible((interrupted) => {
     const started = performance.now();
     let due = started + QUIET_MS;
     let shown = 0;
     const pulse = (fraction?: number): void => {
-      if ((isStopped ?? interrupted)()) throw new Stopped("interrupted");
+      if (isStopped(interrupted)) throw new Stopped("interrupted");
       const now = performance.now();
       if (now < due) return;
       due = now + UPDATE_MS;

@@ -77,17 +77,36 @@ export class Recorder {
       return;
     }
     try {
-      withProgress(host, "Saving", (progress) => {
-        const [before, started] = [this.settled, workClock()];
-        const details = { ...info, status: outcome.status, label, display: displayChunk(outcome) };
-        const { parent, changes } = this.#save(details, progress, resultExtras(outcome));
-        if (hasChanges(this.settled.changesFrom(before))) this.undoStack.push(parent);
-        if (workClock() - started > SLOW_MS) this.#hint(changes, workClock() - started);
-      });
+      withProgress(
+        host,
+        "Saving",
+        (progress) => {
+          const [before, started] = [this.settled, workClock()];
+          const details = {
+            ...info,
+            status: outcome.status,
+            label,
+            display: displayChunk(outcome),
+          };
+          const { parent, changes } = this.#save(details, progress, resultExtras(outcome));
+          if (hasChanges(this.settled.changesFrom(before))) this.undoStack.push(parent);
+          if (workClock() - started > SLOW_MS) this.#hint(changes, workClock() - started);
+        },
+        // A client interrupts before it shuts down, and that must not cost the cell its checkpoint.
+        (interrupted) => interrupted() && !host.isShuttingDown(),
+      );
       this.#failure = undefined;
     } catch (error) {
       this.#fail(info.cell, error);
     }
+  }
+
+  /** Saves the variables if they differ from the last checkpoint's. No interrupt stops it. */
+  saveUnsaved(): void {
+    if (!this.#host.settings().saving) return;
+    const steady: ProgressReporter = { pulse: () => undefined };
+    if (hasChanges(this.#tracker.capture(steady).changesFrom(this.settled)))
+      this.saveBetween("// Changes made before the kernel stopped", steady);
   }
 
   /** A checkpoint that belongs to no cell. */

@@ -1,6 +1,14 @@
-import type { Inexact, RewindOptions, Rewound } from "../../api";
+import type { Inexact, Ref, RewindOptions, Rewound } from "../../api";
 import { startOf } from "../../origins";
-import { isWhole, type Key, readValue, Restore, type RestoreOptions, State } from "../../snapshot";
+import {
+  endToResume,
+  isWhole,
+  type Key,
+  readValue,
+  Restore,
+  type RestoreOptions,
+  State,
+} from "../../snapshot";
 import {
   DamagedError,
   findRestorable,
@@ -12,6 +20,7 @@ import {
 } from "../../store";
 import { type ProgressReporter, restoring } from "./progress";
 import { hasChanges, type Recorder } from "./recorder";
+import { type Salvage, salvage } from "./recovery/salvage";
 import { explain } from "./inexact";
 import { RESULT, type Tracker } from "../tracking/tracker";
 import type { MachineHost } from "./types";
@@ -49,10 +58,19 @@ export class Rewinder {
   }
 
   past(checkpoint: Restorable | undefined, options: RewindOptions = {}): RewindResult {
+    return this.#undoably((progress) => this.#restore(checkpoint, options, progress));
+  }
+
+  /** Like `past`, but a damaged chunk costs only its own variables. */
+  resume(checkpoint: Restorable): RewindResult {
+    return this.#undoably((progress) => this.#restoreWhatIsSound(checkpoint, progress));
+  }
+
+  #undoably(restore: (progress: ProgressReporter) => RewindResult): RewindResult {
     return restoring(this.#host, (progress) => {
       const before = this.#keepPresent(progress);
       const from = this.#recorder.currentHead().id;
-      const rewound = this.#restore(checkpoint, options, progress);
+      const rewound = restore(progress);
       if (hasChanges(this.#recorder.settled.changesFrom(before)))
         this.#recorder.undoStack.push(from);
       return rewound;
@@ -85,13 +103,15 @@ export class Rewinder {
     });
   }
 
-  resumePoint(): Restorable {
-    const found = this.#host.history().resumePoint(this.#host.run);
+  /** The checkpoint that `ref` names, or else where the last earlier run that had a variable ended. */
+  resumePoint(ref?: Ref): Restorable {
+    if (ref !== undefined) return findRestorable(this.#scope, ref);
+    const found = endToResume(this.#host.history(), this.#host.run);
     if (!found)
       throw new Error(
         "There is nothing to resume: no earlier run of this notebook saved a checkpoint.",
       );
-    return findRestorable(this.#scope, found.id);
+    return findRestorable(this.#scope, found.checkpoint.id);
   }
 
   /** For a runtime that has just started. */
@@ -100,7 +120,7 @@ export class Rewinder {
       const { id } = this.#recorder.currentHead();
       return id === null
         ? { head: null, inexact: [] }
-        : this.#restore(findRestorable(this.#scope, id), {}, progress);
+        : this.#restoreWhatIsSound(findRestorable(this.#scope, id), progress);
     });
   }
 
@@ -141,16 +161,27 @@ export class Rewinder {
     throw new Error("There is nothing to undo.");
   }
 
+  #restoreWhatIsSound(checkpoint: Restorable, progress: ProgressReporter): RewindResult {
+    try {
+      return this.#restore(checkpoint, {}, progress);
+    } catch (error) {
+      if (!(error instanceof DamagedError)) throw error;
+      return this.#restore(checkpoint, {}, progress, salvage(this.#host.history(), checkpoint));
+    }
+  }
+
   #restore(
     checkpoint: Restorable | undefined,
     { only, keepNew }: RewindOptions,
     progress: ProgressReporter,
+    salvaged?: Salvage,
   ): RewindResult {
     const host = this.#host;
     const tracker = this.#tracker;
     const recorder = this.#recorder;
     const history = host.history();
-    const target = checkpoint ? State.read(history, checkpoint.state) : State.empty;
+    const target =
+      salvaged?.state ?? (checkpoint ? State.read(history, checkpoint.state) : State.empty);
     const now = tracker.state;
     const wanted = new Map<Key, Hash>();
     for (const name of only ?? target.entries.keys()) {
@@ -161,10 +192,11 @@ export class Rewinder {
         );
       wanted.set(name, entry.chunk.hash);
     }
-    if (checkpoint?.result && !only) wanted.set(RESULT, checkpoint.result);
+    if (checkpoint?.result && !only && !salvaged) wanted.set(RESULT, checkpoint.result);
     // A crashed cell borrows its parent's state, whose pages may also hold parts of the parent's result.
     const mayBeCrash = checkpoint?.status === "error" && !hasChanges(checkpoint.changes);
-    const whole = !only && !mayBeCrash;
+    const hasStrayRecords = mayBeCrash || salvaged !== undefined;
+    const whole = !only && !hasStrayRecords;
     const later = only ? [] : now.names.filter((name) => !target.entries.has(name));
     const doomed = keepNew ? [] : later.filter((name) => this.#canRemove(name, target));
     const restore = this.#prepare(
@@ -176,7 +208,8 @@ export class Rewinder {
     if (!only) recorder.moveHead(checkpoint?.id ?? null);
 
     const { values, flaws } = restore.commit();
-    if (mayBeCrash && !only) tracker.heap.reconsider();
+    for (const [name, flaw] of salvaged?.flaws ?? []) flaws.set(name, flaw);
+    if (hasStrayRecords && !only) tracker.heap.reconsider();
     for (const name of doomed) tracker.variables.remove(name);
     for (const [key, value] of values) {
       if (typeof key !== "string") continue;

@@ -42,6 +42,8 @@ export interface MachineHost {
   breakable<T>(work: () => T): { value: T } | undefined;
   /** Marks where `breakable` may be broken. Outside it, and on Windows, only calls `work`. Cheap. */
   userCode<T>(work: () => T): T;
+  /** Whether an interrupt that has just come is the start of a shutdown. It may wait a moment to know. */
+  isShuttingDown(): boolean;
   /** Whether the cell that caused the calling code to run has been interrupted. Cheap. */
   interrupted(): boolean;
 }
@@ -98,7 +100,9 @@ export interface Machine {
   /** For the comm. They reject with the message that `TM` would throw. */
   rewind(ref: Ref, options: RewindOptions): Promise<Rewound>;
   undo(): Promise<Rewound>;
-  resume(): Promise<Rewound>;
+  resume(ref?: Ref): Promise<Rewound>;
+  /** Saves what has changed since the last checkpoint, by a timer or in a cell whose save failed. */
+  saveUnsaved(): void;
   /** Puts the run's head back into a runtime that replaces a dead one. */
   recover(): Promise<Rewound>;
 

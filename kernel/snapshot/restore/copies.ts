@@ -18,6 +18,16 @@ function isClassPart({ kind, info, keys, attributes }: Shape): boolean {
   return kind === "class" || (kind === "member" && info === "prototype");
 }
 
+/** Whether a copy uses the notebook's own object for such a record, where there is one. */
+export function isLent(shape: Shape): boolean {
+  return isClassPart(shape) || /^(symbol|library|opaque)$/.test(shape.kind);
+}
+
+export interface CopyOptions extends Omit<RebuildOptions, "pulse"> {
+  /** Builds only the objects that have been collected, and uses the others as they are now. */
+  reusesSurvivors?: boolean;
+}
+
 /**
  * Copies of the values of one checkpoint. They share among themselves what the originals shared.
  * With the notebook they share what cannot be copied, and what `instanceof` and symbol keys need.
@@ -26,9 +36,9 @@ export class Copies {
   readonly #pages = new Map<number, Page>();
   readonly #flaws = new Map<number, string>();
   readonly #heap: Heap;
-  readonly #options: Omit<RebuildOptions, "pulse">;
+  readonly #options: CopyOptions;
 
-  constructor(heap: Heap, options: Omit<RebuildOptions, "pulse">) {
+  constructor(heap: Heap, options: CopyOptions) {
     this.#heap = heap;
     this.#options = options;
   }
@@ -60,6 +70,7 @@ export class Copies {
       for (const id of missing) table.get(id).objects[id - table.get(id).base] = undefined;
       throw error;
     }
+    if (this.#options.reusesSurvivors) this.#heap.retired.addRebuilt(table, missing);
     return { value: rebuilder.valueAt(root), summary, flaw: rebuilder.finish(root, summary) };
   }
 
@@ -79,7 +90,7 @@ export class Copies {
   #reuse(page: Page, index: number, lent: unknown[]): boolean {
     if (page.objects[index] !== undefined) return true;
     const shape = page.records.shapes[index]!;
-    if (!isClassPart(shape) && !/^(symbol|library|opaque)$/.test(shape.kind)) return false;
+    if (!this.#options.reusesSurvivors && !isLent(shape)) return false;
     page.objects[index] = this.#liveObject(page, index);
     if (page.objects[index] === undefined) return false;
     if (isClassPart(shape)) lent.push(page.objects[index]);

@@ -65,7 +65,7 @@ test("an import adds what is new, with its values and head", () => {
   const imported = scratch.open(library.lookUp(notebook).directory);
   expect(imported.list()).toEqual(saved);
   expect(imported.stats()).toEqual(history.stats());
-  expect(imported.resumePoint("new")).toEqual(saved[3]);
+  expect(imported.resumePoints("new")[0]).toEqual(saved[3]);
 });
 
 test("an import with a bad chunk adds nothing", () => {

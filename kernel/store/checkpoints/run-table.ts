@@ -36,15 +36,18 @@ export function liveRuns(db: Database): string[] {
     .map(([run]) => run);
 }
 
-/** A run whose head was forgotten stands at its newest checkpoint that is left. */
-export function resumePoint(db: Database, run: string): StoredCheckpoint | undefined {
-  const last = checkpointWhere(
-    db,
-    `+run != ? AND (job = 0 OR run IN (SELECT id FROM runs WHERE head IS NOT NULL))
-     ORDER BY seq DESC`,
+/** Where each other run stands, the one that saved last first. A run whose head was forgotten stands at its newest checkpoint that is left. */
+export function resumePoints(db: Database, run: string): StoredCheckpoint[] {
+  const newest = db.column<number>(
+    `SELECT max(seq) FROM checkpoints
+     WHERE run != ? AND (job = 0 OR run IN (SELECT id FROM runs WHERE head IS NOT NULL))
+     GROUP BY run ORDER BY 1 DESC`,
     run,
   );
-  return last && (checkpointById(db, headOf(db, last.run)) ?? last);
+  return newest.flatMap((seq) => {
+    const last = checkpointWhere(db, "seq = ?", seq);
+    return last ? (checkpointById(db, headOf(db, last.run)) ?? last) : [];
+  });
 }
 
 export function addPin(db: Database, key: string, run: string, { roots, bytes }: Written): void {

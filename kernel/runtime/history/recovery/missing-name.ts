@@ -1,0 +1,50 @@
+/** Tells the user how to get back a variable that is not defined, if history holds it. */
+import type { ErrorContent } from "../../../channel/messages";
+import { endToResume } from "../../../snapshot";
+import type { History, StoredCheckpoint } from "../../../store";
+
+/** How many of the newest checkpoints that mention a name are searched for one that made it. */
+const MOST_SEARCHED = 500;
+
+/** The error, with advice under its traceback if it is about such a name. Never throws. */
+export function adviseOnMissingName(
+  error: ErrorContent,
+  history: () => History,
+  run: string,
+): ErrorContent {
+  const name = error.ename === "ReferenceError" && /^(\S+) is not defined$/.exec(error.evalue)?.[1];
+  try {
+    const advice = name && adviceFor(name, history(), run);
+    return advice ? { ...error, traceback: [...error.traceback, "", advice] } : error;
+  } catch {
+    // The next save meets the same fault, and reports it.
+    return error;
+  }
+}
+
+function adviceFor(name: string, history: History, run: string): string | undefined {
+  const maker = history
+    .list({ query: name, limit: MOST_SEARCHED })
+    .findLast(({ changes }) => changes.added.includes(name) || changes.changed.includes(name));
+  const restore = ({ id, cell, run: own }: StoredCheckpoint): string =>
+    `TM.past(${own === run && cell !== null ? cell : JSON.stringify(id)}, { only: [${JSON.stringify(name)}] })`;
+
+  if (maker?.run === run) {
+    const cell = maker.cell === null ? undefined : `cell ${maker.cell}`;
+    const story = maker.job
+      ? `${cell ? `The job of ${cell}` : "A job"} made ${name}, in its own copy of the variables.`
+      : `History has ${name} as ${cell ?? "an earlier checkpoint"} left it.`;
+    return `${story} ${restore(maker)} brings it here.`;
+  }
+  const end = endToResume(history, run);
+  if (end && [...end.variables, ...end.imports].includes(name)) {
+    return (
+      `An earlier run ended with ${name}. TM.resume() goes back to all of that run's variables, ` +
+      `and ${restore(end.checkpoint)} brings just this one.`
+    );
+  }
+  return (
+    maker &&
+    `${maker.job ? "A job of an" : "An"} earlier run made ${name}. ${restore(maker)} brings it here.`
+  );
+}
