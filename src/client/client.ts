@@ -3,6 +3,7 @@ import type { Kernel, KernelMessage } from "@jupyterlab/services";
 import type { TranslationBundle } from "@jupyterlab/translation";
 import { Signal } from "@lumino/signaling";
 import { KERNEL_NAME, PROTOCOL_VERSION, type Method, type Methods } from "../../kernel/api";
+import { coalesce } from "../coalesce";
 import { messageOf } from "../format";
 import type { ClientState, ITimeMachineClient, KernelNotification } from "../tokens";
 import { RpcComm } from "./comm";
@@ -11,6 +12,8 @@ import { RpcComm } from "./comm";
 export class Client implements ITimeMachineClient {
   readonly stateChanged = new Signal<this, ClientState>(this);
   readonly notified = new Signal<this, KernelNotification>(this);
+  /** Emits when a message from the kernel never came, so a notification may have been missed. */
+  readonly lost = new Signal<this, void>(this);
   state: ClientState = "starting";
   /** The kernel's run, as of the last time the state was `ready`. */
   run: string | null = null;
@@ -64,7 +67,16 @@ export class Client implements ITimeMachineClient {
     }
     if (!isTimeMachine(kernel.name)) return this.#setState("foreign");
     // Messages queue until the socket opens, so the kernel knows its notebook before the first cell.
-    this.#comm = new RpcComm(kernel, (notification) => this.notified.emit(notification));
+    this.#comm = new RpcComm(kernel, {
+      notified: (notification) => this.notified.emit(notification),
+      lost: coalesce(() => this.lost.emit()),
+      unanswered: () =>
+        new Error(
+          this.#trans.__(
+            "The kernel's answer was lost on its way. The request may have been carried out.",
+          ),
+        ),
+    });
     this.#setState("starting");
     void this.attach();
   }

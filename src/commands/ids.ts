@@ -20,6 +20,8 @@ export const CommandIDs = {
 
   undoChange: "timemachine:undo-change",
   resumeRun: "timemachine:resume-run",
+  chooseRun: "timemachine:choose-run",
+  dismissResume: "timemachine:dismiss-resume",
   startKernel: "timemachine:start-kernel",
 
   rewindCheckpoint: "timemachine:rewind-checkpoint",

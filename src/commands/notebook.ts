@@ -5,6 +5,7 @@ import { choose, confirmLoss } from "../dialogs";
 import { headline, shorten } from "../format";
 import type { Machine } from "../model/machine";
 import { Rewinder } from "../notebook/rewinder";
+import { resumeChosenRun } from "../notebook/runs";
 import type { Workbench } from "../workbench";
 import { define, type Args } from "./define";
 import { CommandIDs } from "./ids";
@@ -25,17 +26,31 @@ export function addNotebookCommands({ commands, machines, trans }: Workbench): v
     label: trans.__("Undo Last Change to Variables"),
     caption: trans.__("Undo the last cell or rewind that changed a variable"),
     icon: (args) => (args.toolbar ? undoIcon : undefined),
-    target: readyIf(({ history }) => history.checkpoints.length > 0 && !history.canResume),
+    target: readyIf(({ history }) => history.checkpoints.length > 0 && !history.isFresh),
     run: (machine) => new Rewinder(machine, trans).undo(),
   });
 
+  const hasEarlierRun = readyIf(({ history, client }) =>
+    history.checkpoints.some(({ run }) => run !== client.run),
+  );
   define(commands, CommandIDs.resumeRun, {
     label: trans.__("Resume from Last Run"),
     caption: trans.__("Bring back the variables that this notebook had in its last run"),
-    target: readyIf(({ history, client }) =>
-      history.checkpoints.some(({ run }) => run !== client.run),
-    ),
+    target: hasEarlierRun,
     run: (machine) => new Rewinder(machine, trans).resume(),
+  });
+
+  define(commands, CommandIDs.chooseRun, {
+    label: trans.__("Resume from Earlier Run…"),
+    caption: trans.__("Choose the run whose variables to bring back"),
+    target: hasEarlierRun,
+    run: (machine) => resumeChosenRun(machine, trans),
+  });
+
+  define(commands, CommandIDs.dismissResume, {
+    label: trans.__("Dismiss Offer of Earlier Variables"),
+    target: readyIf(({ offer }) => offer.run !== null),
+    run: ({ offer }) => offer.dismiss(),
   });
 
   define(commands, CommandIDs.forgetHistory, {

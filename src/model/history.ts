@@ -40,6 +40,7 @@ export class History {
     this.#client = client;
     this.#trans = trans;
     client.stateChanged.connect(this.reload, this);
+    client.lost.connect(this.reload, this);
     client.notified.connect(this.#onNotification, this);
   }
 
@@ -62,7 +63,7 @@ export class History {
   }
 
   /** Whether an earlier run left checkpoints, and this one has neither saved nor restored any. */
-  get canResume(): boolean {
+  get isFresh(): boolean {
     return this.head === null && this.#runs.size > 0 && !this.#runs.has(this.#client.run ?? "");
   }
 

@@ -10,6 +10,7 @@ import type { KernelNotification } from "../tokens";
 import { Executions } from "./executions";
 import { History, isLaunch } from "./history";
 import { CellLinks } from "./links";
+import { ResumeOffer } from "./resume-offer";
 
 /** The time machine of one open notebook, which all views of that notebook share. */
 export class Machine {
@@ -19,6 +20,7 @@ export class Machine {
   readonly replayAsked = new Signal<this, string[]>(this);
   readonly client: Client;
   readonly history: History;
+  readonly offer: ResumeOffer;
   readonly executions: Executions;
   readonly links: CellLinks;
   jobs: readonly JobRow[] = [];
@@ -40,12 +42,15 @@ export class Machine {
     this.path = context.localPath;
     this.client = new Client(session, () => this.#attachment(), trans);
     this.history = new History(this.client, trans);
+    this.offer = new ResumeOffer(this.client, this.history);
     this.executions = new Executions(session);
     this.links = new CellLinks(context.model, this.history, this.executions);
 
     this.client.stateChanged.connect(this.#refresh, this);
+    this.client.lost.connect(this.#refresh, this);
     this.client.notified.connect(this.#onNotification, this);
     this.history.changed.connect(() => this.changed.emit(), this);
+    this.offer.changed.connect(() => this.changed.emit(), this);
     this.executions.requested.connect(() => this.changed.emit(), this);
     context.pathChanged.connect((_, path) => this.#moveTo(path), this);
     // A rename in another tab reaches this one through the session alone.
@@ -73,7 +78,7 @@ export class Machine {
 
   #dispose(): void {
     this.client.dispose();
-    for (const part of [this.history, this.executions, this]) Signal.clearData(part);
+    for (const part of [this.history, this.offer, this.executions, this]) Signal.clearData(part);
   }
 
   #attachment(): Methods["notebook.attach"]["params"] {

@@ -4,30 +4,45 @@ import type { TranslationBundle } from "@jupyterlab/translation";
 import { shorten } from "../format";
 import type { Machine } from "../model/machine";
 import type { Preferences } from "../settings";
-import { reportFailure, showUntil } from "./notices";
+import { reportFailure } from "./notices";
 import { Rewinder } from "./rewinder";
+import { contentsOf, resumeChosenRun } from "./runs";
 
-/** Offers, once for each run, to bring back the variables that the last one ended with. */
+/** Shows the offer to resume as a notification too: once for each run, and for as long as the offer stands. */
 export function offerResume(
   machine: Machine,
   preferences: Preferences,
   trans: TranslationBundle,
 ): void {
-  const { client, history, executions } = machine;
-  let offered: string | null = null;
-  history.changed.connect(() => {
-    if (!history.loaded || offered === client.run) return;
-    offered = client.run;
-    if (!history.canResume || executions.running || !preferences.offerResume) return;
+  const { client, history, offer } = machine;
+  let shown: { run: string | null; notice: string } | undefined;
+  const withdraw = (): void => shown && Notification.dismiss(shown.notice);
+  machine.context.disposed.connect(withdraw);
+  offer.changed.connect(() => {
+    if (!offer.run) {
+      withdraw();
+      // The offer comes back with a connection that was lost.
+      shown = undefined;
+      return;
+    }
+    if (shown?.run === client.run || !preferences.offerResume) return;
     const resume = (): void => void new Rewinder(machine, trans).resume().catch(reportFailure);
-    const notice = Notification.info(
-      trans.__("Bring back the variables that %1 had in its last run?", nameOf(machine)),
-      {
-        autoClose: false,
-        actions: [{ label: trans.__("Resume"), displayType: "accent", callback: resume }],
-      },
+    const chooseRun = (event: MouseEvent): void => {
+      event.preventDefault(); // Keeps the notification, in case the user cancels.
+      resumeChosenRun(machine, trans).catch(reportFailure);
+    };
+    const actions: Notification.IAction[] = [
+      { label: trans.__("Resume"), displayType: "accent", callback: resume },
+      ...(offer.hasChoice ? [{ label: trans.__("Other Run…"), callback: chooseRun }] : []),
+      { label: trans.__("Dismiss"), callback: () => offer.dismiss() },
+    ];
+    const message = trans.__(
+      "Bring back the variables that %1 had in run %2? It ended with %3.",
+      nameOf(machine, 30),
+      history.runNumber(offer.run.run),
+      contentsOf(offer.run, trans),
     );
-    showUntil(notice, machine, () => !history.canResume);
+    shown = { run: client.run, notice: Notification.info(message, { autoClose: false, actions }) };
   });
 }
 
@@ -41,6 +56,6 @@ export function announceJobs(machine: Machine, trans: TranslationBundle): void {
   });
 }
 
-function nameOf(machine: Machine): string {
-  return shorten(PathExt.basename(machine.path), 60);
+function nameOf(machine: Machine, length = 60): string {
+  return shorten(PathExt.basename(machine.path), length);
 }

@@ -74,11 +74,18 @@ export class Rewinder {
     );
   }
 
-  async resume(): Promise<void> {
-    const rewound = await this.#waitFor(this.#machine.client.request("history.resume", {}));
+  /** Brings back the earlier run that ended on this checkpoint, or else the last one that had a variable. */
+  async resume(ref?: string): Promise<void> {
+    const { client, history } = this.#machine;
+    const from = history.head;
+    const rewound = await this.#waitFor(client.request("history.resume", { ref }));
+    // Cells may have run since the restart, and their variables are gone now.
+    const removed = (rewound.head && (await this.#diff(from, rewound.head))?.removed) || [];
     const name = this.#headName(rewound);
     const done = name ? this.#trans.__("Resumed from %1.", name) : this.#trans.__("Resumed.");
-    this.#report(done, rewound, null, () => this.undo());
+    this.#report(done, rewound, this.#summarize({ added: [], changed: [], removed }), () =>
+      this.undo(),
+    );
   }
 
   get #isSaving(): boolean {

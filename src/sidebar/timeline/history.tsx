@@ -3,6 +3,7 @@ import type { Checkpoint } from "../../../kernel/api";
 import { CommandIDs } from "../../commands/ids";
 import { historyIcon } from "../../icons";
 import type { Machine } from "../../model/machine";
+import { contentsOf } from "../../notebook/runs";
 import { useWorkbench } from "../../views/hooks";
 import { layOut } from "./layout";
 import { Hint, Icon, TextAction } from "../../views/parts";
@@ -106,6 +107,7 @@ function Checkpoints({ machine }: { machine: Machine }): React.ReactElement {
 
 function Banners({ machine }: { machine: Machine }): React.ReactElement {
   const { trans, selection } = useWorkbench();
+  const { offer, history } = machine;
   return (
     <div role="status">
       {machine.settings?.saving === false && (
@@ -113,9 +115,21 @@ function Banners({ machine }: { machine: Machine }): React.ReactElement {
           <TextAction command={CommandIDs.toggleSaving}>{trans.__("Turn On")}</TextAction>
         </Banner>
       )}
-      {machine.history.canResume && (
-        <Banner text={trans.__("The variables of the last run are saved.")}>
-          <TextAction command={CommandIDs.resumeRun}>{trans.__("Resume")}</TextAction>
+      {offer.run && (
+        <Banner
+          text={trans.__(
+            "Run %1 ended with %2.",
+            history.runNumber(offer.run.run),
+            contentsOf(offer.run, trans, 5),
+          )}
+        >
+          <div className="jp-TimeMachine-bannerActions">
+            <TextAction command={CommandIDs.resumeRun}>{trans.__("Resume")}</TextAction>
+            {offer.hasChoice && (
+              <TextAction quiet command={CommandIDs.chooseRun}>{trans.__("Other Run…")}</TextAction>
+            )}
+            <TextAction quiet command={CommandIDs.dismissResume}>{trans.__("Dismiss")}</TextAction>
+          </div>
         </Banner>
       )}
       {selection.picking && (
