@@ -1,4 +1,5 @@
 import ts from "typescript";
+import { mayHaveJsx } from "../compile/typescript/jsx";
 
 const WORD = /[\p{ID_Start}$_][\p{ID_Continue}$]*/gu;
 
@@ -46,14 +47,15 @@ export class Cells {
   }
 
   add(cell: string): void {
-    const path = `${this.#folder}/[cell ${++this.#revision}].ts`;
+    const extension = extensionOf(cell);
+    const path = `${this.#folder}/[cell ${++this.#revision}]${extension}`;
     const replaced: [string, string | undefined][] = [];
     this.#added.push({ path, replaced });
-    const code = cell.replace(/(["'])npm:((?:@[^/"']+\/)?[^/@"']+)(?:@[^/"']*)?/g, "$1$2");
-    const file = parse(code);
+    const code = cell.replace(/(["'])(?:npm|jsr):((?:@[^/"']+\/)?[^/@"']+)(?:@[^/"']*)?/g, "$1$2");
+    const file = parse(code, extension);
     const declared = declaredNames(file);
     // A cell with a syntax error never ran.
-    if (!declared.size || Reflect.get(file, "parseDiagnostics").length) return;
+    if (!declared.size || faultsOf(file) > 0) return;
     const exports = [...declared].map((name) => `${name} as ${exportName(name)}`);
     const imports = this.#imports(code.match(WORD) ?? [], declared);
     this.#modules.set(path, `${imports}${code}\n;export { ${exports.join()} };`);
@@ -84,8 +86,18 @@ function exportName(name: string): string {
   return `cell$${name}`;
 }
 
-function parse(code: string): ts.SourceFile {
-  return ts.createSourceFile("cell.ts", code, {
+/** Code is JSX if it reads better so. */
+export function extensionOf(code: string): string {
+  const isJsx = mayHaveJsx(code) && faultsOf(parse(code, ".tsx")) < faultsOf(parse(code, ".ts"));
+  return isJsx ? ".tsx" : ".ts";
+}
+
+function faultsOf(file: ts.SourceFile): number {
+  return Reflect.get(file, "parseDiagnostics").length;
+}
+
+function parse(code: string, extension = extensionOf(code)): ts.SourceFile {
+  return ts.createSourceFile(`cell${extension}`, code, {
     languageVersion: ts.ScriptTarget.ESNext,
     setExternalModuleIndicator: (file) => Reflect.set(file, "externalModuleIndicator", true),
   });

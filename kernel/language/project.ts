@@ -1,7 +1,8 @@
 import { statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import ts from "typescript";
-import { Cells } from "./cells";
+import { configuredOptions } from "../compile/typescript/decorators";
+import { Cells, extensionOf } from "./cells";
 
 /** The cell being edited, as TypeScript sees it. */
 export interface Draft {
@@ -13,6 +14,12 @@ export interface Draft {
 }
 
 const forwardSlashes = (path: string) => path.replaceAll("\\", "/");
+
+/** The aliases of the nearest `tsconfig.json`. */
+function pathOptions(folder: string): ts.CompilerOptions {
+  const { paths, pathsBasePath, baseUrl } = configuredOptions(ts, folder);
+  return { paths, pathsBasePath, baseUrl };
+}
 
 /** A TypeScript project made of a notebook's cells and whatever they import. */
 export class Project {
@@ -33,6 +40,8 @@ export class Project {
       types: ["node"],
       typeRoots: [dirname(dirname(require.resolve("@types/node/package.json")))],
       allowJs: true,
+      jsx: ts.JsxEmit.Preserve,
+      ...pathOptions(folder),
       allowImportingTsExtensions: true,
       noEmit: true,
       strict: true,
@@ -64,7 +73,7 @@ export class Project {
     const prologue = this.cells.prologue(code, names);
     const version = this.#draft.version + 1;
     // Under a new name, imports that failed are looked for again: they may have been installed since.
-    const path = `${this.#folder}/[draft ${this.cells.revision}].ts`;
+    const path = `${this.#folder}/[draft ${this.cells.revision}]${extensionOf(code)}`;
     this.#draft = { path, text: prologue + code, version };
     const program = this.#service.getProgram()!;
     return {

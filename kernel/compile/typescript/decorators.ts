@@ -9,7 +9,7 @@ type Options = Pick<TypeScript.CompilerOptions, "experimentalDecorators" | "emit
  */
 export function decoratorOptions(ts: typeof TypeScript, source: string, folder: string): Options {
   if (!source.includes("@")) return {};
-  const { experimentalDecorators, emitDecoratorMetadata } = configured(ts, folder);
+  const { experimentalDecorators, emitDecoratorMetadata } = configuredOptions(ts, folder);
   if (experimentalDecorators) return { experimentalDecorators, emitDecoratorMetadata };
   const decoratesParameter = (node: TypeScript.Node): boolean | undefined =>
     (ts.isParameter(node) && node.modifiers?.some(ts.isDecorator)) ||
@@ -18,7 +18,11 @@ export function decoratorOptions(ts: typeof TypeScript, source: string, folder: 
   return { experimentalDecorators: decoratesParameter(file) };
 }
 
-function configured(ts: typeof TypeScript, folder: string): Options {
+/** The compiler options of the nearest `tsconfig.json`. */
+export function configuredOptions(
+  ts: typeof TypeScript,
+  folder: string,
+): TypeScript.CompilerOptions {
   const path = ts.findConfigFile(folder, ts.sys.fileExists);
   if (!path) return {};
   const { config } = ts.readConfigFile(path, ts.sys.readFile);

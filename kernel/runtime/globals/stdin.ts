@@ -13,6 +13,7 @@ class Stdin extends Readable {
   /** The open `readline` interfaces. They read without end, so they say when they want a line. */
   readonly readers = new Set<object>();
   #isReading = false;
+  #offered: NodeJS.Immediate | undefined;
 
   constructor() {
     super({ highWaterMark: 0 });
@@ -49,7 +50,9 @@ class Stdin extends Readable {
       this.#isReading &&
       this.readers.size === 0 &&
       this.listenerCount(this.readableFlowing ? "data" : "readable") > 0;
-    setImmediate(() => this.feed(isWanted, false));
+    // An earlier offer may belong to a cell that has ended, and so could not ask.
+    clearImmediate(this.#offered);
+    this.#offered = setImmediate(() => this.feed(isWanted, false));
   };
 }
 
