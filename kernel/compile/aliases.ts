@@ -37,8 +37,10 @@ export function aliasOf(name: string): string {
   return ALIASED.has(name) ? name + SUFFIX : name;
 }
 
+/** Text, such as an error's message, with the names of globals as they were typed. */
 export function withoutAliases(text: string): string {
-  return text.includes(SUFFIX) ? text.replace(ALIASES, "$1") : text;
+  const typed = text.replaceAll(CELL_SCOPE, "");
+  return typed.includes(SUFFIX) ? typed.replace(ALIASES, "$1") : typed;
 }
 
 /** Rewrites a cell's uses of those globals, and of the ones that only cells have. Nodes must be visited innermost first. */

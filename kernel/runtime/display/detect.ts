@@ -92,15 +92,12 @@ function specificationType(value: object, isBuilt: boolean): string | undefined 
     if (schema.includes("/schema/vega-lite/")) return vegaLite;
     if (schema.includes("/schema/vega/")) return "application/vnd.vega.v5+json";
   }
-  const isView = (view: unknown): boolean =>
-    Boolean(field(view, "mark")) ||
-    ["layer", "concat", "hconcat", "vconcat", "spec"].some((key) =>
-      [field(view, key)]
-        .flat()
-        .some((inner) => Boolean(field(inner, "mark")) || (isBuilt && inner)),
-    );
-  const isWhole = isRecord(data) && (!field(value, "mark") || isRecord(field(value, "encoding")));
-  if ((isBuilt || isWhole) && isView(value)) return vegaLite;
+  const inner = ["layer", "concat", "hconcat", "vconcat", "spec"].flatMap(
+    (key) => field(value, key) ?? [],
+  );
+  const has = (key: string): boolean => [value, ...inner].some((view) => field(view, key));
+  if (isBuilt ? has("mark") || inner.length > 0 : isRecord(data) && has("mark") && has("encoding"))
+    return vegaLite;
   if (isBuilt && Array.isArray(field(value, "marks"))) return "application/vnd.vega.v5+json";
   if (!Array.isArray(data)) return undefined;
   if (Array.isArray(field(field(value, "schema"), "fields"))) {

@@ -24,6 +24,12 @@ test("live values complete where types know nothing", async () => {
   expect(await complete('loaded.rows[0]["a')).toEqual(["a b"]);
 });
 
+test("types come from cells with JSX, and widgets have theirs", async () => {
+  await kernel.run("const tag = () => <b>a</b>, size = () => 1");
+  expect(await complete("size().toFi")).toEqual(["toFixed"]);
+  expect(await complete("<i>{Jupyter.widgets.slider().value.toFi|}</i>")).toEqual(["toFixed"]);
+});
+
 test("completion and help run no getter, trap or call", async () => {
   await kernel.run(`let ran = 0
     const spy: any = { get lazy() { ran++ }, get [Symbol.toStringTag]() { ran++ }, call() { ran++ } }

@@ -61,6 +61,8 @@ test.each([
   ["Deno.serve(() => 1)", "node:http"],
   ["new Deno.Command('ls')", "node:child_process"],
   ["Deno.mkdirSync('x', { deep: true })", "no option deep"],
+  ["Deno.nothing()", "TypeError: Deno.nothing is not"],
+  ["__dirname", "import.meta.dirname"],
   ["$$mimer$$ = String", "Jupyter.registerMime"],
 ])("%s fails, and mentions %s", async (code, advice) => {
   expect((await kernel.attempt(code)).error).toContain(advice);

@@ -6,6 +6,18 @@ import type { History, StoredCheckpoint } from "../../../store";
 /** How many of the newest checkpoints that mention a name are searched for one that made it. */
 const MOST_SEARCHED = 500;
 
+/** Names that other kernels and plain scripts have. */
+const ELSEWHERE = new Map([
+  [
+    "Deno",
+    'Only cells have Deno. In a file, use "node:fs" and process.env, or take it as an argument.',
+  ],
+  ["$$", "Only cells have $$. In a file, use display and Jupyter."],
+  ["tslab", 'Add: import * as tslab from "tslab"'],
+  ["__dirname", "Use import.meta.dirname."],
+  ["__filename", "Use import.meta.filename."],
+]);
+
 /** The error, with advice under its traceback if it is about such a name. Never throws. */
 export function adviseOnMissingName(
   error: ErrorContent,
@@ -14,7 +26,7 @@ export function adviseOnMissingName(
 ): ErrorContent {
   const name = error.ename === "ReferenceError" && /^(\S+) is not defined$/.exec(error.evalue)?.[1];
   try {
-    const advice = name && adviceFor(name, history(), run);
+    const advice = name && (adviceFor(name, history(), run) ?? ELSEWHERE.get(name));
     return advice ? { ...error, traceback: [...error.traceback, "", advice] } : error;
   } catch {
     // The next save meets the same fault, and reports it.

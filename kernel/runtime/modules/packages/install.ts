@@ -1,3 +1,5 @@
+import { existsSync, lstatSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import type { Host } from "../../host";
 import { print } from "../../output/streams";
 import { MissingPackage } from "./advice";
@@ -26,6 +28,11 @@ export class Installer {
           await this.#running.catch(() => undefined);
           continue;
         }
+        const loss = lossIn(this.#host.folder);
+        if (loss) {
+          const why = `An import does not install ${name} here, since npm would remove ${loss}.`;
+          throw new Error(`${why} Install it yourself first.`, { cause: error });
+        }
         tried.add(name);
         await (this.#running = this.#install(name).finally(() => (this.#running = undefined)));
       }
@@ -43,4 +50,23 @@ export class Installer {
       throw new Error(`Cannot install ${name}: ${(error as Error).message}`, { cause: error });
     }
   }
+}
+
+/** What an install would take out of a folder: npm replaces a linked `node_modules`, and removes the packages that it did not put there. */
+function lossIn(folder: string): string | undefined {
+  const modules = join(folder, "node_modules");
+  if (!existsSync(modules)) return undefined;
+  if (lstatSync(modules).isSymbolicLink()) return "the link node_modules";
+  const lock = [join(folder, "package-lock.json"), join(modules, ".package-lock.json")].find(
+    existsSync,
+  );
+  const known = lock ? (JSON.parse(readFileSync(lock, "utf8")).packages ?? {}) : {};
+  const within = (name: string): string[] =>
+    name.startsWith("@")
+      ? readdirSync(join(modules, name)).map((inner) => `${name}/${inner}`)
+      : [name];
+  return readdirSync(modules)
+    .flatMap(within)
+    .map((name) => `node_modules/${name}`)
+    .find((path) => !path.includes("/.") && !(path in known));
 }

@@ -66,6 +66,13 @@ test("npm: installs what a cell or a file lacks, says so, and runs no script", a
   expect((await kernel.attempt('import "npm:absent"')).error).toContain("Cannot install absent");
 });
 
+test("an import installs nothing where npm would remove a package of the user's", async () => {
+  const mine = kernel.write("node_modules/@me/mine/index.js", "");
+  const { error } = await kernel.attempt('import "npm:absent"');
+  expect(error).toContain("would remove node_modules/@me/mine");
+  expect(existsSync(mine)).toBe(true);
+});
+
 test("another version than the pinned one is named, even once the right one is on disk", async () => {
   const warning = async () => (await kernel.run('import "npm:gauge@2"')).stderr;
   expect(await warning()).toMatch(/gets version 1.4.0.*%npm install gauge@2 /);
