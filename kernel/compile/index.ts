@@ -4,7 +4,6 @@ export { compileCell, type CompiledCell } from "./cell";
 export { type Completeness, isComplete } from "./complete";
 export { CompileError, type Locate, type Position } from "./error";
 export { type Header, HOOKS, readHeader, storedText, typedText } from "./marks";
-export { ForeignScript, type Portable } from "./functions/foreign";
 export { factoryScript } from "./functions/revive";
 export { WRITING_GLOBALS } from "./writes/names";
 export { wordsIn } from "./writes/verdicts";

@@ -11,7 +11,7 @@ export function listVariables(source: ChunkSource, state: Hash, sameRun = true):
   return names.map((name) => {
     const { summary } = readValue(source, entries.get(name)!.chunk.hash);
     const { type, preview, bytes, hash } = summary;
-    const reason = summary.reason ?? (sameRun ? undefined : summary.doubt);
+    const reason = summary.reason ?? summary.caveat ?? (sameRun ? undefined : summary.doubt);
     return { name, type, preview, bytes, hash, exact: !reason, ...(reason && { reason }) };
   });
 }

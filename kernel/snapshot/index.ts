@@ -21,7 +21,10 @@ export {
 export { noteModule } from "./libraries/search";
 export { referredModules } from "./libraries/references";
 export { setSnapshotHost } from "./snapshot-host";
-export { type Codec, codecs } from "./libraries/prototype-info";
+export { classCodecs } from "./codecs/registry";
+export type { ClassCodec } from "./codecs/types";
+export { beginLoad, watchLibraries } from "./capture/libraries";
+export { metaOf } from "./functions/import-meta";
 export { isObject, specialObjects, uniqueToken } from "./special-objects";
 export { warmUpSnapshots } from "./warm-up";
 export { Restore, type RestoreOptions } from "./restore/restore";

@@ -1,7 +1,7 @@
 /** The history calls of `TM`: their arguments are checked here, and the work is done elsewhere. */
 import { resolve } from "node:path";
 import type { RewindOptions } from "../../api";
-import { captureAlone, type Codec, codecs, isObject, State } from "../../snapshot";
+import { captureAlone, type ClassCodec, classCodecs, isObject, State } from "../../snapshot";
 import {
   checkLabel,
   checkRef,
@@ -201,7 +201,7 @@ function keepingCalls({
       if (!isObject(prototype) || typeof save !== "function" || typeof load !== "function") {
         throw new TypeError("TM.register takes a class and { save, load }, which are functions.");
       }
-      codecs.set(prototype, { type, save, load } as Codec);
+      classCodecs.set(prototype, { type, save, load } as ClassCodec);
       tracker.heap.reconsider();
     },
   };

@@ -1,11 +1,14 @@
 import type { Rewound } from "../../api";
 import type { CompiledCell } from "../../compile";
 import {
+  beginLoad,
   installHooks,
   instancesOf,
+  metaOf,
   noteModule,
   setSnapshotHost,
   surveyIntrinsics,
+  watchLibraries,
 } from "../../snapshot";
 import { initHashing, type RefScope } from "../../store";
 import { Job } from "../jobs/job-handle";
@@ -48,6 +51,7 @@ export async function createMachine(
   Buffer.poolSize = 0;
 
   installAliases();
+  watchLibraries();
   const tracker = new Tracker();
   const { variables, hostGlobals, activity } = tracker;
   const asyncModules = new AsyncModules(modules);
@@ -69,6 +73,7 @@ export async function createMachine(
     ...tracker.writes.hooks,
     ...runtimeHooks(host, modules, variables, partway),
     ...hooks,
+    metaOf: (url: string) => metaOf(url, modules.import),
     locals: job.noteLocals,
   });
   surveyIntrinsics({ "%Job%": Job, "%Widget%": widgets.Widget });
@@ -90,7 +95,10 @@ export async function createMachine(
     oldResults.follow();
     widgets.restored(instancesOf(tracker.heap, widgets.Widget));
   };
-  modules.aroundLoad(() => hostGlobals.watchLoad(cellWords));
+  modules.aroundLoad(() => {
+    const ends = [hostGlobals.watchLoad(cellWords), beginLoad()];
+    return () => ends.forEach((end) => end());
+  });
   modules.onLoad(({ url, how, exports }) => {
     activity.note();
     host.uninterruptible(() => {

@@ -2,6 +2,7 @@ import { type CompiledCell, HOOKS } from "../../compile";
 import { isObject, UNLOADED } from "../../snapshot";
 import { keyOf, nameOf } from "./global-keys";
 import type { HostGlobals } from "./host-globals";
+import { RANDOM, RandomSource } from "./random-source";
 
 const global = globalThis;
 
@@ -30,6 +31,7 @@ export class Variables {
   /** By the key of the property. */
   readonly #wires = new Map<string, Wire>();
   #declaring: string[] = [];
+  readonly #random = new RandomSource();
   readonly #host: HostGlobals;
 
   constructor(host: HostGlobals) {
@@ -56,6 +58,8 @@ export class Variables {
       for (const key of this.#wires.keys())
         if (!Object.hasOwn(global, key)) this.#wires.delete(key);
     }
+    const random = this.#random.read();
+    if (random !== undefined) reading.values.set(RANDOM, random);
     return reading;
   }
 
@@ -80,12 +84,14 @@ export class Variables {
 
   /** A variable whose value `load` gives, or refuses by throwing, at its first use. */
   defer(name: string, load: () => unknown): void {
+    if (name === RANDOM) return this.#random.defer(load);
     const key = this.#claim(name);
     this.#wire(key, { value: UNLOADED }, () => this.#settle(key, load()));
   }
 
   /** Returns false if the property cannot be redefined. */
   set(name: string, value: unknown): boolean {
+    if (name === RANDOM) return this.#random.set(value);
     const key = this.#claim(name);
     this.#wires.delete(key);
     const descriptor = { value, writable: true, enumerable: true, configurable: true };
@@ -97,6 +103,7 @@ export class Variables {
 
   /** A host global that the variable hid comes back. */
   remove(name: string): void {
+    if (name === RANDOM) return this.#random.remove();
     const key = keyOf(name);
     this.#wires.delete(key);
     this.#putBack(key, this.#host.original(key)?.descriptor);
@@ -104,16 +111,18 @@ export class Variables {
 
   /** Runs `work` with these variables in place, each loaded if it is used, and then puts back what was there. */
   borrow(names: readonly string[], load: (name: string) => unknown, work: () => void): void {
-    const before = names.map((name) => {
-      const key = this.#claim(name);
-      const saved = [
-        key,
-        Reflect.getOwnPropertyDescriptor(global, key),
-        this.#wires.get(key),
-      ] as const;
-      this.defer(name, () => load(name));
-      return saved;
-    });
+    const before = names
+      .filter((name) => name !== RANDOM)
+      .map((name) => {
+        const key = this.#claim(name);
+        const saved = [
+          key,
+          Reflect.getOwnPropertyDescriptor(global, key),
+          this.#wires.get(key),
+        ] as const;
+        this.defer(name, () => load(name));
+        return saved;
+      });
     try {
       work();
     } finally {

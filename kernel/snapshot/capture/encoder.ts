@@ -4,7 +4,7 @@ import { Tag } from "../format/bytes/tags";
 import { SHORT, type Writer } from "../format/bytes/writer";
 import type { Attachment } from "../format/records";
 import { ACCESSOR, ENUMERABLE, sameShape, type Shape } from "../format/shape";
-import { natives } from "../v8/natives";
+import { isWasmObject, natives } from "../v8/natives";
 import type { Sink } from "../kinds/kind";
 import { type Layout, type LayoutOptions, Layouts, opaque } from "./layout";
 import { snapshotHost } from "../snapshot-host";
@@ -94,7 +94,10 @@ export class Encoder implements Sink {
     try {
       const isOrdinary =
         wasOrdinary ||
-        (typeof value === "object" && !specialObjects.has(value!) && !types.isProxy(value));
+        (typeof value === "object" &&
+          !specialObjects.has(value!) &&
+          !types.isProxy(value) &&
+          !isWasmObject(value!));
       const exemplar = isOrdinary ? this.#exemplarFor(value as object) : undefined;
       if (exemplar && this.#writeLike(value as Record<string, unknown>, exemplar)) return;
       const layout = this.#layouts.of(value);
@@ -257,6 +260,7 @@ function inheritsNoKeys(object: object): boolean {
 export function isOrdinaryShape(shape: Shape): boolean {
   return (
     shape.anchor === undefined &&
+    !shape.vaults &&
     (shape.kind === "object" || shape.kind === "array" || shape.kind === "date")
   );
 }

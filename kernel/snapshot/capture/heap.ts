@@ -2,9 +2,10 @@ import { type Page, PageTable } from "../format/page";
 import { trace } from "../format/trace";
 import type { Value } from "../format/value";
 import { Identities } from "./identities";
-import { unmarkVariables } from "../functions/captured-variables";
+import { endInspection, newTableKeys } from "./libraries";
 import { breakable, isRecord } from "./encoder";
-import { codecs } from "../libraries/prototype-info";
+import { classCodecs } from "../codecs/registry";
+import { knownVariables } from "../functions/captured-variables";
 import { uniqueToken } from "../special-objects";
 import { Retired } from "./retired";
 import { primitiveRoot, Reachability, type Root } from "./roots";
@@ -104,6 +105,22 @@ export class Heap {
    * throws, the heap is as it was, or empty. Returns whether foreign code may have run.
    */
   capture(variables: ReadonlyMap<Key, unknown>, options: CaptureOptions = {}): boolean {
+    if (options.externals || options.ownBytesOnly) return this.#capture(variables, options);
+    this.#reconsiderTableKeys();
+    const open = this.#capture(variables, options);
+    // A scan may find a table whose keys it has already passed.
+    while (this.#reconsiderTableKeys()) this.#capture(variables, options);
+    return open;
+  }
+
+  /** Returns whether any saved object has entered a library's weak table. */
+  #reconsiderTableKeys(): boolean {
+    const keys = newTableKeys()?.filter((key) => this.#identities.get(key) !== undefined);
+    if (keys?.length !== 0) this.reconsider(keys);
+    return keys?.length !== 0;
+  }
+
+  #capture(variables: ReadonlyMap<Key, unknown>, options: CaptureOptions): boolean {
     if (this.#nextId > MOST_IDS) this.reset();
     const rebound = new Map<Key, unknown>();
     for (const [key, live] of variables) {
@@ -220,13 +237,15 @@ export class Heap {
       scan.drain();
     };
     try {
-      if (codecs.isInUse && !options.externals) breakable(run);
+      if (classCodecs.isInUse && !options.externals) breakable(run);
       else run();
     } catch (error) {
       scan.abandon();
       throw error;
     } finally {
-      unmarkVariables();
+      // The scan that a codec's data is part of goes on.
+      if (options.externals) knownVariables.unmark();
+      else endInspection();
     }
     return { scan, ids };
   }

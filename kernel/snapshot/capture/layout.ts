@@ -1,66 +1,45 @@
 /** Decides how one value is saved. This is the slow, general way; `Encoder` avoids it where it can. */
 import { types } from "node:util";
-import type { Property } from "../format/record";
-import { ACCESSOR, makeShape, ORDINARY, type Shape, type ShapeData, STACK } from "../format/shape";
-import type { Value } from "../format/value";
-import type { Place } from "../libraries/addresses";
-import { CapturedVariable, unmarkVariables } from "../functions/captured-variables";
-import { findPrivateMethod } from "../private-state/private-members";
-import { PLATFORM_CLASSES } from "../kinds/platform-classes";
+import { isContext } from "node:vm";
+import { saveWithClassCodec, saveWithNativeCodec } from "../codecs/save";
+import { ACCESSOR, makeShape, ORDINARY, type ShapeData, STACK } from "../format/shape";
+import { CapturedVariable } from "../functions/captured-variables";
 import { sourceOf } from "../functions/closures";
-import { ownValue, rawText } from "../v8/natives";
 import {
   type CellClass,
   cellClasses,
   cellMembers,
-  cellSymbols,
   classesWithPrivates,
 } from "../functions/compiler-hooks";
 import { type ContentKind, kindOf, KINDS } from "../kinds";
 import type { ArrayInfo } from "../kinds/array";
 import { readOwnBytes } from "../kinds/binary";
 import { isWeakRef } from "../kinds/data";
-import type { Sink } from "../kinds/kind";
-import { locateGlobal, locateSymbol, placeOf } from "../libraries/search";
-import { labelOf, referenceTo, sourcesAt } from "../libraries/references";
-import { snapshotHost } from "../snapshot-host";
-import {
-  type Codec,
-  constructorOf,
-  type PrototypeInfo,
-  prototypeInfoOf,
-} from "../libraries/prototype-info";
-import { imperfectionOf, isStandIn } from "../restore/stand-ins";
-import { isObject, uniqueToken } from "../special-objects";
-import { originOf } from "../libraries/origins";
+import { PLATFORM_CLASSES } from "../kinds/platform-classes";
 import { readProperty } from "../kinds/properties";
-import { noteRegistries } from "../libraries/weak-tables";
-import { type PrivateState, privateStateOf } from "../private-state/private-state";
+import { type Place, places, sightings } from "../libraries/addresses";
+import { noteSymbolTables } from "../libraries/library-notes";
+import { originOf } from "../libraries/origins";
+import { constructorOf, type PrototypeInfo, prototypeInfoOf } from "../libraries/prototype-info";
+import { referenceTo } from "../libraries/references";
+import { locateGlobal, placeOf, placeOfConstant } from "../libraries/search";
+import { findPrivateMethod } from "../private-state/private-members";
+import { privateStateOf } from "../private-state/private-state";
+import { imperfectionOf, isStandIn } from "../restore/stand-ins";
+import { snapshotHost } from "../snapshot-host";
+import { isWasmObject, ownValue, rawText } from "../v8/natives";
+import { whyUnsound } from "../wasm/kind";
+import { type Part, wasmParts } from "../wasm/parts";
+import type { Layout, LayoutOptions } from "./layout-types";
+import { bare, literal, opaque, reference, symbolLayout } from "./reference-layouts";
 
-export interface Layout {
-  shape: Shape;
-  slots(value: never, out: Sink, info: unknown): void;
-  proto?: object | null;
-  properties?: Property[];
-  vaults?: PrivateState[];
-}
-
-export interface LayoutOptions {
-  isExcluded?(value: object): boolean;
-  /** For a hash alone: a view counts as the bytes that it shows. */
-  ownBytesOnly?: boolean;
-  /** Given for what a codec saved: code goes here, and the record holds just its index. */
-  externals?: unknown[];
-  /** Stores what a codec saved as a value of its own. */
-  nest(saved: unknown, externals: unknown[]): Value;
-}
+export type { Layout, LayoutOptions };
+export { opaque };
 
 export const EXCLUDED = "it holds an object that TM.dontSave left out";
 
 /** An object with more keys than this is a dictionary, whose keys are data. */
 const MOST_LISTED = 64;
-
-const tokens = new WeakMap<object, string>();
 
 export class Layouts {
   #branded: CellClass[] | undefined;
@@ -80,7 +59,6 @@ export class Layouts {
     if (typeof value === "symbol") return symbolLayout(value);
     const object = value as object;
     if (isExcluded?.(object)) return opaque(object, { name: "left out", reason: EXCLUDED });
-    if (CapturedVariable.is(object)) return bare({ kind: "box" });
     const member = cellMembers.get(object);
     if (member)
       return this.#full(object, {
@@ -89,7 +67,19 @@ export class Layouts {
       });
     const place = placeOf(object);
     if (place && !place.isData) return reference(object, place);
+    if (CapturedVariable.is(object))
+      return bare({ kind: "box", anchor: place && referenceTo(object, place) });
     if (types.isProxy(object)) return bare({ kind: "proxy", name: "Proxy" });
+    if (isWasmObject(object))
+      return opaque(object, {
+        name: "Object",
+        reason: "it holds a struct or an array of WebAssembly's, which cannot be read",
+      });
+    const part =
+      wasmParts.of(object) ??
+      (types.isArrayBuffer(object) ? wasmParts.ofBuffer(object) : undefined);
+    if (part && !place) return wasmLayout(object, part);
+    if (part) return reference(object, place!);
     return typeof object === "function" ? this.#ofFunction(object) : this.#ofObject(object, place);
   }
 
@@ -98,11 +88,9 @@ export class Layouts {
 
     if (source) {
       const { header, text } = source;
-      const doubt =
-        header.obstacle && `it holds a function that cannot be made again: ${header.obstacle}`;
       return this.#full(fn, {
         kind: cellClasses.has(fn) ? "class" : "function",
-        doubt,
+        doubt: cannotBeMadeAgain(header.obstacle),
         foreign: snapshotHost.reachesHost(text) || undefined,
       });
     }
@@ -116,7 +104,12 @@ export class Layouts {
       case "bound":
         return this.#full(fn, { kind: "bound", name: "Function" });
       case "source":
-        return this.#full(fn, { kind: "function", info: origin.header, foreign: true });
+        return this.#full(fn, {
+          kind: "function",
+          info: origin.header,
+          doubt: cannotBeMadeAgain(origin.header.obstacle),
+          foreign: true,
+        });
       case "class":
         return opaque(fn, {
           name: "class",
@@ -142,6 +135,9 @@ export class Layouts {
             doubt: this.of(type).shape.doubt ?? "it needs a class that its library does not expose",
           });
     }
+    const isOfCopiedClass = type !== undefined && !sourceOf(type);
+    if (isOfCopiedClass && /^class\b/.test(rawText(type)))
+      return this.#full(object, { kind: "member", info: "prototype", foreign: true });
     const inherited = prototypeInfoOf(object);
     const { name, codec, builtin } = inherited;
     if (codec && !type) return this.#custom(object, name, codec);
@@ -157,10 +153,21 @@ export class Layouts {
     }
     const [kind, info] = builtin && !type ? ["builtin" as const, builtin] : found;
     const isRef = kind === "object" && inherited.mayBeWeakRef && isWeakRef(object);
-    const anchor = place && referenceTo(object, place);
+    const home = place ?? placeOfConstant(object);
+    const anchor = home && referenceTo(object, home);
+    const reason = isContext(object)
+      ? "it holds a vm context, whose declarations cannot be seen"
+      : inherited.reason;
     return this.#full(
       object,
-      { kind: isRef ? "weakref" : kind, name, info, anchor },
+      {
+        kind: isRef ? "weakref" : kind,
+        name,
+        info,
+        anchor,
+        reason,
+        foreign: isOfCopiedClass || undefined,
+      },
       type ? undefined : inherited,
     );
   }
@@ -184,7 +191,12 @@ export class Layouts {
         ({ key, attributes }) => typeof key === "string" && !(attributes & (ACCESSOR | STACK)),
       );
     const attributes = properties.map((property) => property.attributes);
-    const vaults = privateStateOf(object, inherited, (this.#branded ??= classesWithPrivates()));
+    const vaults = privateStateOf(
+      object,
+      inherited,
+      (this.#branded ??= classesWithPrivates()),
+      !this.#options.ownBytesOnly,
+    );
     const shape = makeShape({
       ...data,
       proto: proto !== kind.prototype!(data.info) || undefined,
@@ -194,78 +206,30 @@ export class Layouts {
         isListed && attributes.some((flags) => flags !== ORDINARY) ? attributes : undefined,
       vaults: vaults.length > 0 || undefined,
     });
-    if (inherited) noteRegistries(shape, inherited.registries);
+    if (inherited) noteSymbolTables(shape, inherited.symbolTables);
     const read = this.#options.ownBytesOnly && data.kind === "view" ? readOwnBytes : kind.read;
     return { shape, slots: read, proto, properties, vaults };
   }
 
-  /** Slots: what was saved if it is a primitive, the hash of its value if not, the codec, and the code that it refers to. */
-  #custom(object: object, name: string, { type, save, load }: Codec): Layout {
-    unmarkVariables();
-    const saved = snapshotHost.userCode(() => save(object));
-    if (!isObject(saved))
-      return literal({ kind: "custom", name, foreign: true }, [saved, undefined, type, save, load]);
-    const externals: unknown[] = [];
-    const { chunk, summary } = this.#options.nest(saved, externals);
-    const { reason, doubt } = summary;
-    const { shape, slots } = literal({ kind: "custom", name, foreign: true, reason, doubt }, [
-      undefined,
-      chunk.hash,
-      type,
-      save,
-      load,
-      ...externals,
-    ]);
-    return {
-      shape,
-      slots(value, out, info) {
-        slots(value, out, info);
-        out.attach({ chunks: [chunk], bytes: summary.bytes });
-      },
-    };
+  #custom(object: object, name: string, codec: NonNullable<PrototypeInfo["codec"]>): Layout {
+    const { nest } = this.#options;
+    const { shape, slots, attachment } =
+      "id" in codec
+        ? saveWithNativeCodec(object, name, codec, nest)
+        : saveWithClassCodec(object, name, codec, nest);
+    return literal(shape, slots, attachment);
   }
 }
 
-function bare(data: ShapeData & { kind: ContentKind }): Layout {
-  return { shape: makeShape(data), slots: KINDS[data.kind].read };
-}
-
-function literal(data: ShapeData, values: unknown[]): Layout {
-  return { shape: makeShape(data), slots: (_, out) => values.forEach((value) => out.value(value)) };
-}
-
-/** Its one slot tells it from every other such object, so that replacing it counts as a change. */
-export function opaque(object: object, data: Pick<ShapeData, "name" | "reason" | "doubt">): Layout {
-  if (!tokens.has(object)) tokens.set(object, uniqueToken());
-  return literal({ kind: "opaque", ...data, foreign: true }, [tokens.get(object)]);
-}
-
-function reference(value: unknown, place: Place): Layout {
-  const info = referenceTo(value, place);
+function wasmLayout(object: object, part: Part): Layout {
   const name =
-    typeof value === "object" ? (place.step === undefined ? "module" : "Object") : typeof value;
-  // `eval`, `Function` and the global object lead to everything.
-  const isHarmless =
-    info.how === "intrinsic" &&
-    !(/^(eval|globalThis|Function)$/.test(info.root) && info.path.length === 0);
-  const sources = sourcesAt(place);
-  return {
-    shape: makeShape({ kind: "library", name, info, foreign: !isHarmless || undefined }),
-    slots(_, out) {
-      out.value(labelOf(info).slice(0, 100));
-      // All of a module's exports share the chunk, so it adds to the size of none.
-      if (sources) out.attach({ chunks: [sources], bytes: 0 });
-    },
-  };
+    part.type === "function" || part.type === "element" ? "function" : `WebAssembly ${part.type}`;
+  const reason = whyUnsound(object, part, (value) => places.has(value) || sightings.has(value));
+  return reason
+    ? opaque(object, { name, reason })
+    : bare({ kind: "wasm", name, info: part.type, foreign: true });
 }
 
-function symbolLayout(symbol: symbol): Layout {
-  if (Symbol.keyFor(symbol) !== undefined || cellSymbols.has(symbol))
-    return bare({ kind: "symbol" });
-  const place = placeOf(symbol) ?? locateSymbol(symbol);
-  if (place) return reference(symbol, place);
-  return bare({
-    kind: "symbol",
-    doubt: `it holds a library's own ${String(symbol)}`,
-  });
+function cannotBeMadeAgain(obstacle: string | undefined): string | undefined {
+  return obstacle && `it holds a function that cannot be made again: ${obstacle}`;
 }

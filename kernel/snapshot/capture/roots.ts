@@ -7,6 +7,7 @@ import { digest, type Outline, outlineOf } from "../format/digest";
 import { type Reach, trace } from "../format/trace";
 import { makeValue, type Summary, type Value } from "../format/value";
 import { writePrimitive } from "./encoder";
+import type { Reference } from "../libraries/references";
 import { findLibraryNotes } from "../libraries/library-notes";
 
 /** A value that one or more variables hold. */
@@ -19,6 +20,8 @@ export interface Root {
   pages: readonly Page[];
   /** From its last walk, if that still holds. */
   outline?: Outline;
+  /** The same without the state of modules, if it reaches any. That is saved with it, but is not what it is. */
+  ownOutline?: Outline;
 }
 
 export const UNLOADED = Symbol("unloaded");
@@ -90,9 +93,10 @@ export class Reachability {
         this.unlink(root);
         const reach = visit(root);
         [root.pages, root.outline] = [reach.pages, outlineOf(table, reach)];
+        root.ownOutline = ownOutlineOf(table, root.id!, root.outline);
         this.link(root);
       }
-      summaries.set(root, summarize(table, root.id!, root.outline));
+      summaries.set(root, summarize(table, root.id!, root.outline, root.ownOutline));
     }
 
     const emptied = new Set<Page>();
@@ -138,17 +142,30 @@ function erase(page: Page, marks: Uint8Array): void {
   page.records = builder.take();
 }
 
-function summarize(table: PageTable, id: number, outline: Outline): Summary {
+/** Whether a record refers to a library. What it leads on to is the state of that library's module. */
+export function isReference(page: Page, index: number): boolean {
+  return page.records.shapes[index]!.kind === "library";
+}
+
+function ownOutlineOf(table: PageTable, id: number, { shapes }: Outline): Outline | undefined {
+  const hasModuleState = shapes.some(
+    ({ kind, info }) => kind === "library" && (info as Reference).hasState,
+  );
+  return hasModuleState ? outlineOf(table, trace(table, [id], isReference)) : undefined;
+}
+
+function summarize(table: PageTable, id: number, outline: Outline, ownOutline?: Outline): Summary {
   const { hash, bytes } = digest(table, outline);
   const { shapes } = outline;
   return {
-    hash,
+    hash: ownOutline ? digest(table, ownOutline).hash : hash,
     ...describe(table, new Link(id)),
     bytes,
     anchored: outline.anchored || undefined,
     ties: findLibraryNotes(table, outline),
     reason: shapes.find(({ reason }) => reason)?.reason,
     doubt: shapes.find(({ doubt }) => doubt)?.doubt,
+    caveat: shapes.find(({ caveat }) => caveat)?.caveat,
     foreign: shapes.some(({ foreign }) => foreign) || undefined,
     concurrent:
       shapes.some(({ kind, info }) => kind === "buffer" && info === "shared") || undefined,

@@ -24,7 +24,7 @@ const STAGING = 64 * 1024;
 let hasher: Hasher | undefined;
 
 /** Call it right after tracing from one root. */
-export function outlineOf(table: PageTable, { ids }: Reach): Outline {
+export function outlineOf(table: PageTable, { ids, pages: [{ stamp }] }: Reach): Outline {
   const [kinds, links] = [new Writer(), new Writer()];
   const numbers = new Map<string, number>();
   const shapes: Shape[] = [];
@@ -52,7 +52,7 @@ export function outlineOf(table: PageTable, { ids }: Reach): Outline {
     }
     for (let next = referencesAt[first], end = referencesAt[index]; next < end; next++) {
       const target = table.get(references[next]);
-      const order = target.order![references[next] - target.base];
+      const order = target.stamp === stamp ? target.order![references[next] - target.base] : 0;
       if (order > met) met = order;
       else {
         links.varint(met);

@@ -1,10 +1,31 @@
 import { MalformedError } from "./bytes/reader";
 
 /** Kinds whose records hold no prototype and no properties. */
-const BARE = ["text", "symbol", "box", "proxy", "library", "custom", "external", "opaque"] as const;
+const BARE = [
+  "text",
+  "symbol",
+  "box",
+  "proxy",
+  "library",
+  "custom",
+  "external",
+  "opaque",
+  "wasm",
+] as const;
 const FULL = [
   ...["object", "array", "date", "regexp", "map", "set", "weakmap", "weakset", "weakref"],
-  ...["boxed", "error", "buffer", "view", "function", "class", "member", "bound", "builtin"],
+  ...[
+    "boxed",
+    "error",
+    "buffer",
+    "view",
+    "function",
+    "class",
+    "member",
+    "bound",
+    "builtin",
+    "promise",
+  ],
 ] as const;
 
 export type KindName = (typeof BARE)[number] | (typeof FULL)[number];
@@ -19,11 +40,16 @@ export const ACCESSOR = 8;
 export const STACK = 16;
 
 /**
- * A property's key, or a step to its getter or setter, to a captured variable, to a symbol that is a
- * key or to that key's value (both by description), or to the prototype.
+ * A property's key, or a step to its getter or setter, to the value of a captured constant (`scope`),
+ * to a captured variable or a property as something that can be assigned, to a symbol that is a key or
+ * to that key's value (both by description), or to the prototype.
  */
 export type Step =
-  string | [how: "get" | "set" | "scope" | "key" | "symbol" | "proto", name: string];
+  | string
+  | [
+      how: "get" | "set" | "scope" | "variable" | "property" | "key" | "symbol" | "proto",
+      name: string,
+    ];
 
 /** Where to find something that belongs to a library or to JavaScript itself. */
 export interface Address {
@@ -35,6 +61,8 @@ export interface Address {
   relative?: string;
   /** For a local module: the hash of its sources, with those of the local files that it imports. */
   version?: string;
+  /** For a module of a package: the version of that package. */
+  release?: string;
 }
 
 /** What many records have in common. */
@@ -58,6 +86,8 @@ export interface ShapeData {
   reason?: string;
   /** Why only the process that made it can put it back. */
   doubt?: string;
+  /** What a rewind leaves as it is. The value is named, but can still be used, in a job too. */
+  caveat?: string;
   /** Using it may run code that the time machine cannot see into. */
   foreign?: true;
   /** The object is one that a library exports, and a restore writes into that one. */
@@ -100,13 +130,13 @@ function intern(data: ShapeData, text: string): Shape {
   // Shapes are compared by their text, so forgetting them costs only time.
   if (shapes.size >= MOST_SHAPES) shapes.clear();
   const { kind, name, info, proto, closed, keys, attributes, vaults, reason, doubt } = data;
-  const { foreign, anchor } = data;
+  const { caveat, foreign, anchor } = data;
   const content = anchor ? JSON.stringify({ ...data, anchor: undefined }) : text;
   const bare = (BARE as readonly string[]).includes(kind);
   // Every field is set, so that all shapes share one hidden class.
   const shape = {
     ...{ kind, name, info, proto, closed, keys, attributes, vaults, reason, doubt, foreign },
-    ...{ anchor, text, content, bare },
+    ...{ caveat, anchor, text, content, bare },
   };
   shapes.set(text, shape);
   return shape;

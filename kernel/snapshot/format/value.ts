@@ -5,7 +5,7 @@ import type { Page, PageEntry } from "./page";
 import { Cursor } from "./record";
 import type { Address } from "./shape";
 
-/** A library's `WeakMap` or table of symbols, and its entries for records of the value. */
+/** A library's table of symbols (in version 1, a `WeakMap` too), and its entries for records of the value. */
 export interface LibraryNotes {
   table: Address;
   entries: [id: number, note: string | number | boolean][];
@@ -22,6 +22,8 @@ export interface Summary {
   reason?: string;
   /** Why only the process that made it can put it back. */
   doubt?: string;
+  /** What a rewind leaves as it is, though the value can be used. */
+  caveat?: string;
   /** Using it may run code that the time machine cannot see into, and rebuilding it may fail. */
   foreign?: true;
   /** It holds shared memory, which another thread may change at any time. */

@@ -1,7 +1,7 @@
 /** Reads capture `k` of a function, or writes it when given `~k` and a value. */
 export type Access = (k: number, value?: unknown) => unknown;
 
-/** A captured variable that can be assigned. Closures that share the variable share the box. */
+/** A captured variable that can be assigned. Closures that share the variable share this object. */
 export abstract class CapturedVariable {
   readonly #brand = true;
   abstract value: unknown;
@@ -21,7 +21,8 @@ export class RebuiltVariable extends CapturedVariable {
   value: unknown = undefined;
 }
 
-class LiveVariable extends CapturedVariable {
+/** A variable in the scope of a running closure. */
+export class LiveVariable extends CapturedVariable {
   readonly #access: Access;
   readonly #k: number;
 
@@ -53,48 +54,68 @@ export function readCapture(access: Access, k: number): unknown {
   }
 }
 
-// Nothing in JavaScript says whether two closures see the same variable. So while a scan runs, each
-// known variable holds its own box in place of its value, and a new closure that reads a box shares it.
-const byName = new Map<string, WeakRef<CapturedVariable>[]>();
-const named = new WeakSet<CapturedVariable>();
-const markedNames = new Set<string>();
-const displaced = new Map<unknown, unknown>();
+/**
+ * Tells whether two closures see the same variable, which nothing in JavaScript says. While a scan
+ * runs, each known variable is marked: it holds its own `CapturedVariable` in place of its value. A new
+ * closure that reads such a mark shares that variable.
+ */
+class KnownVariables {
+  readonly #byName = new Map<string, WeakRef<CapturedVariable>[]>();
+  readonly #known = new WeakSet<CapturedVariable>();
+  readonly #markedNames = new Set<string>();
+  /** The value that each mark stands in for. */
+  readonly #displaced = new Map<unknown, unknown>();
 
-export function rememberVariable(box: CapturedVariable, name: string): void {
-  if (named.has(box)) return;
-  named.add(box);
-  if (!byName.has(name)) byName.set(name, []);
-  byName.get(name)!.push(new WeakRef(box));
-}
-
-/** The box of a captured variable. Call `unmarkVariables` before any user code runs. */
-export function capturedVariable(access: Access, k: number, name: string): CapturedVariable {
-  if (!markedNames.has(name)) {
-    markedNames.add(name);
-    const alive = (byName.get(name) ?? []).filter((reference) => reference.deref());
-    byName.set(name, alive);
-    for (const reference of alive) mark(reference.deref()!);
+  remember(variable: CapturedVariable, name: string): void {
+    if (this.#known.has(variable)) return;
+    this.#known.add(variable);
+    if (!this.#byName.has(name)) this.#byName.set(name, []);
+    this.#byName.get(name)!.push(new WeakRef(variable));
   }
-  const seen = readCapture(access, k);
-  if (displaced.has(seen)) return seen as CapturedVariable;
-  const box = new LiveVariable(access, k);
-  rememberVariable(box, name);
-  mark(box);
-  return box;
+
+  /** Marks the variables of this name. Call `unmark` before any user code runs. */
+  markAll(name: string): void {
+    if (this.#markedNames.has(name)) return;
+    this.#markedNames.add(name);
+    const alive = (this.#byName.get(name) ?? []).filter((reference) => reference.deref());
+    this.#byName.set(name, alive);
+    for (const reference of alive) this.#mark(reference.deref()!);
+  }
+
+  isMark(value: unknown): value is CapturedVariable {
+    return this.#displaced.has(value);
+  }
+
+  /** The variable behind capture `k`, which is left marked. */
+  of(access: Access, k: number, name: string): CapturedVariable {
+    this.markAll(name);
+    const seen = readCapture(access, k);
+    if (this.isMark(seen)) return seen;
+    const variable = new LiveVariable(access, k);
+    this.remember(variable, name);
+    this.#mark(variable);
+    return variable;
+  }
+
+  /** The variable's own value, whether or not it is marked. */
+  valueIn(variable: CapturedVariable): unknown {
+    return this.isMark(variable)
+      ? this.#displaced.get(variable)
+      : (variable as CapturedVariable).value;
+  }
+
+  unmark(): void {
+    for (const [variable, value] of this.#displaced) (variable as CapturedVariable).value = value;
+    this.#displaced.clear();
+    this.#markedNames.clear();
+  }
+
+  #mark(variable: CapturedVariable): void {
+    const { value } = variable;
+    this.#displaced.set(variable, this.isMark(value) ? this.#displaced.get(value) : value);
+    variable.value = variable;
+  }
 }
 
-export function valueIn(box: CapturedVariable): unknown {
-  return displaced.has(box) ? displaced.get(box) : box.value;
-}
-
-export function unmarkVariables(): void {
-  for (const [box, value] of displaced) (box as CapturedVariable).value = value;
-  displaced.clear();
-  markedNames.clear();
-}
-
-function mark(box: CapturedVariable): void {
-  const { value } = box;
-  displaced.set(box, displaced.has(value) ? displaced.get(value) : value);
-  box.value = box;
-}
+/** One for the process, since any closure may share a variable with any other. */
+export const knownVariables = new KnownVariables();

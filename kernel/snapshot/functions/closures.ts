@@ -5,11 +5,10 @@ import { factoryScript, type Header, readHeader, storedText } from "../../compil
 import {
   type Access,
   type CapturedVariable,
-  capturedVariable,
+  knownVariables,
   readCapture,
-  rememberVariable,
-  unmarkVariables,
 } from "./captured-variables";
+import { evaluateAround } from "./library-variables";
 import { rawText } from "../v8/natives";
 import { type CellClass, cellClasses, homes, probeArguments, probing } from "./compiler-hooks";
 
@@ -25,11 +24,15 @@ type Factory = (
   ...boxes: CapturedVariable[]
 ) => [object, (fixed: unknown[]) => void];
 
+/** The class whose private names or `super` a function uses. */
+type Owner = Pick<CellClass, "type" | "evaluate">;
+
 const MOST_CACHED = 10_000;
 const sources = new Map<string, Source | undefined>();
 const factories = new Map<string, Factory>();
 const scripts: { script: string; text: string }[] = [];
-const classFactories = new WeakMap<CellClass, Map<string, Factory>>();
+const classFactories = new WeakMap<Owner, Map<string, Factory>>();
+const libraryOwners = new WeakMap<object, Owner>();
 const captures = new WeakMap<object, { access?: Access; boxes: CapturedVariable[] }>();
 const unfinished = new WeakMap<object, (fixed: unknown[], home: unknown) => void>();
 
@@ -59,7 +62,7 @@ export function capturesOf(fn: object, header: Header): unknown[] {
   const known = captures.get(fn);
   const access = known?.access ?? cellClasses.get(fn)?.access ?? probe(fn, header);
   const boxes =
-    known?.boxes ?? shared.map((name, at) => capturedVariable(access, fixed.length + at, name));
+    known?.boxes ?? shared.map((name, at) => knownVariables.of(access, fixed.length + at, name));
   if (!known?.access) captures.set(fn, { access, boxes });
   return [...fixed.map((_, k) => readCapture(access, k)), ...boxes];
 }
@@ -87,11 +90,11 @@ export function rebuildFunction(
   const { fixed = [], shared = [] } = header;
   const take = (name: string): unknown =>
     fixed.includes(name) ? capture(fixed.indexOf(name)) : undefined;
-  const owner = cellClasses.get(take("#") as object);
+  const owner = fixed.includes("#") ? ownerOf(take("#"), text) : undefined;
   if (fixed.includes("#") && !owner) throw new Error("it holds a function whose class is lost");
   const boxes = shared.map((name, at) => {
     const box = capture(fixed.length + at) as CapturedVariable;
-    rememberVariable(box, name);
+    knownVariables.remember(box, name);
     return box;
   });
 
@@ -121,10 +124,20 @@ export function finishFunction(fn: object, captured: unknown[], home: unknown): 
   unfinished.delete(fn);
 }
 
+function ownerOf(type: unknown, text: string): Owner | undefined {
+  if (typeof type !== "function" || !/^class\b/.test(rawText(type))) return undefined;
+  if (cellClasses.has(type)) return cellClasses.get(type);
+  const owner = libraryOwners.get(type) ?? { type: type as Owner["type"] };
+  libraryOwners.set(type, owner);
+  if (text.includes("#"))
+    owner.evaluate ??= evaluateAround(type, "__c=>eval(__c)") as Owner["evaluate"];
+  return owner;
+}
+
 function factoryFor(
   text: string,
   header: Header,
-  owner: CellClass | undefined,
+  owner: Owner | undefined,
   exposeLocals = false,
 ): Factory {
   // Private names exist only inside their class, so that is where the code is evaluated.
@@ -170,7 +183,7 @@ export function exposingLocals(fn: object): object {
   try {
     captured = capturesOf(fn, source.header);
   } finally {
-    unmarkVariables();
+    knownVariables.unmark();
   }
   const twin = rebuildFunction(source, (k) => captured[k], { exposeLocals: true });
   finishFunction(twin, captured, undefined);

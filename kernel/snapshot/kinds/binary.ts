@@ -4,6 +4,7 @@ import { cutPoints } from "../format/bytes/blob";
 import { isLatin1 } from "../format/bytes/writer";
 import { VIEWS } from "../format/views";
 import { PIECE, piecesOf } from "./buffer-pieces";
+import { wasmParts } from "../wasm/parts";
 import { keysBesideElements } from "./array";
 import { type Blueprint, type Kind, original, type Sink } from "./kind";
 
@@ -71,6 +72,7 @@ export const buffer: Kind<ArrayBufferLike> = {
       (now === length || (most !== undefined && !types.isSharedArrayBuffer(value)))
     );
   },
+  stage: (value, plan, current) => stageBuffer(value, plan, current?.chunks),
   write(value, [length]) {
     // Only now, since a view cannot be made on a buffer that is detached.
     if (length === -1 && !isDetached(value)) transfer(value);
@@ -81,7 +83,7 @@ export const buffer: Kind<ArrayBufferLike> = {
  * Reads what differs between a live buffer and its record, and returns the step that writes it.
  * `current` are the buffer's pieces, if they are known.
  */
-export function stageBuffer(
+function stageBuffer(
   value: ArrayBufferLike,
   plan: Blueprint,
   current?: readonly Chunk[],
@@ -130,7 +132,13 @@ export const view: Kind<ArrayBufferView> = {
     out.value(size < 0 ? 0 : length(value));
     const width = VIEWS.get(info as string)?.BYTES_PER_ELEMENT ?? 1;
     const reachesEnd = most !== undefined && offset(value) + (length(value) + 1) * width > size;
-    out.value(reachesEnd && follows(memory, width, () => length(value)));
+    // A view of all of a WebAssembly memory must stay one, though a restore cannot shrink that memory.
+    const spansMemory =
+      size > 0 &&
+      length(value) * width === size &&
+      size % 65_536 === 0 &&
+      wasmParts.ofBuffer(memory) !== undefined;
+    out.value(spansMemory || (reachesEnd && follows(memory, width, () => length(value))));
   },
   create(plan) {
     const Type = VIEWS.get(plan.shape.info as string) ?? DataView;

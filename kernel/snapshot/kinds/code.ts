@@ -9,8 +9,9 @@ import {
   sourceIn,
   sourceOf,
 } from "../functions/closures";
-import { rawText } from "../v8/natives";
+import { ownValue } from "../v8/natives";
 import { cellClasses, cellMembers, homes } from "../functions/compiler-hooks";
+import { isStandIn } from "../restore/stand-ins";
 import { noteCopy, originOf } from "../libraries/origins";
 import { type Blueprint, type Kind, original } from "./kind";
 
@@ -36,14 +37,14 @@ export const closure: Kind<object> = {
   keys,
   read(fn, out, info) {
     const origin = info ? originOf(fn) : undefined;
-    const { text, header } = sourceOf(fn) ?? { text: rawText(fn), header: info as Header };
+    const { text, header } = origin?.type === "source" ? origin : sourceOf(fn)!;
     const captured = origin?.type === "source" ? origin.captured : capturesOf(fn, header);
     for (const value of [text, homes.get(fn), ...captured]) out.value(value);
   },
   create: (plan) => rebuildFunction(plannedSource(plan), (k) => plan.slot(2 + k)),
-  write(fn, [, home, ...captured], { info }) {
+  write(fn, [text, home, ...captured], { info }) {
     finishFunction(fn, captured, home);
-    if (info) noteCopy(fn, info as Header, captured);
+    if (info) noteCopy(fn, { text: text as string, header: info as Header, captured });
   },
 };
 
@@ -66,16 +67,18 @@ export const classKind: Kind<object> = {
   write: (type, slots) => finishFunction(type, slots.slice(2 + (slots[1] as number)), undefined),
 };
 
-/** A class's prototype or method, which comes into being with the class. Slots: the class, and which member. */
+/** A class's prototype or method, which comes into being with the class. Of a library's class, only the prototype is one. Slots: the class, and which member. */
 export const member: Kind<object> = {
   prototype: (info) => (info === "prototype" ? Object : Function).prototype,
   read(value, out) {
-    const { owner, index } = cellMembers.get(value)!;
-    out.value(owner.type);
-    out.value(index);
+    const found = cellMembers.get(value);
+    out.value(found?.owner.type ?? ownValue(value, "constructor"));
+    out.value(found?.index ?? 0);
   },
   create(plan) {
-    const owner = cellClasses.get(plan.slot(0) as object);
+    const type = plan.slot(0) as object;
+    const owner = cellClasses.get(type);
+    if (!owner && plan.shape.foreign && !isStandIn(type)) return ownValue(type, "prototype");
     if (!owner) throw new Error("it needs a class that is lost");
     const index = plan.slot(1) as number;
     return index < 0 ? privateMethods(owner)[~index] : owner.members[index];

@@ -1,6 +1,10 @@
 /** The built-in kinds of data, apart from arrays and bytes. */
 import { types } from "node:util";
-import { type CapturedVariable, RebuiltVariable, valueIn } from "../functions/captured-variables";
+import {
+  type CapturedVariable,
+  knownVariables,
+  RebuiltVariable,
+} from "../functions/captured-variables";
 import { PLATFORM_CLASSES } from "./platform-classes";
 import { internalSlots } from "../v8/inspector";
 import { cellSymbols } from "../functions/compiler-hooks";
@@ -180,10 +184,26 @@ export const symbol: Kind<symbol> = {
   },
 };
 
+const proxyParts = new WeakMap<object, unknown[]>();
+
+/** Only revoking changes a proxy, and that can be seen without the inspector. */
+function partsOfProxy(value: object): unknown[] {
+  try {
+    Array.isArray(value);
+    if (proxyParts.has(value)) return proxyParts.get(value)!;
+  } catch {
+    // It has been revoked, or its target has.
+  }
+  proxyParts.set(
+    value,
+    internalSlots(value, "Target", "Handler").map((part) => part ?? null),
+  );
+  return proxyParts.get(value)!;
+}
+
 /** Slots: the target and the handler, which are null once it is revoked. */
 export const proxy: Kind<object> = {
-  read: (value, out) =>
-    internalSlots(value, "Target", "Handler").forEach((part) => out.value(part ?? null)),
+  read: (value, out) => partsOfProxy(value).forEach((part) => out.value(part)),
   create(plan) {
     const [target, handler] = [plan.slot(0), plan.slot(1)];
     if (target !== null) return new Proxy(target as object, handler as object);
@@ -194,7 +214,7 @@ export const proxy: Kind<object> = {
 };
 
 export const box: Kind<CapturedVariable> = {
-  read: (value, out) => out.value(valueIn(value)),
+  read: (value, out) => out.value(knownVariables.valueIn(value)),
   create: () => new RebuiltVariable(),
   fits: always,
   write: (value, [content]) => void (value.value = content),

@@ -5,6 +5,8 @@ import { buffer, text, view, viewInfo } from "./binary";
 import { bound, classKind, closure, member } from "./code";
 import * as data from "./data";
 import type { Kind } from "./kind";
+import { outcomeOf, promise } from "./promise";
+import { wasm } from "../wasm/kind";
 
 /** The other kinds have no contents to read: they say where a value is, or how to make it. */
 export type ContentKind = Exclude<KindName, "library" | "custom" | "external" | "opaque">;
@@ -14,7 +16,7 @@ const { object, error, date, regexp, map, set, weakmap, weakset, weakref, boxed,
 export const KINDS = {
   ...{ object, array, error, date, regexp, map, set, weakmap, weakset, weakref, boxed, builtin },
   ...{ buffer, view, text, symbol: data.symbol, proxy: data.proxy, box: data.box },
-  ...{ function: closure, class: classKind, member, bound },
+  ...{ function: closure, class: classKind, member, bound, promise, wasm },
 } as Record<ContentKind, Kind<unknown>>;
 
 /** What an object is by its internal slots, whatever its prototype says. Undefined for a live resource. */
@@ -31,11 +33,7 @@ export function kindOf(value: object): [kind: ContentKind, info?: unknown] | und
   if (types.isBoxedPrimitive(value)) return ["boxed", data.boxedInfo(value)];
   if (types.isWeakMap(value)) return ["weakmap"];
   if (types.isWeakSet(value)) return ["weakset"];
-  const live = [
-    types.isPromise,
-    types.isGeneratorObject,
-    types.isExternal,
-    types.isModuleNamespaceObject,
-  ];
+  if (types.isPromise(value)) return outcomeOf(value) && ["promise"];
+  const live = [types.isGeneratorObject, types.isExternal, types.isModuleNamespaceObject];
   return live.some((test) => test(value)) ? undefined : ["object", data.objectInfo(value)];
 }

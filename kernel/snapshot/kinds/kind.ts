@@ -38,6 +38,8 @@ export interface Kind<T = never> {
   create(plan: Blueprint): unknown;
   /** Whether `write` can make the value match these slots. By default its slots must match already. */
   fits?(value: T, slots: unknown[], shape: Shape): boolean;
+  /** Reads from disk what must be written into a live value, and returns the step that writes it. `current` is what it has attached now, if that is known. */
+  stage?(value: T, plan: Blueprint, current?: Attachment): () => void;
   write?(value: T, slots: unknown[], shape: Shape): void;
 }
 

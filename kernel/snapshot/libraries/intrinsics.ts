@@ -1,6 +1,7 @@
 /** JavaScript's own objects, which are saved as references. */
 import { VIEWS } from "../format/views";
-import { claim, makeRoot, places, survey } from "./addresses";
+import { claim, makeRoot, places } from "./addresses";
+import { survey } from "./survey";
 import { isObject } from "../special-objects";
 
 const DATA =
@@ -32,6 +33,7 @@ export const TRANSPARENT = new Set<object>([
   ...dataTypes.map(([, type]) => type.prototype),
   ...generators.flatMap(({ prototype }) => [prototype, parentOf(prototype)]),
   parentOf(Uint8Array).prototype,
+  Promise.prototype,
 ]);
 
 const holders: object[] = [];

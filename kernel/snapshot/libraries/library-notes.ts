@@ -1,15 +1,47 @@
 /**
- * A library may keep a note on an object of the user's, and need it to read one of its own
- * instances: that is how a hash map remembers the hash of a key. Such notes are saved with each value
- * that holds both.
+ * A library may keep a note on a symbol of the user's, and need it to read one of its own instances:
+ * that is how a hash map remembers the hash of a key. Such notes are saved with each value that holds
+ * both. Notes on objects are in `weak-tables.ts`.
  */
+import { types } from "node:util";
 import type { Outline } from "../format/digest";
 import type { PageTable } from "../format/page";
 import type { Summary, LibraryNotes } from "../format/value";
 import { claimSighted } from "./addresses";
 import { placeOf } from "./search";
 import { referenceTo, resolveReference } from "./references";
-import { readNote, registriesOf, writeNote } from "./weak-tables";
+import type { Shape } from "../format/shape";
+import { isObject } from "../special-objects";
+import { isWasmObject, ownValue } from "../v8/natives";
+import { readEntry, weakTables } from "./weak-tables";
+
+const tablesByShape = new WeakMap<Shape, object[]>();
+
+/** An object with no prototype is what serves as a table whose keys are symbols. */
+export function isSymbolTable(value: unknown): value is object {
+  if (typeof value !== "object" || value === null || types.isProxy(value)) return false;
+  return (
+    Reflect.getPrototypeOf(value) === null &&
+    !types.isModuleNamespaceObject(value) &&
+    !isWasmObject(value)
+  );
+}
+
+/** Notes the tables around the library classes of objects with this shape. */
+export function noteSymbolTables(shape: Shape, tables: object[]): void {
+  if (tables.length > 0) tablesByShape.set(shape, tables);
+}
+
+/** Version 1 also has notes on objects, in a `WeakMap`. */
+function readNote(table: object, key: unknown): unknown {
+  if (types.isWeakMap(table)) return isObject(key) ? readEntry(table, key)[0] : undefined;
+  return typeof key === "symbol" ? ownValue(table, key) : undefined;
+}
+
+function writeNote(table: object, key: unknown, note: unknown): void {
+  if (types.isWeakMap(table)) weakTables.write(table, key as object, [note]);
+  else Reflect.set(table, key as symbol, note);
+}
 
 /** A note that is an object is taken to be a cache. */
 function isPlain(note: unknown): note is LibraryNotes["entries"][number][1] {
@@ -21,24 +53,24 @@ export function findLibraryNotes(
   { runs, shapes }: Outline,
 ): LibraryNotes[] | undefined {
   const notes = new Map(
-    shapes.flatMap(registriesOf).map((registry) => [registry, [] as LibraryNotes["entries"]]),
+    (shapes.some(({ kind }) => kind === "symbol") ? shapes : [])
+      .flatMap((shape) => tablesByShape.get(shape) ?? [])
+      .map((holder) => [holder, [] as LibraryNotes["entries"]]),
   );
   for (let at = 0; notes.size > 0 && at < runs.length; at += 2) {
-    const { objects, records, base } = table.get(runs[at]);
+    const { objects, base } = table.get(runs[at]);
     for (let index = runs[at] - base, end = index + runs[at + 1]; index < end; index++) {
-      // A library's own instance has its entries in its record.
-      const own = registriesOf(records.shapes[index]!);
-      for (const [registry, entries] of notes) {
-        const note = own.includes(registry) ? undefined : readNote(registry, objects[index]);
+      for (const [holder, entries] of notes) {
+        const note = readNote(holder, objects[index]);
         if (isPlain(note)) entries.push([base + index, note]);
       }
     }
   }
   const ties: LibraryNotes[] = [];
-  for (const [registry, entries] of notes) {
-    if (entries.length > 0) claimSighted(registry);
-    const place = entries.length > 0 ? placeOf(registry) : undefined;
-    if (place) ties.push({ table: referenceTo(registry, place), entries });
+  for (const [holder, entries] of notes) {
+    if (entries.length > 0) claimSighted(holder);
+    const place = entries.length > 0 ? placeOf(holder) : undefined;
+    if (place) ties.push({ table: referenceTo(holder, place), entries });
   }
   return ties.length > 0 ? ties : undefined;
 }
@@ -50,10 +82,10 @@ export function restoreLibraryNotes(
 ): string | undefined {
   try {
     for (const { table, entries } of ties) {
-      const registry = resolveReference(table).value as object;
+      const holder = resolveReference(table).value as object;
       for (const [id, note] of entries) {
-        const now = readNote(registry, objectAt(id));
-        if (now === undefined) writeNote(registry, objectAt(id), note);
+        const now = readNote(holder, objectAt(id));
+        if (now === undefined) writeNote(holder, objectAt(id), note);
         else if (now !== note)
           return "it holds an object that a library has since marked differently";
       }

@@ -2,18 +2,22 @@
 import { existsSync } from "node:fs";
 import { posix } from "node:path";
 import { pathToFileURL } from "node:url";
-import { type Chunk, hashChunk } from "../../store";
+import type { Chunk } from "../../store";
 import type { Address } from "../format/shape";
-import { addressOf, follow, type Place, places, type Root, survey } from "./addresses";
-import { rawText } from "../v8/natives";
+import { addressOf, claim, follow, isInternal, type Place, places, type Root } from "./addresses";
+import { knownVariables } from "../functions/captured-variables";
+import { isPrototypeStep, survey } from "./survey";
+import { areCompatible, fingerprintOf, packageOf } from "./versions";
 import { INTRINSICS } from "./intrinsics";
 import { isNoted, noteModule } from "./search";
 import { isObject } from "../special-objects";
 import { snapshotHost } from "../snapshot-host";
 
 export interface Reference extends Address {
-  /** Of a function's text, to notice that another function has taken its place. */
+  /** Of a function's text, or a prototype's methods, to notice that other code has taken its place. */
   check?: string;
+  /** The record also refers to the state of its module. */
+  hasState?: true;
 }
 
 /** The module itself cannot be had. */
@@ -31,19 +35,23 @@ export function referenceTo(value: unknown, place: Place): Reference {
   const root = savedAs.get(place.root) ?? address.root;
   const relative = posix.relative(pathToFileURL(snapshotHost.folder).href, root);
   const version = snapshotHost.snapshot(address.root)?.version;
-  return { ...address, root, relative, check: checkOf(value), version };
+  const release = packageOf(address.root)?.version;
+  const isCode =
+    typeof value === "function" || (release !== undefined && isPrototypeStep(place.step));
+  return {
+    ...address,
+    root,
+    relative,
+    check: isCode ? fingerprintOf(value as object) : undefined,
+    version,
+    release,
+  };
 }
 
 /** The sources of the local module that a place is in. */
 export function sourcesAt({ root }: Place): Chunk | undefined {
   const { version, bytes } = snapshotHost.snapshot(root.root) ?? {};
   return bytes && { hash: version!, size: bytes.length, bytes: () => bytes, children: () => [] };
-}
-
-function checkOf(value: unknown): string | undefined {
-  return typeof value === "function"
-    ? hashChunk(Buffer.from(rawText(value))).slice(0, 12)
-    : undefined;
 }
 
 /**
@@ -55,9 +63,10 @@ export function resolveReference(
   snapshots: Iterable<Buffer> = [],
   exactOnly = false,
 ): { value: unknown; flaw?: string } {
-  const { root, how, path, check, version } = reference;
+  const { root, how, path, version } = reference;
   let start: unknown;
   let isEdited = false;
+  let release: string | undefined;
   if (how === "intrinsic") start = INTRINSICS.get(root);
   else if (how === "global") start = snapshotHost.hostGlobal(root);
   else {
@@ -67,27 +76,57 @@ export function resolveReference(
     isEdited = version ? !exact : now.startsWith("file:") && snapshotHost.wasEdited(now);
     const url = exact ?? snapshotHost.current(now);
     if (isEdited && exactOnly) throw new Unavailable(`it needs ${moduleName(url)} as it was`);
+    release = packageOf(url)?.version;
+    if (exactOnly && reference.release && release !== reference.release)
+      throw new Unavailable(`it needs ${moduleName(url)} ${reference.release}`);
     start = load(url, () => snapshotHost.loadSync(url, how));
     const isNew = !isNoted(url, how);
     const noted = noteModule(url, how, start);
     if (exact && isNew && now === root) savedAs.set(noted, root);
   }
   const value = follow(start, path);
+  knownVariables.unmark();
   const name = labelOf(reference);
+  const isUpgraded = reference.release !== undefined && release !== reference.release;
+  const upgrade = isUpgraded
+    ? ` (${moduleName(root)} was ${reference.release}, and is now ${release ?? "of no version"})`
+    : "";
   if (!isObject(value) && typeof value !== "symbol")
-    throw new Error(`it needs ${name}, which is no longer there`);
-  if (path.some((step) => step[0] === "scope" && typeof step !== "string"))
-    revisit(start, reference, value);
-  const changed = isEdited || (check && check !== checkOf(value));
-  return { value, flaw: changed ? `it uses ${name}, which has changed since` : undefined };
+    throw new Error(`it needs ${name}, which is no longer there${upgrade}`);
+  revisit(start, reference, value, exactOnly);
+  const isChanged =
+    isEdited || hasChanged(value, reference, isUpgraded ? (release ?? "") : undefined);
+  return {
+    value,
+    flaw: isChanged ? `it uses ${name}, which has changed since${upgrade}` : undefined,
+  };
+}
+
+/**
+ * `release` is the package's version, if that is another one now. An import matters only if its own
+ * text has changed. A prototype or an internal is tied to the way that the package lays out its objects.
+ */
+function hasChanged(
+  value: WeakKey,
+  { path, check, release: saved }: Reference,
+  release: string | undefined,
+): boolean {
+  const isPrototype = typeof value === "object" && isPrototypeStep(path.at(-1));
+  // A plug-in may add methods to a prototype, so those are compared only after an upgrade.
+  const isCompared = typeof value === "function" || (isPrototype && release !== undefined);
+  if (check && isCompared && check !== fingerprintOf(value as object)) return true;
+  return (
+    release !== undefined && (isPrototype || isInternal(path)) && !areCompatible(saved!, release)
+  );
 }
 
 /** So that the value is saved under the same address again, with no search. */
-function revisit(start: unknown, { path }: Reference, value: WeakKey): void {
+function revisit(start: unknown, { path }: Reference, value: WeakKey, isData: boolean): void {
   const parent = isObject(start) ? places.get(start) : undefined;
   if (!parent || parent.step !== undefined || places.has(value)) return;
   const place = path.reduce<Place>((at, step) => ({ root: at.root, parent: at, step }), parent);
-  survey(value, place, "late");
+  claim(value, Object.assign(place, { isData }));
+  if (typeof value === "function") survey(value, place, "late");
 }
 
 function load<T>(url: string, work: () => T): T {

@@ -2,20 +2,47 @@
 import { createRequire, isBuiltin } from "node:module";
 import { isAbsolute } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { claim, isClassLike, makeRoot, type Place, places, type Root, survey } from "./addresses";
-import { ownValue } from "../v8/natives";
-import { isNestedInModule, scopesOf, scriptOf } from "../v8/inspector";
-import { isObject } from "../special-objects";
+import { types } from "node:util";
+import type { Capture } from "../../compile/libraries";
+import { packageCodecs } from "../codecs/registry";
+import type { CapturedVariable } from "../functions/captured-variables";
+import { lookUp } from "../functions/library-variables";
 import { snapshotHost } from "../snapshot-host";
+import { isObject } from "../special-objects";
+import { scopesOf, scriptOf } from "../v8/inspector";
+import { natives, ownValue } from "../v8/natives";
+import {
+  addressOf,
+  claim,
+  constantsAround,
+  isLocal,
+  makeRoot,
+  type Place,
+  places,
+  type Root,
+  sightings,
+} from "./addresses";
+import { packageOf } from "./versions";
+import { isClassLike, survey, surveyedFunctions } from "./survey";
 
 /** Where Node's classes that hold plain data are exported. */
 const NODE_HOMES = ["node:events", "node:fs", "node:buffer", "node:assert"];
+
 /** How many functions of one module are asked for their scopes before a search gives up. */
 const MOST_PROBES = 60;
+
+/** How many of the functions nearest to a closure are asked whether they share one of its variables. */
+const MOST_NEIGHBOURS = 4;
+
+/** How far below a module's constant an object may lie and still count as the module's own. */
+const MOST_STEPS_BELOW_CONSTANT = 2;
 
 const roots = new Map<string, Root>();
 const probed = new WeakMap<Root, number>();
 const scopesSeen = new WeakSet<object>();
+
+/** The function whose scope a place with a `scope` step is in. */
+const scopeHolders = new WeakMap<Place, object>();
 
 export function isNoted(url: string, how: Root["how"]): boolean {
   return roots.has(`${how} ${url}`);
@@ -28,7 +55,9 @@ export function noteModule(url: string, how: Root["how"], exports: unknown, late
   if (root) return root;
   root = makeRoot(url, how, url.startsWith("file:") ? (late ? "late" : "fresh") : "builtin");
   roots.set(key, root);
-  if (!/\.json(\?|$)/.test(url)) survey(exports, { root });
+  packageOf(url);
+  packageCodecs.activate(url, exports, late);
+  if (!/\.json(\?|$)/i.test(url)) survey(exports, { root });
   else surveyJson(exports, root);
   return root;
 }
@@ -55,20 +84,104 @@ export function placeOf(value: WeakKey): Place | undefined {
   return place;
 }
 
-export function locateFunction(fn: object): Place | undefined {
+/**
+ * The place of an object that is part of one of a library's constants, such as its defaults or the
+ * members of an enum. The library may compare it by identity, so a restore writes into that one.
+ */
+export function placeOfConstant(object: object): Place | undefined {
+  const place = sightings.get(object);
+  if (place?.root.trust === "builtin") return undefined;
+  let top = place;
+  for (let steps = 0; top?.step !== undefined && !scopeHolders.has(top); steps++) {
+    if (steps === MOST_STEPS_BELOW_CONSTANT) return undefined;
+    top = top.parent;
+  }
+  if (!top || (top.step !== undefined && isAssignedTwice(scopeHolders.get(top)!, top.step[1])))
+    return undefined;
+  claim(object, { ...place!, isData: true });
+  return places.get(object);
+}
+
+/** It goes by the text alone, so a name that a minified script uses for many variables is never a constant's. */
+function isAssignedTwice(fn: object, name: string): boolean {
+  const assignment = new RegExp(
+    `(?<![\\w$.])${name.replaceAll("$", "\\$")}\\s*(\\?\\?|\\|\\|)?=(?![=>])`,
+    "g",
+  );
+  const found = natives().scriptSourceOf(fn).matchAll(assignment);
+  return !found.next().done && !found.next().done;
+}
+
+/** Looks in the exports of the module that defines a function, and with `scopesToo` in the scopes of its other functions. */
+export function locateFunction(fn: object, scopesToo: boolean): Place | undefined {
   if (placeOf(fn) ?? locateGlobal(fn, ownValue(fn, "name"))) return placeOf(fn);
-  // In an ES module, a function inside another is a closure, which no module-level variable names.
-  const isClosure = !isClassLike(fn) && isNestedInModule(fn);
-  searchModuleOf(fn, () => placeOf(fn) !== undefined, !isClosure);
+  searchModuleOf(fn, () => placeOf(fn) !== undefined, scopesToo);
   return placeOf(fn);
 }
 
 /** Surveys the module that defines a function, through its exports and then its functions' scopes, until `isFound`. */
 export function searchModuleOf(fn: object, isFound: () => boolean, scopesToo = true): void {
-  for (const root of rootsFor(scriptOf(fn) ?? "")) {
-    while (scopesToo && !isFound() && probeNext(root));
+  const candidates = rootsFor(scriptOf(fn) ?? "");
+  if (!scopesToo) return;
+  for (const neighbour of neighboursOf(fn).take(MOST_NEIGHBOURS)) {
     if (isFound()) return;
+    surveyScopes(neighbour);
   }
+  for (const root of candidates) while (!isFound() && probeNext(root));
+}
+
+/** Surveys all that the exports of a script, and the scopes of a few of its functions, lead to. */
+export function surveyScript(script: string): void {
+  const [root] = rootsFor(script);
+  const url = urlOfScript(script);
+  const own = root?.functions.filter((fn) => urlOfScript(scriptOf(fn) ?? "") === url) ?? [];
+  const stride = Math.ceil(own.length / MOST_NEIGHBOURS);
+  for (let at = 0; at < own.length; at += stride) surveyScopes(own[at]);
+}
+
+/**
+ * Gives an address to what a function captures, if one of the library's own functions sees the very
+ * same under that name. `value` is a constant, or a variable that is marked.
+ */
+export function locateCapture(
+  fn: object,
+  capture: Capture,
+  value: WeakKey | CapturedVariable,
+  isVariable: boolean,
+): Place | undefined {
+  const { name, scope } = capture;
+  const holders = neighboursOf(fn, scope).take(MOST_NEIGHBOURS);
+  const holder = holders.find(
+    (other) => lookUp(isVariable ? scopesOf(other) : constantsAround(other), name) === value,
+  );
+  if (!holder) return undefined;
+  const parent = places.get(holder)!;
+  const isData = isLocal(urlOfScript(scriptOf(fn) ?? "")) && !/^(require|module)$/.test(name);
+  const place: Place = {
+    root: parent.root,
+    parent,
+    step: [isVariable ? "variable" : "scope", name],
+  };
+  claim(value, { ...place, isData: isData && typeof value === "object" && !isWeakTable(value) });
+  if (typeof value === "function" && name !== "require") survey(value, place, "late");
+  return places.get(value);
+}
+
+function isWeakTable(value: object): boolean {
+  return types.isWeakMap(value) || types.isWeakSet(value);
+}
+
+/** The library's own functions in the script of `fn`, nearest first. */
+function neighboursOf(fn: object, within?: { start: number; end: number }): IteratorObject<object> {
+  const [, from] = natives().definitionOf(fn);
+  const { start = 0, end = Infinity } = within ?? {};
+  return surveyedFunctions
+    .beside(fn)
+    .filter(({ position }) => position >= start && position < end)
+    .sort((a, b) => Math.abs(a.position - from) - Math.abs(b.position - from))
+    .values()
+    .map((found) => found.fn)
+    .filter((other) => placeOf(other) !== undefined);
 }
 
 /** A library may hold a global that no cell has named. `name` is a guess at which. */
@@ -83,22 +196,32 @@ export function locateSymbol(symbol: symbol): Place | undefined {
   return places.get(symbol);
 }
 
-function* rootsFor(script: string): Iterable<Root> {
-  const url = isAbsolute(script) ? pathToFileURL(script).href : script;
-  if (!url.startsWith("node:") && !url.startsWith("file:")) return;
+/** Node names a CommonJS script by its path. */
+export function urlOfScript(script: string): string {
+  return isAbsolute(script) ? pathToFileURL(script).href : script;
+}
+
+/** The modules whose exports may lead into a script, its own first. */
+function rootsFor(script: string): Root[] {
+  const url = urlOfScript(script);
+  if (!url.startsWith("node:") && !url.startsWith("file:")) return [];
   const isNode = url.startsWith("node:");
   const isRequired = isNode || fileURLToPath(url) in createRequire(url).cache;
   const how = isRequired ? "require" : "import";
-  for (const candidate of isNode
-    ? [url, ...NODE_HOMES].filter(isBuiltin)
-    : [snapshotHost.versioned(url)]) {
+  const own = (
+    isNode ? [url, ...NODE_HOMES].filter(isBuiltin) : [snapshotHost.versioned(url)]
+  ).flatMap((candidate) => {
     try {
-      yield noteModule(candidate, how, snapshotHost.loadSync(candidate, how), true);
+      return (
+        roots.get(`${how} ${candidate}`) ??
+        noteModule(candidate, how, snapshotHost.loadSync(candidate, how), true)
+      );
     } catch {
       // It has a top-level `await`, or was never loaded as a module. An importer may lead to it.
+      return [];
     }
-  }
-  if (!isNode) yield* [...roots.values()].filter(({ trust }) => trust === "fresh");
+  });
+  return isNode ? own : [...own, ...roots.values().filter(({ trust }) => trust === "fresh")];
 }
 
 function probeNext(root: Root): boolean {
@@ -111,30 +234,33 @@ function probeNext(root: Root): boolean {
   return true;
 }
 
-/** Notes what a library function's scopes hold. Returns their variables' values. */
-export function surveyScopes(fn: object, root?: Root): unknown[] {
-  const scopes = scopesOf(fn);
+/** Notes what the scopes of a library's own function hold. What they lead to is probed as part of `root`. */
+export function surveyScopes(fn: object, root?: Root): void {
   const parent = placeOf(fn);
-  if (parent && !scopesSeen.has(fn)) {
-    scopesSeen.add(fn);
-    const names = new Set(["require", "module"]);
-    scopes.forEach((scope, depth) => {
-      for (const [name, value] of Object.entries(scope)) {
-        if (names.has(name)) continue;
-        names.add(name);
-        const owner = parent.root;
-        const place: Place = {
-          root: owner,
-          parent,
-          step: ["scope", name],
-          scopes: scopes.length - depth,
-        };
-        const before = owner.functions.length;
-        survey(value, place, "late");
-        if (root && root !== owner)
-          root.functions.push(...owner.functions.slice(before, before + MOST_PROBES));
-      }
-    });
-  }
-  return scopes.flatMap((scope) => Object.values(scope));
+  if (!parent || scopesSeen.has(fn)) return;
+  scopesSeen.add(fn);
+  // Each step through a scope makes an address slower to follow, and likelier to break.
+  if (addressOf(parent).path.length > 2 * MOST_NEIGHBOURS) return;
+  const scopes = scopesOf(fn);
+  const names = new Set(["require", "module"]);
+  const owner = parent.root;
+  scopes.forEach((scope, depth) => {
+    for (const name in scope) {
+      if (names.has(name)) continue;
+      names.add(name);
+      const value = scope[name];
+      if (typeof value !== "symbol" && (!isObject(value) || owner.seen.has(value))) continue;
+      const place: Place = {
+        root: owner,
+        parent,
+        step: ["scope", name],
+        scopes: scopes.length - depth,
+      };
+      const before = owner.functions.length;
+      scopeHolders.set(place, fn);
+      survey(value, place, "late");
+      if (root && root !== owner)
+        root.functions.push(...owner.functions.slice(before, before + MOST_PROBES));
+    }
+  });
 }

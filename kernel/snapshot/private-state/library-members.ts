@@ -5,7 +5,7 @@
  */
 import { parentOf, withParent } from "./private-members";
 import { rawText } from "../v8/natives";
-import { receiverOf } from "../v8/inspector";
+import { receiverOf } from "../v8/breakpoints";
 import type { Constructor } from "../functions/compiler-hooks";
 
 const revoked = Proxy.revocable(() => undefined, {});

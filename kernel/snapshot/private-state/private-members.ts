@@ -1,6 +1,6 @@
 /** Gives objects the private members of cell classes, without running a constructor's own code. */
 import { sourceOf } from "../functions/closures";
-import { stopDebugging } from "../v8/inspector";
+import { inspector } from "../v8/inspector";
 import {
   type CellClass,
   cellMembers,
@@ -58,7 +58,7 @@ export function addPrivateMembers({ type, derived }: CellClass, object: object =
 export function stopAddingMembers(): void {
   for (const [type, parent] of parents) Reflect.setPrototypeOf(type, parent);
   parents.clear();
-  stopDebugging();
+  inspector.stopDebugging();
 }
 
 /** The private methods of a class, which only an instance can show. They count down from -1 as members. */

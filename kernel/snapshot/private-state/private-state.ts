@@ -1,9 +1,12 @@
-/** Private state: `#fields`, and a library's weak tables keyed by the object. */
+/** Private state: `#fields`, a library's weak tables keyed by the object, and what a built-in codec reads. */
 import { types } from "node:util";
 import type { PrivateStateRecord } from "../format/record";
 import { addPrivateMembers } from "./private-members";
 import { readPrivateFields, writePrivateFields } from "../v8/inspector";
 import { type CellClass, cellClasses, type Constructor } from "../functions/compiler-hooks";
+import { liveResourceIn } from "../libraries/live-resources";
+import { readEntry, type WeakTable, weakTables } from "../libraries/weak-tables";
+import { rawText } from "../v8/natives";
 import { addLibraryMembers } from "./library-members";
 import type { PrototypeInfo } from "../libraries/prototype-info";
 
@@ -11,15 +14,12 @@ export interface PrivateState extends Omit<PrivateStateRecord, "values"> {
   read(object: object): unknown[];
 }
 
-type Table = WeakMap<object, unknown>;
-
-const [map, set] = [WeakMap.prototype, WeakSet.prototype];
-
-/** In the order that a new object must get them. Objects with one hidden class have the same ones. */
+/** In the order that a new object must get them. Objects with one hidden class have the same ones, unless they are special. */
 export function privateStateOf(
   object: object,
   inherited: PrototypeInfo | undefined,
   branded: readonly CellClass[],
+  withNotes: boolean,
 ): PrivateState[] {
   const vaults: PrivateState[] = [];
   if (inherited?.privates) {
@@ -36,15 +36,37 @@ export function privateStateOf(
   }
   const statics = cellClasses.get(object)?.statics;
   if (statics) vaults.push({ type: "statics", owner: undefined, read: statics });
-  for (const table of inherited?.tables ?? []) {
-    vaults.push({ type: "table", owner: table, read: (from) => entryIn(table, from) });
+  else if (
+    typeof object === "function" &&
+    !cellClasses.has(object) &&
+    /^class\b.*\bstatic\s+#/s.test(rawText(object))
+  )
+    vaults.push({
+      type: "library-statics",
+      owner: undefined,
+      read: (from) => readPrivateFields(from).flat(),
+    });
+  for (const table of new Set([
+    ...(inherited?.tables ?? []),
+    ...(withNotes ? tablesHolding(object, inherited) : []),
+  ]))
+    vaults.push({ type: "table", owner: table, read: (from) => readEntry(table, from) });
+  for (const { id, codec, modules } of inherited?.stateCodecs ?? []) {
+    const read = (from: object): unknown[] => [
+      modules.length,
+      ...modules,
+      ...codec.read(from as never),
+    ];
+    vaults.push({ type: "codec", owner: id, read });
   }
   return vaults;
 }
 
-function entryIn(table: Table | WeakSet<object>, key: object): unknown[] {
-  if (!types.isWeakMap(table)) return set.has.call(table, key) ? [true] : [];
-  return map.has.call(table, key) ? [map.get.call(table, key)] : [];
+/** What a library notes on an object of the user's may be a cache, so that must not cost the object its exactness. */
+function tablesHolding(object: object, inherited: PrototypeInfo | undefined): WeakTable[] {
+  const tables = weakTables.holding(object);
+  if (tables.length === 0 || !/^(Object|Array)$/.test(inherited?.name ?? "")) return tables;
+  return tables.filter((table) => liveResourceIn(readEntry(table, object)[0]) === undefined);
 }
 
 /** Makes an object that has the private members of these owners. `plain` makes one that has none. */
@@ -74,16 +96,20 @@ export function writePrivateState(
 ): void {
   if (type === "fields") cellClasses.get(owner as object)?.fields?.(object, values);
   else if (type === "statics") cellClasses.get(object)?.statics?.(object, values);
-  else if (type === "library") {
+  else if (type === "library" || type === "library-statics") {
     const fields = values.flatMap((name, at): [string, unknown][] =>
       at % 2 ? [] : [[name as string, values[at + 1]]],
     );
     if (fields.length > 0) writePrivateFields(object, fields);
-  } else if (types.isWeakMap(owner)) {
-    if (values.length > 0) map.set.call(owner, object, values[0]);
-    else map.delete.call(owner, object);
-  } else if (types.isWeakSet(owner)) {
-    if (values.length > 0) set.add.call(owner, object);
-    else set.delete.call(owner, object);
+  } else if (types.isWeakMap(owner) || types.isWeakSet(owner))
+    weakTables.write(owner, object, values);
+}
+
+/** Takes an object out of the tables that it has entered since its record was made. */
+export function leaveOtherTables(object: object, kept: readonly PrivateStateRecord[]): void {
+  for (const table of weakTables.holding(object)) {
+    const isSaved = kept.some(({ owner }) => owner === table);
+    if (!isSaved && liveResourceIn(readEntry(table, object)[0]) === undefined)
+      weakTables.write(table, object, []);
   }
 }

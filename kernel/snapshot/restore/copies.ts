@@ -13,7 +13,9 @@ export interface Copy {
 }
 
 /** A class, or the prototype of a class or of a constructor function. */
-function isClassPart({ kind, info, keys, attributes }: Shape): boolean {
+function isClassPart({ kind, info, keys, attributes, foreign }: Shape): boolean {
+  // The methods of a class that a library made for one value lead to that value's state.
+  if (foreign && kind !== "class") return false;
   if (kind === "object") return keys?.includes("constructor") === true && attributes !== undefined;
   return kind === "class" || (kind === "member" && info === "prototype");
 }
@@ -55,7 +57,7 @@ export class Copies {
     if (isApart) table = new PageTable(entries().map((entry) => Page.stored(entry, source)));
 
     // A codec's `load` may ask for another value, so each call has a rebuilder of its own.
-    const rebuilder = new Rebuilder(table, { ...this.#options, pulse }, this.#flaws);
+    const rebuilder = new Rebuilder(table, { ...this.#options, pulse, isCopy: true }, this.#flaws);
     const lent: unknown[] = [];
     const { ids } = trace(
       table,
@@ -66,6 +68,7 @@ export class Copies {
     for (const object of lent) this.#heap.lend(object);
     try {
       rebuilder.build(missing);
+      rebuilder.handOver();
     } catch (error) {
       for (const id of missing) table.get(id).objects[id - table.get(id).base] = undefined;
       throw error;

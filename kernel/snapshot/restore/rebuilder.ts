@@ -1,6 +1,8 @@
 import { types } from "node:util";
 import { type ChunkSource, DamagedError } from "../../store";
 import { loadCustom } from "../codecs/load";
+import { packageCodecs } from "../codecs/registry";
+import type { StateCodec } from "../codecs/types";
 import { MalformedError } from "../format/bytes/reader";
 import { Page, PageTable } from "../format/page";
 import { Link } from "../format/preview";
@@ -28,6 +30,8 @@ export interface RebuildOptions {
   aroundLoads?(work: () => void): void;
   /** For what a codec saved: the code that it refers to. */
   externals?: unknown[];
+  /** The objects are copies, and the originals may be in use. */
+  isCopy?: boolean;
 }
 
 const BLANK = { value: () => undefined };
@@ -42,6 +46,8 @@ export class Rebuilder implements Maker {
   #unfilled: number[] = [];
   /** Made by a literal, so their keys are in place. */
   #unassigned: number[] = [];
+  /** What built-in codecs are to tell their libraries, once the objects are sure to be used. */
+  readonly #handovers: [id: number, work: () => void][] = [];
   #mayLoad = false;
   #cursorPage: Page | undefined;
   #cursor: Cursor | undefined;
@@ -196,7 +202,7 @@ export class Rebuilder implements Maker {
       this.make(proto.id);
     const owners = vaults.map(({ type, owner }) => ({
       type,
-      owner: type === "table" ? undefined : this.#follow(owner),
+      owner: type === "library" || type === "fields" ? this.#follow(owner) : undefined,
     }));
     const made = shape.vaults
       ? createWithPrivateMembers(owners, () => kind.create(plan) as object)
@@ -220,6 +226,7 @@ export class Rebuilder implements Maker {
       const table = new PageTable(value.entries().map((entry) => Page.stored(entry, source)));
       const nested = new Rebuilder(table, { ...this.#options, aroundLoads: undefined, externals });
       nested.build(trace(table, [root]).ids.slice());
+      nested.handOver();
       for (const flaw of nested.flaws.values()) this.flaws.set(id, flaw);
       return nested.objectAt(root);
     });
@@ -272,6 +279,21 @@ export class Rebuilder implements Maker {
   }
 
   write(id: number): void {
-    writeObject(this.objectAt(id), this.shapeAt(id), this.decode(id));
+    const [object, record] = [this.objectAt(id), this.decode(id)];
+    writeObject(object, this.shapeAt(id), record);
+    for (const { type, owner, values } of record.vaults) {
+      if (type !== "codec") continue;
+      const codec = packageCodecs.named(owner as string) as StateCodec;
+      const own = values.slice(1 + (values[0] as number));
+      this.#handovers.push([
+        id,
+        () => codec.write(object as never, own as never, this.#options.isCopy ?? false),
+      ]);
+    }
+  }
+
+  /** Call it once the objects that were built or written are sure to be used. */
+  handOver(): void {
+    for (const [id, work] of this.#handovers.splice(0)) this.attempt(id, work);
   }
 }

@@ -1,10 +1,11 @@
+import { types } from "node:util";
 import type { Page } from "../format/page";
 import type { Records } from "../format/records";
 import { sameShape, type Shape } from "../format/shape";
-import { addressOf, places } from "../libraries/addresses";
-import { unmarkVariables } from "../functions/captured-variables";
-import { kindOf } from "../kinds";
-import { stageBuffer } from "../kinds/binary";
+import { addressOf, isInternal, places } from "../libraries/addresses";
+import { CapturedVariable, knownVariables } from "../functions/captured-variables";
+import { type ContentKind, kindOf, KINDS } from "../kinds";
+import { inspector } from "../v8/inspector";
 import { isPlainShape, literalFor } from "../kinds/shape-code";
 import { imperfectionOf } from "./stand-ins";
 import { isObject } from "../special-objects";
@@ -43,6 +44,7 @@ export class Reconciliation {
 
   readonly #rewrites = new Map<number, Records | undefined>();
   readonly #anchors: Anchors;
+  readonly #anchorsTaken = new Set<unknown>();
   readonly #absent: number[] = [];
   readonly #patches: (() => void)[] = [];
   readonly #rebuilder: Rebuilder;
@@ -65,15 +67,15 @@ export class Reconciliation {
     try {
       this.#replaceUnwritable();
     } finally {
-      unmarkVariables();
+      knownVariables.unmark();
+      inspector.stopDebugging();
     }
     rebuilder.build(this.#absent);
     for (const [id, current] of this.#rewrites) {
-      if (rebuilder.shapeAt(id).kind !== "buffer") continue;
-      const pieces = current?.attachments?.get(id - rebuilder.table.get(id).base)?.chunks;
-      this.#patches.push(
-        stageBuffer(rebuilder.objectAt(id) as ArrayBuffer, rebuilder.blueprint(id), pieces),
-      );
+      const { stage } = KINDS[rebuilder.shapeAt(id).kind as ContentKind] ?? {};
+      if (!stage) continue;
+      const attached = current?.attachments?.get(id - rebuilder.table.get(id).base);
+      this.#patches.push(stage(rebuilder.objectAt(id), rebuilder.blueprint(id), attached));
     }
   }
 
@@ -91,6 +93,7 @@ export class Reconciliation {
       else rebuilder.attempt(id, () => this.#writeOrDetach(id, retry));
     }
     for (const id of retry) rebuilder.attempt(id, () => rebuilder.write(id));
+    rebuilder.handOver();
   }
 
   #keepsPrototype(id: number, shape: Shape): boolean {
@@ -141,10 +144,24 @@ export class Reconciliation {
     try {
       const value = this.#anchors.resolve(anchor!);
       const place = isObject(value) ? places.get(value) : undefined;
-      if (!place?.isData || kindOf(value as object)?.[0] !== kind) return undefined;
-      const found = addressOf(place);
-      if (found.how === anchor!.how && JSON.stringify(found.path) !== JSON.stringify(anchor!.path))
+      if (
+        !place ||
+        typeof value === "function" ||
+        types.isProxy(value) ||
+        this.#anchorsTaken.has(value)
+      )
         return undefined;
+      if ((CapturedVariable.is(value as object) ? "box" : kindOf(value as object)?.[0]) !== kind)
+        return undefined;
+      // Which way to an internal is found first differs from one process to the next.
+      const found = addressOf(place);
+      const isMoved =
+        found.how === anchor!.how &&
+        found.root === anchor!.root &&
+        JSON.stringify(found.path) !== JSON.stringify(anchor!.path);
+      if (isMoved && !isInternal(found.path) && !isInternal(anchor!.path)) return undefined;
+      place.isData = true;
+      this.#anchorsTaken.add(value);
       this.anchored = true;
       return value;
     } catch {

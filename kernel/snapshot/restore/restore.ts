@@ -5,7 +5,7 @@ import { primitiveOf, readValue, type Value } from "../format/value";
 import type { Heap, Key } from "../capture/heap";
 import { Rebuilder } from "./rebuilder";
 import { Reconciliation } from "./reconcile";
-import { type Root, UNLOADED } from "../capture/roots";
+import { isReference, type Root, UNLOADED } from "../capture/roots";
 
 export interface RestoreOptions {
   source: ChunkSource;
@@ -107,7 +107,10 @@ export class Restore {
   get flaws(): Map<Key, string> {
     const flaws = new Map<Key, string>();
     for (const [key, { id, value }] of this.#roots) {
-      const flaw = id === undefined ? undefined : this.#rebuilder.finish(id, value.summary);
+      const flaw =
+        id === undefined
+          ? undefined
+          : (this.#rebuilder.finish(id, value.summary) ?? value.summary.caveat);
       if (flaw) flaws.set(key, flaw);
     }
     return flaws;
@@ -175,6 +178,7 @@ export class Restore {
           trace(
             heap.table,
             others.map(([, root]) => root.id).filter((root) => root !== undefined),
+            isReference,
           ).ids,
         );
       }

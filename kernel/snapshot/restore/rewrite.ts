@@ -5,7 +5,7 @@ import { type ContentKind, KINDS } from "../kinds";
 import { type ArrayInfo, elementsAsProperties, isAssignable, lockElements } from "../kinds/array";
 import type { Kind, Sink } from "../kinds/kind";
 import { canWriteProperties, writeProperties } from "../kinds/properties";
-import { writePrivateState } from "../private-state/private-state";
+import { leaveOtherTables, writePrivateState } from "../private-state/private-state";
 
 /** The keys to manage and what they are to become. An array that assignment cannot set has its elements among them. */
 function planProperties(
@@ -73,6 +73,7 @@ export function writeObject(value: unknown, shape: Shape, record: Decoded): void
   if (Reflect.getPrototypeOf(object) !== prototype && !Reflect.setPrototypeOf(object, prototype)) {
     throw new PrototypeCycle();
   }
+  leaveOtherTables(object, record.vaults);
   for (const state of record.vaults) writePrivateState(object, state);
   if (shape.kind === "array" && shape.info && slotsToo) {
     lockElements(

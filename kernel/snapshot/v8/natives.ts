@@ -11,6 +11,8 @@ interface Natives {
   isSparse(object: object): boolean;
   /** The id of the script that defines a function, which must not be native, and an offset in its text. */
   definitionOf(fn: object): [script: number, position: number];
+  /** Negative for a function with no script. */
+  scriptIdOf(fn: object): number;
   scriptSourceOf(fn: object): string;
 }
 
@@ -25,6 +27,7 @@ export function natives(): Natives {
     isFast: (o) => %HasFastProperties(o) && !%HasDictionaryElements(o),
     isSparse: (o) => %HasDictionaryElements(o),
     definitionOf: (f) => [%FunctionGetScriptId(f), %FunctionGetScriptSourcePosition(f)],
+    scriptIdOf: (f) => %FunctionGetScriptId(f),
     scriptSourceOf: (f) => %FunctionGetScriptSource(f),
   })`) as Natives);
 }
@@ -43,4 +46,23 @@ export function isNative(fn: object): boolean {
 /** A data property of the object itself. No getter runs. */
 export function ownValue(object: object, key: PropertyKey): unknown {
   return Reflect.getOwnPropertyDescriptor(object, key)?.value;
+}
+
+/** A module's namespace throws for an export whose declaration has not run. */
+export function describeProperty(holder: object, key: PropertyKey): PropertyDescriptor | undefined {
+  try {
+    return Reflect.getOwnPropertyDescriptor(holder, key);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether an object, which is no proxy, is a struct or an array of WebAssembly's. V8 ends the process if a native is given one. */
+export function isWasmObject(object: object): boolean {
+  if (Reflect.getPrototypeOf(object) !== null || Reflect.isExtensible(object)) return false;
+  try {
+    return !Reflect.preventExtensions(object);
+  } catch {
+    return true;
+  }
 }

@@ -1,0 +1,128 @@
+/** Edits the text of a library's function or class, so that evaluating it elsewhere runs none of its code. */
+import type { AnyNode, Class } from "acorn";
+import { full } from "acorn-walk";
+import MagicString from "magic-string";
+import { type Header, HOOKS } from "../marks";
+import { analyzeScopes, parseScript } from "../parse";
+
+export interface PortableText {
+  text: string;
+  /** It is a derived class, and takes its parent from `this`. */
+  isDerived: boolean;
+  obstacle?: string;
+}
+
+/** The parts of a class that run as it is defined. A restore writes their results instead. */
+export function definitionTimeParts({ superClass, body }: Class): AnyNode[] {
+  const parts = body.body.flatMap((member): AnyNode[] => {
+    if (member.type === "StaticBlock") return [member];
+    const value = member.type === "PropertyDefinition" && member.static && member.value;
+    return [...(member.computed ? [member.key] : []), ...(value ? [value] : [])];
+  });
+  return superClass ? [superClass, ...parts] : parts;
+}
+
+/** `url` is that of the script. Throws if the text does not parse. */
+export function portableText(raw: string, kind: Header["kind"], url: string): PortableText {
+  const needsEdits =
+    kind === "class" || /\bimport\b/.test(raw) || (kind === "method" && /^[^(]*[#[]/.test(raw));
+  if (!needsEdits) return { text: raw, isDerived: false };
+  const { root, code, trim } = parseDefinition(raw, kind);
+  const text = new MagicString(code);
+  const isClass = root.type === "ClassExpression";
+  const dropped = isClass ? definitionTimeParts(root) : [];
+  let obstacle: string | undefined;
+
+  for (const part of dropped) {
+    const standIn = isClass && part === root.superClass ? " this " : "void 0";
+    text.update(part.start, part.end, part.type === "StaticBlock" ? ";" : standIn);
+  }
+  if (
+    isClass &&
+    root.body.body.some((m) => m.type === "PropertyDefinition" && m.computed && !m.static)
+  )
+    obstacle = "its class has a field with a computed name";
+  if (root.type === "MethodDefinition") {
+    dropped.push(root.key);
+    text.update(root.key.start, root.key.end, root.computed ? "0" : " method");
+  }
+  full(root, (node) => {
+    if (dropped.some(({ start, end }) => start <= node.start && node.end <= end)) return;
+    if (node.type === "MetaProperty" && node.meta.name === "import") {
+      text.update(node.start, node.end, `${HOOKS}.metaOf(${JSON.stringify(url)})`);
+    } else if (node.type === "ImportExpression") {
+      text.update(
+        node.start,
+        node.start + "import".length,
+        `${HOOKS}.metaOf(${JSON.stringify(url)}).import`,
+      );
+    }
+  });
+  return { text: trim(text.toString()), isDerived: isClass && Boolean(root.superClass), obstacle };
+}
+
+/** Whether a class has a constructor, and no field initialiser that would run before it. */
+export function hasPlainConstructor(raw: string): boolean {
+  const members = (parseDefinition(raw, "class").root as Class).body.body;
+  const hasInitializer = members.some(
+    (m) => m.type === "PropertyDefinition" && !m.static && m.value,
+  );
+  return (
+    !hasInitializer &&
+    members.some((m) => m.type === "MethodDefinition" && m.kind === "constructor")
+  );
+}
+
+/** The names from around a function that its own text assigns to, or whose members it may change. */
+export function namesWrittenBy(raw: string): { assigned: Set<string>; mutated: Set<string> } {
+  const isMethod = !/^(async\s+)?function\b|^class\b|^(async\s*)?(\(|[\w$]+\s*=>)/.test(raw);
+  const { program } = parseDefinition(raw, isMethod ? "method" : "function");
+  const free = analyzeScopes(program).globalScope!.through;
+  const targets = new Set<unknown>();
+  full(program, (node) => {
+    let target = writtenMember(node);
+    if (target?.type !== "MemberExpression") return;
+    while (target.type === "MemberExpression") target = target.object;
+    targets.add(target);
+  });
+  const names = (references: typeof free): Set<string> =>
+    new Set(references.map(({ identifier }) => identifier.name));
+  return {
+    assigned: names(free.filter((reference) => reference.isWrite())),
+    mutated: names(free.filter(({ identifier }) => targets.has(identifier))),
+  };
+}
+
+const MUTATORS = /^(add|clear|delete|fill|pop|push|set|shift|splice|unshift)$/;
+
+function writtenMember(node: AnyNode): AnyNode | undefined {
+  if (node.type === "AssignmentExpression") return node.left;
+  if (node.type === "UpdateExpression") return node.argument;
+  if (node.type === "UnaryExpression" && node.operator === "delete") return node.argument;
+  if (node.type !== "CallExpression" || node.callee.type !== "MemberExpression") return undefined;
+  const { property } = node.callee;
+  return property.type === "Identifier" && MUTATORS.test(property.name) ? node.callee : undefined;
+}
+
+/** `trim` takes away what was put around the text to make it parse. */
+function parseDefinition(raw: string, kind: Header["kind"]) {
+  // Only a class may have a private method, and only an object a sloppy one.
+  const isPrivate = /^(async|get|set)?[\s*]*#/.test(raw);
+  const [before, after] =
+    kind !== "method" ? ["(", ")"] : isPrivate ? ["(class{", "})"] : ["({", "})"];
+  const code = before + raw + after;
+  const { program } = parseScript(code, {
+    checkPrivateFields: false,
+    allowSuperOutsideMethod: true,
+  });
+  let root: AnyNode = (program.body[0] as Extract<AnyNode, { expression: AnyNode }>).expression;
+  if (root.type === "ObjectExpression")
+    root = { ...root.properties[0], type: "MethodDefinition" } as unknown as AnyNode;
+  else if (kind === "method" && root.type === "ClassExpression") root = root.body.body[0];
+  return {
+    program,
+    root,
+    code,
+    trim: (edited: string) => edited.slice(before.length, -after.length),
+  };
+}

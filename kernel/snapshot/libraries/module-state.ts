@@ -1,0 +1,167 @@
+/**
+ * A library's function is saved as its address, but it may keep state in its module: a counter, a
+ * seed, a list. This finds that state, so that it is saved with each value that leads to the function.
+ */
+import { types } from "node:util";
+import { namesWrittenBy } from "../../compile/libraries";
+import { oneOff } from "../capture/clock";
+import { CapturedVariable, knownVariables } from "../functions/captured-variables";
+import { lookUp, propertyVariable, variablesAround } from "../functions/library-variables";
+import { isObject } from "../special-objects";
+import { scopesOf, scriptOf } from "../v8/inspector";
+import { describeProperty, isNative, ownValue, rawText } from "../v8/natives";
+import { addressOf, claim, isLocal, type Place, places } from "./addresses";
+import { capturedBy } from "./library-closures";
+import { isPlainData, liveResourceIn } from "./live-resources";
+import { definitionOf } from "./origins";
+import { placeOf, surveyScopes, urlOfScript } from "./search";
+import { isClassLike, isPrototypeStep } from "./survey";
+
+export interface ModuleState {
+  /** Variables, data, and other functions that have such state. */
+  values: unknown[];
+  /** Says what is left as it is. */
+  caveat?: string;
+  /** Whether another look may find other values. */
+  canChange?: boolean;
+}
+
+/** A package's namespace with more members than this is taken to be all code. */
+const MOST_MEMBERS = 32;
+
+/** What each function or namespace leads to, whatever that holds at the moment. */
+const leads = new WeakMap<object, { values: unknown[]; isLocal: boolean; caveat?: string }>();
+
+/** The module state that a library's function, prototype or namespace leads to, one step on. */
+export function moduleStateOf(value: object, place: Place): ModuleState {
+  if (!place.root.root.startsWith("file:") || types.isProxy(value)) return { values: [] };
+  if (!leads.has(value))
+    leads.set(
+      value,
+      oneOff(() => findLeads(value, place)),
+    );
+  const { values, isLocal, caveat } = leads.get(value)!;
+  const state: ModuleState = { values: [], caveat, canChange: values.length > 0 };
+  for (const lead of values) {
+    const content = CapturedVariable.is(lead as object)
+      ? knownVariables.valueIn(lead as CapturedVariable)
+      : lead;
+    const resource = isLocal ? liveResourceIn(content) : undefined;
+    if (resource) state.caveat = `its module holds a live ${resource}, which is left as it is`;
+    else if (isLocal || typeof content === "function" || isPlainData(content))
+      state.values.push(lead);
+  }
+  return state;
+}
+
+function findLeads(value: object, place: Place): NonNullable<ReturnType<typeof leads.get>> {
+  const isFunction = typeof value === "function" && !isNative(value);
+  if (isLocal(place.root.root) && (!isFunction || isLocal(urlOfScript(scriptOf(value) ?? "")))) {
+    const { values, caveat } = isFunction
+      ? stateOfLocalFunction(value, place)
+      : { values: membersOf(value), caveat: undefined };
+    return { values: values.filter(isOfLocalModule), isLocal: true, caveat };
+  }
+  // A package's lazy set-up and its registries must not be rewound by halves, so only what a cell
+  // can import is followed, and only as far as numbers and plain data.
+  const { path } = addressOf(place);
+  const isExport =
+    place.root.trust === "fresh" && path.filter((step) => step !== "default").length <= 1;
+  if (!isExport || path.some(isPrototypeStep)) return { values: [], isLocal: false };
+  if (isFunction)
+    return {
+      values: [...writtenBy(value, place), ...staticsOf(value, place, true)],
+      isLocal: false,
+    };
+  const members = Reflect.ownKeys(value).length <= MOST_MEMBERS ? membersOf(value) : [];
+  return {
+    values: members.filter((member) => typeof member === "function" && placeOf(member)),
+    isLocal: false,
+  };
+}
+
+function stateOfLocalFunction(fn: object, place: Place): ModuleState {
+  surveyScopes(fn);
+  const definition = definitionOf(fn);
+  const captured = definition && !definition.isOpenEnded ? capturedBy(fn, definition) : undefined;
+  if (!captured) return { values: [], caveat: "its module's variables cannot be read" };
+  const values = [...captured.constants, ...captured.variables].map(([, value]) => value);
+  const prototype = ownValue(fn, "prototype");
+  if (isClassLike(fn)) values.push(...membersOf(prototype as object), Reflect.getPrototypeOf(fn));
+  const hasPrivateStatics = /\bstatic\s+#[\w$]+\s*[=;\n]/.test(rawText(fn));
+  return {
+    values: [...values, ...staticsOf(fn, place, false)],
+    caveat: hasPrivateStatics
+      ? "its class has private static fields, which are left as they are"
+      : undefined,
+  };
+}
+
+/** What a package has an address for is the package's concern. */
+function isOfLocalModule(value: unknown): boolean {
+  if (!isObject(value)) return false;
+  const root = places.get(value)?.root.root;
+  return root === undefined || isLocal(root);
+}
+
+function membersOf(holder: object): unknown[] {
+  return Reflect.ownKeys(holder).flatMap((key) => {
+    const { value, get, set } = describeProperty(holder, key) ?? {};
+    return [value, get, set].filter(isObject);
+  });
+}
+
+/** The numbers that a package's function assigns to, and the constants that it writes into. */
+function writtenBy(fn: object, place: Place): unknown[] {
+  if (isClassLike(fn)) return [];
+  let written: ReturnType<typeof namesWrittenBy>;
+  try {
+    written = namesWrittenBy(rawText(fn));
+  } catch {
+    return [];
+  }
+  const { assigned, mutated } = written;
+  const scopes = assigned.size + mutated.size > 0 ? scopesOf(fn) : [];
+  const current = (name: string): unknown => {
+    const found = lookUp(scopes, name);
+    return knownVariables.isMark(found) ? knownVariables.valueIn(found) : found;
+  };
+  const numbers = [...assigned].filter((name) => /^(number|bigint)$/.test(typeof current(name)));
+  const variables = (numbers.length > 0 && variablesAround(fn, numbers)) || [];
+  const constants = [...mutated.difference(assigned)].filter(
+    (name) => typeof current(name) === "object" && current(name),
+  );
+  return [
+    ...variables.map((variable, at) =>
+      asData(variable, { root: place.root, parent: place, step: ["variable", numbers[at]] }),
+    ),
+    ...constants.map((name) =>
+      asData(current(name) as object, { root: place.root, parent: place, step: ["scope", name] }),
+    ),
+  ];
+}
+
+/** The static fields of a class or a function. A package's count only if they are numbers, as its settings are. */
+function staticsOf(fn: object, place: Place, numbersOnly: boolean): CapturedVariable[] {
+  const isState = (key: string): boolean => {
+    const { writable, value } = Reflect.getOwnPropertyDescriptor(fn, key)!;
+    return (
+      writable === true && (numbersOnly ? typeof value === "number" : typeof value !== "function")
+    );
+  };
+  return Object.keys(fn)
+    .filter(isState)
+    .map((key) =>
+      asData(propertyVariable(fn, key), {
+        root: place.root,
+        parent: place,
+        step: ["property", key],
+      }),
+    );
+}
+
+function asData<T extends object>(value: T, place: Place): T {
+  const isTable = types.isWeakMap(value) || types.isWeakSet(value);
+  if (!places.has(value)) claim(value, { ...place, isData: !isTable });
+  return value;
+}

@@ -1,0 +1,63 @@
+/**
+ * Evaluates code inside the scope of a function that no cell compiled. The function is called with a
+ * breakpoint on its entry, whose condition evaluates the code and then terminates the call, so none of
+ * the function's own code runs. It takes about half a millisecond.
+ */
+import type { Debugger } from "node:inspector";
+import { types } from "node:util";
+import { inspector, TRAY } from "./inspector";
+import { rawText } from "./natives";
+
+/** An argument that any parameter pattern can take apart, with no default to fall back on. */
+const ANYTHING: object = new Proxy(() => undefined, {
+  get: (_, key) => (key === Symbol.iterator ? () => ({ next: () => ({ done: true }) }) : ANYTHING),
+});
+const ARGUMENTS = Array.from({ length: 16 }, () => ANYTHING);
+
+const { apply, construct } = Reflect;
+const nextOf = (fn: object): (() => unknown) => Object.getPrototypeOf(fn).prototype.next;
+const [next, asyncNext] = [nextOf(function* () {}), nextOf(async function* () {})];
+
+/** The value of `expression` in the scope of `fn`, or undefined if that cannot be entered. A class must have no instance fields. */
+export function evaluateInside(fn: object, expression: string): unknown {
+  // V8 ignores breakpoints while a debugger has paused, and the function would then run.
+  let isSafe = true;
+  const canary = (): void => void (isSafe = false);
+  if (atEntry(canary, "0", true, canary) === undefined || !isSafe) return undefined;
+  return atEntry(fn, expression, true, () => {
+    if (/^class\b/.test(rawText(fn))) return construct(fn as Function, ARGUMENTS);
+    const result: unknown = apply(fn as Function, undefined, ARGUMENTS);
+    if (!types.isGeneratorFunction(fn)) return result;
+    return apply(types.isAsyncFunction(fn) ? asyncNext : next, result, []);
+  });
+}
+
+/** The `this` of the call to a base class that `call` makes, even if its constructor throws. */
+export function receiverOf(type: object, call: () => void): object | undefined {
+  return atEntry(type, "this", false, call) as object | undefined;
+}
+
+function atEntry(fn: object, expression: string, stop: boolean, call: () => unknown): unknown {
+  const session = inspector.debugging();
+  const { tray } = inspector;
+  const found: unknown[] = [];
+  const take = (value: unknown): void => {
+    if (found.push(value) === 1 && stop) session.post("Runtime.terminateExecution");
+  };
+  const { breakpointId } = inspector.post<{ breakpointId: Debugger.BreakpointId }>(
+    "Debugger.setBreakpointOnFunctionCall",
+    { objectId: inspector.remote(fn, session), condition: `${TRAY}.values[0](${expression})` },
+    session,
+  );
+  tray.values = [take, call];
+  try {
+    // An evaluation is where V8 lets a termination end.
+    if (stop)
+      session.post("Runtime.evaluate", { expression: `void ${TRAY}.values[1]()` }, () => undefined);
+    else call();
+  } finally {
+    tray.values = [];
+    inspector.post("Debugger.removeBreakpoint", { breakpointId }, session);
+  }
+  return found[0];
+}
