@@ -1,4 +1,4 @@
-"""The routes that list, delete and export histories. They need no kernel."""
+"""The routes that list, delete, copy and export histories. They need no kernel."""
 
 import asyncio
 import json
@@ -49,6 +49,20 @@ class HistoryHandler(_StoreHandler):
         await self._call("delete", id=history)
         self.set_status(204)
         await self.finish()
+
+
+class CopyHandler(_StoreHandler):
+    @web.authenticated
+    @authorized
+    async def post(self) -> None:
+        match self.get_json_body():
+            case {"from": str(source), "to": str(target), "checkpoints": list(ids), **rest} if (
+                not rest and all(isinstance(one, str) for one in ids)
+            ):
+                copied = await self._call("copy", source=source, target=target, ids=ids)
+                await self.finish(json.dumps(copied))
+            case _:
+                raise web.HTTPError(400, "Give two paths, from and to, and a list of checkpoints.")
 
 
 class ExportHandler(_StoreHandler):

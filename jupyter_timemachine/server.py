@@ -6,7 +6,7 @@ from jupyter_server.serverapp import ServerApp
 from jupyter_server.utils import url_path_join
 
 from .follow import Follower
-from .handlers import ExportHandler, HistoryHandler, ListHandler
+from .handlers import CopyHandler, ExportHandler, HistoryHandler, ListHandler
 
 
 def _load_jupyter_server_extension(serverapp: ServerApp) -> None:
@@ -24,8 +24,13 @@ def _load_jupyter_server_extension(serverapp: ServerApp) -> None:
     )
     contents.register_pre_save_hook(follower.before_save)  # type: ignore[no-untyped-call]
 
-    base = url_path_join(serverapp.base_url, "timemachine", "histories")
-    routes = {"/?": ListHandler, "/([^/]+)": HistoryHandler, "/([^/]+)/export": ExportHandler}
+    base = url_path_join(serverapp.base_url, "timemachine")
+    routes = {
+        "/histories/?": ListHandler,
+        "/histories/([^/]+)": HistoryHandler,
+        "/histories/([^/]+)/export": ExportHandler,
+        "/copy": CopyHandler,
+    }
     serverapp.web_app.add_handlers(  # type: ignore[no-untyped-call]
         ".*$", [(base + route, handler, {"root": root}) for route, handler in routes.items()]
     )

@@ -21,6 +21,7 @@ import { announceJobs, offerResume } from "./notebook/offers";
 import { addToolbarButtons } from "./notebook/toolbars";
 import { adoptWidgets } from "./notebook/widgets";
 import { replay } from "./origins/replay";
+import { drawUntrustedCharts } from "./outputs/untrusted-charts";
 import { loadPreferences } from "./settings";
 import { Sidebar } from "./sidebar/sidebar";
 import { ITimeMachine } from "./tokens";
@@ -103,6 +104,7 @@ async function activate(
   const follow = (panel: NotebookPanel): void => {
     markNotebook(workbench, panel);
     preferVega(panel.content.rendermime);
+    drawUntrustedCharts(panel);
   };
   tracker.forEach(follow);
   tracker.widgetAdded.connect((_, panel) => follow(panel));

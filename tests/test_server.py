@@ -140,6 +140,25 @@ def test_list_export_and_delete_need_no_kernel(server, folder, tmp_path):
     assert gone.json()["message"] == f"There is no history {history['id']}."
 
 
+def test_checkpoints_are_copied_to_another_notebook(server, folder):
+    notebook_with_history(folder / "old.ipynb", "let x = 1", "x = 2", "x = 3")
+    with kernel_for(folder / "old.ipynb") as kernel:
+        kernel("require('fs').writeFileSync('ids', TM.history()[1].id)")
+    ids = [(folder / "ids").read_text()]
+    body = {"from": server.name(folder / "old.ipynb"), "checkpoints": ids}
+    body["to"] = server.name(new_notebook(folder / "new.ipynb"))
+
+    def post(status, **changes):
+        return server.request("POST", "timemachine/copy", status, json=body | changes).json()
+
+    assert "no notebook" in post(404, to="../outside.ipynb")["message"]
+    assert "no checkpoint nope" in post(404, checkpoints=["nope"])["message"]
+    post(400, checkpoints="all")
+    server.request("POST", "timemachine/copy", 403, forbid="write timemachine", json=body)
+    assert post(200) == {"added": 1}
+    assert codes_of(folder / "new.ipynb") == ["x = 2"]
+
+
 def test_every_route_is_authenticated_and_authorised(server, folder):
     notebook_with_history(folder / "a.ipynb", "1")
     path = f"{ROUTE}/{server.histories(folder)['a.ipynb', False]['id']}"

@@ -47,6 +47,7 @@ test("charts are legible in both themes, in the sidebar and in an untrusted note
   for (const theme of ["Light", "Dark"] as const) {
     if (theme === "Dark") await lab.theme(theme);
     await expectCharts();
+    await expect(lab.output(3).locator(".vega-embed canvas")).toBeVisible();
     await sidebar.choose("[4] ");
     await expect(result.locator('img[src*="Japan"]')).toBeVisible();
     await expectLegible(result.locator("img"));
@@ -64,5 +65,6 @@ test("charts are legible in both themes, in the sidebar and in an untrusted note
   await lab.open("sent.ipynb");
   expect(await lab.withPanel(({ content }) => content.widgets[1].model.trusted)).toBe(false);
   await expectCharts();
+  await expectLegible(lab.output(3).locator('img[src*="Japan"]'));
   await lab.picture("untrusted");
 });

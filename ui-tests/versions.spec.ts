@@ -114,7 +114,12 @@ test("a chart's earlier version, a deleted chart and a whole notebook come back"
       .api<any>("GET", "api/contents/work-run1-cell3.ipynb")
       .then((file) => file.content);
     expect(cells[2].metadata.trusted).toBe(false);
+    const offer = lab.toast("the variables that work-run1-cell3.ipynb");
+    await expect(offer).toBeVisible();
     await lab.picture("as-it-was");
+    await offer.getByRole("button", { name: "Resume" }).click();
+    await expect(lab.toast("Resumed from [3]")).toBeVisible();
+    expect(await lab.value("[axis, cars.length]")).toEqual(["Acceleration", 406]);
   });
 });
 

@@ -1,5 +1,5 @@
 // Answers one request of jupyter_timemachine/store.py: JSON on stdin, JSON on stdout.
-import { readFileSync, rmSync } from "node:fs";
+import { readFileSync, rmSync, statSync } from "node:fs";
 import { join, sep } from "node:path";
 import { canonicalPath, type Entry, type Histories, pathWithin } from "../store";
 import { exportName } from "./text";
@@ -19,6 +19,7 @@ type Request =
   | { call: "list"; scope: Scope }
   | { call: "delete"; scope: Scope; id: string }
   | { call: "export"; scope: Scope; id: string; owner: number }
+  | { call: "copy"; scope: Scope; source: string; target: string; ids: string[] }
   | { call: "follow"; change: Change };
 
 class NotFound extends Error {}
@@ -50,6 +51,24 @@ function exportForDownload(histories: Histories, entry: Entry, owner: number): o
   return { file, name: exportName(entry) };
 }
 
+/** The file of a notebook that the server shows, by the path that the server knows it by. */
+function servedFile(scope: Scope, path: string): string {
+  const file = canonicalPath(join(scope.root, path));
+  if (!servedPath(scope, file) || !statSync(file, { throwIfNoEntry: false })?.isFile())
+    throw new NotFound(`There is no notebook ${path}.`);
+  return file;
+}
+
+function copy(histories: Histories, request: Request & { call: "copy" }): object {
+  const { scope, source, target, ids } = request;
+  const entry = histories.find(servedFile(scope, source));
+  if (!entry) throw new NotFound(`${source} has no history on disk.`);
+  const known = new Set(histories.checkpointsOf(entry).map(({ id }) => id));
+  const unknown = ids.find((id) => !known.has(id));
+  if (unknown !== undefined) throw new NotFound(`${source} has no checkpoint ${unknown} on disk.`);
+  return { added: histories.copy(entry, ids, servedFile(scope, target)) };
+}
+
 function follow(histories: Histories, change: Change): void {
   if (change.action === "rename") histories.rename(change.source, change.path);
   else if (change.action === "delete") histories.orphan(change.path);
@@ -71,6 +90,8 @@ function answer(histories: Histories, request: Request): unknown {
       const entry = servedEntry(histories, request.scope, request.id);
       return exportForDownload(histories, entry, request.owner);
     }
+    case "copy":
+      return copy(histories, request);
     case "follow":
       return follow(histories, request.change);
   }

@@ -177,7 +177,7 @@ export class Client implements ITimeMachineClient {
   }
 }
 
-/** Tools that list the kernels of many environments put the environment's name in front. */
+/** Whether a kernel is ours. Tools that list the kernels of many environments put the environment's name in front. */
 export function isTimeMachine(kernelName: string): boolean {
   return kernelName === KERNEL_NAME || kernelName.endsWith(`-${KERNEL_NAME}`);
 }

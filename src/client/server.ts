@@ -27,6 +27,13 @@ export class StoredHistories {
     this.invalidate();
   }
 
+  /** Adds checkpoints of the notebook `from` to the history of the notebook `to`. */
+  async copy(from: string, to: string, checkpoints: string[]): Promise<void> {
+    const url = URLExt.join(this.#settings.baseUrl, "timemachine", "copy");
+    await this.#fetch(url, "POST", JSON.stringify({ from, to, checkpoints }));
+    this.invalidate();
+  }
+
   invalidate(): void {
     this.revision++;
     this.changed.emit();
@@ -48,8 +55,8 @@ export class StoredHistories {
     return URLExt.join(this.#settings.baseUrl, ...path);
   }
 
-  async #fetch(url: string, method: string): Promise<Response> {
-    const response = await ServerConnection.makeRequest(url, { method }, this.#settings);
+  async #fetch(url: string, method: string, body?: string): Promise<Response> {
+    const response = await ServerConnection.makeRequest(url, { method, body }, this.#settings);
     if (!response.ok) throw await ServerConnection.ResponseError.create(response);
     return response;
   }

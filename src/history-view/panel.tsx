@@ -23,8 +23,6 @@ export class HistoryPanel extends ViewWidget {
     this.addClass("jp-TimeMachine");
     this.addClass("jp-TimeMachine-historyView");
     this.node.tabIndex = -1;
-    this.node.role = "region";
-    this.node.ariaLabel = workbench.trans.__("History view");
     workbench.selection.changed.connect(this.#refresh, this);
     sidebar.visibilityChanged.connect(this.#refresh, this);
     this.#refresh();

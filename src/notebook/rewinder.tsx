@@ -5,10 +5,7 @@ import type { Checkpoint, Diff, Inexact, Methods, Rewound } from "../../kernel/a
 import { confirmLoss } from "../dialogs";
 import { listNames, shorten } from "../format";
 import type { Machine } from "../model/machine";
-import { REPORT_TIME, reportFailure, showUntil } from "./notices";
-
-/** How long a rewind may take before it says that it is under way, in milliseconds. */
-const PATIENCE = 700;
+import { REPORT_TIME, reportFailure, showUntil, whileWaiting } from "./notices";
 
 /** How a rewind differs from the usual one. */
 export interface RewindManner {
@@ -124,28 +121,18 @@ export class Rewinder {
   }
 
   /** Says what the request is waiting for, until it is answered. */
-  async #waitFor(request: Promise<Rewound>): Promise<Rewound> {
+  #waitFor(request: Promise<Rewound>): Promise<Rewound> {
     const trans = this.#trans;
-    const machine = this.#machine;
-    let notice: string | undefined;
-    const announce = (): void => {
-      const interrupt = (): void =>
-        void machine.context.sessionContext.session?.kernel?.interrupt();
-      const [message, actions] = machine.executions.running
-        ? [
-            trans.__("The rewind is waiting for the running cell to finish."),
-            [{ label: trans.__("Interrupt the Cell"), callback: interrupt }],
-          ]
-        : [trans.__("Restoring variables…"), []];
-      notice = Notification.emit(message, "in-progress", { autoClose: false, actions });
-    };
-    const timer = window.setTimeout(announce, machine.executions.running ? 0 : PATIENCE);
-    try {
-      return await request;
-    } finally {
-      window.clearTimeout(timer);
-      if (notice) Notification.dismiss(notice);
-    }
+    const { context, executions } = this.#machine;
+    if (!executions.running) return whileWaiting(request, trans.__("Restoring variables…"));
+    const interrupt = (): void => void context.sessionContext.session?.kernel?.interrupt();
+    const message = trans.__("The rewind is waiting for the running cell to finish.");
+    return whileWaiting(
+      request,
+      message,
+      [{ label: trans.__("Interrupt the Cell"), callback: interrupt }],
+      0,
+    );
   }
 
   /** Null if it cannot be known. The rewind has happened either way. */

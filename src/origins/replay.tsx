@@ -2,7 +2,7 @@ import { Notification } from "@jupyterlab/apputils";
 import * as React from "react";
 import { formatSeconds, listNames } from "../format";
 import type { Machine } from "../model/machine";
-import { REPORT_TIME } from "../notebook/notices";
+import { REPORT_TIME, whileWaiting } from "../notebook/notices";
 import { Hint } from "../views/parts";
 import { askWithView } from "../views/view-dialog";
 import type { Workbench } from "../workbench";
@@ -17,9 +17,7 @@ export async function replay(
   const { trans } = workbench;
   const { client, history } = machine;
   const listed = listNames(names, trans, 5);
-  const plan = async () => (await client.request("history.replay", { names, dryRun: true })).cells;
-
-  const cells = await plan();
+  const { cells } = await client.request("history.replay", { names, dryRun: true });
   const head = history.head;
   const seconds = cells.reduce((sum, cell) => sum + (cell.seconds ?? 0), 0);
   const agreed = await askWithView(workbench, {
@@ -42,23 +40,20 @@ export async function replay(
   if (history.head !== head) return replay(workbench, machine, names);
 
   const interrupt = (): void => void machine.context.sessionContext.session?.kernel?.interrupt();
-  const waiting = Notification.emit(trans.__("Making %1 again…", listed), "in-progress", {
-    autoClose: false,
-    actions: [{ label: trans.__("Interrupt"), callback: interrupt }],
-  });
-  try {
-    const { differs } = await client.request("history.replay", { names });
-    if (differs.length === 0) {
-      Notification.success(trans.__("Made %1 again.", listed), { autoClose: REPORT_TIME });
-    } else {
-      const message = trans.__(
-        "Made %1 again, but maybe not as before: %2 came out differently.",
-        listed,
-        listNames(differs, trans),
-      );
-      Notification.warning(message, { autoClose: false });
-    }
-  } finally {
-    Notification.dismiss(waiting);
+  const { differs } = await whileWaiting(
+    client.request("history.replay", { names }),
+    trans.__("Making %1 again…", listed),
+    [{ label: trans.__("Interrupt"), callback: interrupt }],
+  );
+  if (differs.length === 0) {
+    Notification.success(trans.__("Made %1 again.", listed), { autoClose: REPORT_TIME });
+  } else {
+    const others = listNames(differs, trans);
+    const message = trans.__(
+      "Made %1 again, but maybe not as before: %2 came out differently.",
+      listed,
+      others,
+    );
+    Notification.warning(message, { autoClose: false });
   }
 }

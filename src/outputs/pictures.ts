@@ -7,6 +7,13 @@ const VEGA = /^application\/vnd\.vega(lite)?\.v\d+\+json$/;
 /** An image does not inherit the theme's colours, and most charts are drawn in black. */
 const PAPER = "background-color:white";
 
+/** The types of output that JupyterLab draws only when they are trusted, and `withPictures` always. */
+export const PICTURE_TYPES = [
+  SVG,
+  "application/vnd.vegalite.v5+json",
+  "application/vnd.vega.v5+json",
+];
+
 /** Where a saved chart may read its data from. */
 export interface DataAccess {
   /** Finds the files beside the notebook. */

@@ -79,7 +79,7 @@ export async function putBack(
     ? trans.__("Put back the code and output of %1. The variables are unchanged.", name)
     : trans.__("Put back the cell.");
   const notice = Notification.success(message, { actions, autoClose: REPORT_TIME });
-  showUntil(notice, machine, () => false);
+  showUntil(notice, machine, () => false, "cells");
 }
 
 /** Returns a function that undoes it. */

@@ -3,6 +3,7 @@ import type { ReadonlyPartialJSONObject } from "@lumino/coreutils";
 import { Widget } from "@lumino/widgets";
 import * as React from "react";
 import type { MimeBundle } from "../../kernel/api";
+import { PICTURE_TYPES } from "../outputs/pictures";
 import { useWorkbench } from "./hooks";
 
 /** Code longer than this is shown without colours. */
@@ -65,7 +66,9 @@ function render(
   data: ReadonlyPartialJSONObject,
   host: HTMLElement,
 ): IRenderMime.IRenderer | undefined {
-  const type = registry.preferredMimeType(data, "ensure");
+  // The notebook's own renderer of a chart would draw it again, though its picture is in the HTML.
+  const drawn = Object.entries(data).filter(([type]) => !PICTURE_TYPES.includes(type));
+  const type = registry.preferredMimeType(Object.fromEntries(drawn), "ensure");
   if (!type) return undefined;
   const renderer = registry.createRenderer(type);
   Widget.attach(renderer, host);

@@ -32,7 +32,7 @@ export class Lab {
     this.notebook = page.locator(`.jp-NotebookPanel:not(${HIDDEN_TAB})`);
     this.dialog = page.locator(".jp-Dialog");
     this.menu = page.locator(".lm-Menu");
-    this.view = page.getByRole("region", { name: "History view" });
+    this.view = page.locator("#jp-TimeMachine-historyView");
   }
 
   async visit(route: string): Promise<void> {
@@ -151,7 +151,10 @@ export class Lab {
 
   /** Leaves a screenshot in the test's folder of results, for a person to judge. */
   async picture(name: string): Promise<void> {
-    await this.page.screenshot({ path: test.info().outputPath(`${name}.png`) });
+    await this.page.screenshot({
+      path: test.info().outputPath(`${name}.png`),
+      animations: "disabled",
+    });
   }
 
   /** The text of each cell of the active notebook. */

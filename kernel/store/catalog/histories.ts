@@ -1,6 +1,7 @@
 import type { HistorySummary } from "../../api";
 import { ArchiveFile } from "../archive/archive";
 import { Catalog, type Entry, withHistory } from "./catalog";
+import { type Shipment, subset } from "../checkpoints/transfer";
 import { attempt } from "../errors";
 import { canonicalPath } from "./locations";
 import { makePrivateFolder } from "../system";
@@ -45,22 +46,20 @@ export class Histories extends Catalog {
   /** Adds an export's checkpoints to a notebook's history, all or none. Returns how many were new. */
   import(path: string, notebook: string): number {
     const archive = new ArchiveFile(path);
-    const owner = canonicalPath(notebook);
     try {
-      return withHistory(this.directoryFor(owner), (history) => {
-        try {
-          // As a run, the import keeps others from taking the history for empty and removing it.
-          history.beginRun(`import-${process.pid}`);
-          this.assign(history.directory, owner);
-          return history.receive(archive.ship());
-        } finally {
-          attempt(() => history.endRun(`import-${process.pid}`));
-          attempt(() => this.removeIfUnused(history));
-        }
-      });
+      return this.#receive(archive.ship(), notebook);
     } finally {
       archive.close();
     }
+  }
+
+  /** Adds some of a history's checkpoints to a notebook's, all or none. The newest is where its run ended. */
+  copy({ directory }: Entry, ids: readonly string[], notebook: string): number {
+    return withHistory(directory, (history) => {
+      const shipment = history.ship((all) => subset(all, ids));
+      const heads = new Map(shipment.checkpoints.map(({ run, id }) => [run, id]));
+      return this.#receive({ ...shipment, heads: [...heads] }, notebook);
+    });
   }
 
   /** Forgets every checkpoint. The directory goes too, unless a kernel is using it. */
@@ -68,6 +67,21 @@ export class Histories extends Catalog {
     withHistory(directory, (history) => {
       history.clear();
       attempt(() => this.removeIfUnused(history));
+    });
+  }
+
+  #receive(shipment: Shipment, notebook: string): number {
+    const owner = canonicalPath(notebook);
+    return withHistory(this.directoryFor(owner), (history) => {
+      try {
+        // As a run, the import keeps others from taking the history for empty and removing it.
+        history.beginRun(`import-${process.pid}`);
+        this.assign(history.directory, owner);
+        return history.receive(shipment);
+      } finally {
+        attempt(() => history.endRun(`import-${process.pid}`));
+        attempt(() => this.removeIfUnused(history));
+      }
     });
   }
 

@@ -8,10 +8,10 @@ import {
   formatClock,
   formatDate,
   formatSeconds,
-  headline,
   listNames,
   statusName,
 } from "../../format";
+import { headlineOf } from "../../model/headline";
 import { isLaunch } from "../../model/history";
 import type { Machine } from "../../model/machine";
 import type { Edge } from "./graph";
@@ -66,7 +66,9 @@ export const CheckpointRow = React.memo(function CheckpointRow(
   const isHead = id === machine.history.head;
   // The kernel describes a checkpoint that no cell made in a comment.
   const isCode = cell !== null || isLaunch(checkpoint);
-  const line = isCode ? headline(checkpoint.code) : checkpoint.code.replace(/^\/\/ /, "");
+  const line = isCode
+    ? headlineOf(checkpoint, machine.history)
+    : checkpoint.code.replace(/^\/\/ /, "");
   const summary = describe(machine, checkpoint, line, trans);
   const choose = (event: React.MouseEvent): void => {
     const isSecond = selection.picking !== null || event.shiftKey || event.ctrlKey || event.metaKey;
