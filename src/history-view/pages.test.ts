@@ -20,7 +20,7 @@ test("a page that fails is reported, and asked for again when it is next looked 
   const fetch = jest.fn(async (offset: number) => pageAt(offset)).mockRejectedValueOnce(failure);
   const done = jest.fn();
   const pages = new Pages(pageAt(0), fetch, done);
-  for (const _ of [1, 2]) {
+  for (let look = 0; look < 2; look++) {
     pages.row(500);
     await settle();
   }

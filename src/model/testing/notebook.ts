@@ -31,6 +31,7 @@ export class FakeNotebook {
     run: "run1",
     stateChanged: new Signal({}),
     notified: new Signal({}),
+    lost: new Signal({}),
     request: async (_method, { limit, before }) => {
       const end = before ? this.stored.findIndex(({ id }) => id === before) : this.stored.length;
       return { checkpoints: this.stored.slice(Math.max(0, end - limit), end), head: this.head };
