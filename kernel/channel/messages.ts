@@ -1,6 +1,6 @@
 /** What the kernel and a runtime process say to each other. Every message is one line of JSON. */
 import type { CheckpointStatus, JobStatus, MimeBundle, Progress, Ref } from "../api";
-import type { Diff, RewindOptions, Rewound, Settings } from "../api";
+import type { Diff, Replayed, RewindOptions, Rewound, Settings } from "../api";
 import type { Hash, StoredCheckpoint } from "../store";
 
 /** Lines in both directions. The runtime reads and writes it only with blocking calls. */
@@ -64,6 +64,8 @@ export interface Execution {
   expressions: Record<string, string>;
   cellId: string | null;
   request: string;
+  /** Variables to replay before the code runs. A replay runs as a cell does, so that it can be interrupted. */
+  replay?: string[];
 }
 
 /** Payloads of an execute reply. */
@@ -76,6 +78,7 @@ export interface Executed {
   error?: ErrorContent;
   expressions: Json;
   payload: Payload[];
+  replayed?: Replayed;
 }
 
 /** What a new runtime needs to carry on `In` and `Out`. */
@@ -199,6 +202,7 @@ export type News =
   | Output
   | { kind: "historyChanged"; added?: StoredCheckpoint | null }
   | { kind: "unsaved"; cell: number; reason: string }
+  | { kind: "secret"; text: string }
   | { kind: "commTarget"; name: string };
 
 export interface Answer {

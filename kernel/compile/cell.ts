@@ -8,6 +8,7 @@ import { analyzeScopes } from "./parse";
 import { chain, locator } from "./sourcemap";
 import { assignGlobals, type Binding, isGlobal, rewriteStatements } from "./toplevel";
 import { type JavaScript, toJavaScript } from "./typescript/transpile";
+import { type Uses, usesOf } from "./uses";
 import { UNSURE, Writes } from "./writes/writes";
 
 export interface CompiledCell {
@@ -17,6 +18,8 @@ export interface CompiledCell {
   isStrict: boolean;
   /** The variables that the cell declares. An `enum` starts afresh, where a `var` keeps its value. */
   declared: { name: string; kind: "var" | "enum" | "lexical" }[];
+  /** What its text reads and assigns. Each call works that out. */
+  uses(): Uses;
   /** From a position in `script` to the one typed. */
   locate: Locate;
 }
@@ -71,15 +74,23 @@ export function compileCell(source: string, filename = "cell"): CompiledCell {
     isAsync,
     isStrict: strict !== "",
     declared,
+    uses: () => usesOf(program, scopes),
     locate: chain(edits, parsed.locate),
   };
 }
 
 /** A look at a value, which most cells are, needs no analysis. */
-function compileExpression({ code, locate }: JavaScript, end: number): CompiledCell {
+function compileExpression({ code, program, locate }: JavaScript, end: number): CompiledCell {
   const script = `${BEFORE_EXPRESSION}${code.slice(0, code[end - 1] === ";" ? end - 1 : end)}\n)])`;
   const unwrap = shifted(BEFORE_EXPRESSION.length);
-  return { script, isAsync: false, isStrict: false, declared: [], locate: chain(unwrap, locate) };
+  return {
+    script,
+    isAsync: false,
+    isStrict: false,
+    declared: [],
+    uses: () => usesOf(program),
+    locate: chain(unwrap, locate),
+  };
 }
 
 /** For code with `width` characters put before its first line. */

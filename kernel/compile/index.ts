@@ -8,3 +8,4 @@ export { factoryScript } from "./functions/revive";
 export { WRITING_GLOBALS } from "./writes/names";
 export { wordsIn } from "./writes/verdicts";
 export type { Binding } from "./toplevel";
+export { globalsReadBy } from "./uses";

@@ -108,6 +108,13 @@ declare namespace TimeMachine {
     ): { total: number; changes: Change[]; summary?: string };
     /** The cells that made a variable what it is, and those behind what they read, oldest first. Shows as a table. */
     origin(name: string, ref?: Ref): Checkpoint[];
+    /**
+     * Makes variables again by running the cells that they need, on those cells' saved inputs. No
+     * other variable changes. `differs` names the others that the cells made differently this time.
+     */
+    replay(
+      ...names: string[]
+    ): Promise<{ cells: Checkpoint[]; differs: string[]; warning?: string }>;
     /** The variables that a rewind to `ref` could not restore exactly, and why. */
     inexact(ref: Ref): { name: string; reason: string }[];
     /** Names a checkpoint, which keeps it from automatic clean-up. `null` removes the name. */

@@ -28,8 +28,8 @@ export function nameOfCell({ cell, id, run }: StoredCheckpoint, thisRun: string)
 }
 
 /** The sentence that offers a replay of variables that did not come back. */
-export function offerReplay(names: readonly string[]): string {
-  const call = `await TM.replay(${names.map((name) => JSON.stringify(name)).join(", ")})`;
+export function offerReplay(names: readonly { name: string }[]): string {
+  const call = `await TM.replay(${names.map(({ name }) => JSON.stringify(name)).join(", ")})`;
   return `${call} makes ${names.length > 1 ? "them" : "it"} again, by running the cells needed.`;
 }
 

@@ -18,6 +18,7 @@ import { Fragment, jsx } from "./display/jsx";
 import { CellGlobals, createTslab } from "./other-kernels";
 import { Installer } from "./modules/packages/install";
 import { Widgets } from "./widgets";
+import { runSpecial } from "./magics";
 import { Transcript } from "./execution/transcript";
 
 /** All that user code runs in, in a notebook's runtime or a job's. */
@@ -82,6 +83,10 @@ export async function createWorkspace(setup: Setup): Promise<Workspace> {
     cellGlobal: (name) => cellGlobals.original(name),
     widgets,
     results: transcript,
+    runCell(source, tag) {
+      const evaluate = (code: string) => workspace.evaluate(code, `${defaultFilename()}+${tag}`);
+      return runSpecial(source, host, evaluate, async () => undefined) ?? evaluate(source);
+    },
   });
   addHistoryCalls(TM, machine.calls, display);
   setSourceFinder((filename) => uninterruptible(() => rebuiltSource(filename, host.inputs)));
@@ -97,7 +102,7 @@ export async function createWorkspace(setup: Setup): Promise<Workspace> {
     });
   }
 
-  return {
+  const workspace: Workspace = {
     run,
     host,
     transcript,
@@ -116,6 +121,7 @@ export async function createWorkspace(setup: Setup): Promise<Workspace> {
       return saved ? { data: saved, metadata: {} } : display.render(value);
     },
   };
+  return workspace;
 }
 
 /** A request with no number of its own must not take the place of the last cell in tracebacks. */

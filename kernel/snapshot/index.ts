@@ -32,3 +32,4 @@ export { type Root, UNLOADED } from "./capture/roots";
 export { readSnapshots, versionsIn } from "./restore/module-sources";
 export { ownObjects } from "./restore/own-objects";
 export { ancestry, endToResume, namesByChanges } from "./run-ends";
+export { holdingsOf } from "./capture/holdings";

@@ -18,7 +18,7 @@ import type { Supervisor } from "./supervisor";
 export interface ListenerHost {
   readonly inputs: Inputs;
   readonly outputs: Outputs;
-  readonly keeper: Pick<Keeper, "flush">;
+  readonly keeper: Pick<Keeper, "flush" | "addSecret">;
   readonly pacer: Pick<Pacer, "room">;
   readonly supervisor: Pick<Supervisor, "isAboutToStop">;
   readonly settings: LiveSettings;
@@ -63,6 +63,7 @@ export function createRuntimeListener(host: ListenerHost): Listener {
   function news(news: News): void {
     if (news.kind === "historyChanged") return host.historyChanged(news.added);
     if (news.kind === "unsaved") return host.cells.noteUnsaved(news.cell, news.reason);
+    if (news.kind === "secret") return host.keeper.addSecret(news.text);
     if (news.kind === "commTarget") return host.comms.addTarget(news.name);
     const origin = outputs.origin(news.cause);
     switch (news.kind) {

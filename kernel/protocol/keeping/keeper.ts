@@ -19,6 +19,8 @@ import { OutputArea } from "./output-area";
 /** How long late output and a layout may wait, so that many messages make one write. */
 const DELAY_MS = 1000;
 
+const LEFT_OUT = "[left out]";
+
 const SHOWN = new Set([
   ...["stream", "display_data", "update_display_data", "clear_output"],
   ...["execute_result", "error"],
@@ -62,6 +64,7 @@ export class Keeper {
   readonly #cells = new Map<number, Kept>();
   /** The cells that hold outputs in memory, or are owed a write. */
   readonly #active = new Set<Kept>();
+  readonly #secrets = new Set<string>();
   #running: { kept: Kept; code: string } | undefined;
   #layout: Chunk | undefined;
   #timer: NodeJS.Timeout | undefined;
@@ -74,6 +77,11 @@ export class Keeper {
   /** Each checkpoint from now on keeps this layout. */
   setLayout(cells: LayoutCell[]): void {
     this.#layout = listChunk(cells);
+  }
+
+  /** Outputs that are written from now on have a notice in place of this text. */
+  addSecret(text: string): void {
+    this.#secrets.add(text);
   }
 
   /** Call it as a numbered cell starts. */
@@ -135,8 +143,17 @@ export class Keeper {
     if (!this.#running) return undefined;
     const { area, origin } = this.#running.kept;
     if (code !== partwayCode(origin.cell, this.#running.code)) return undefined;
-    const outputs = area.outputs.length > 0 ? listChunk(area.outputs) : undefined;
+    const outputs = area.outputs.length > 0 ? this.#chunkOf(area) : undefined;
     return (outputs ?? this.#layout) && this.#amend(origin, id, { outputs, layout: this.#layout });
+  }
+
+  #chunkOf({ outputs }: OutputArea): Chunk {
+    if (this.#secrets.size === 0) return listChunk(outputs);
+    const hide = (key: string, value: unknown): unknown =>
+      typeof value === "string" && key !== "output_type" && key !== "name"
+        ? this.#secrets.values().reduce((text, secret) => text.replaceAll(secret, LEFT_OUT), value)
+        : value;
+    return listChunk(JSON.parse(JSON.stringify(outputs, hide)) as CellOutput[]);
   }
 
   #hasJob({ origin }: Kept): boolean {
@@ -171,7 +188,7 @@ export class Keeper {
   #write(kept: Kept): StoredCheckpoint | undefined {
     const { checkpoint, layout, isBehind, area, origin } = kept;
     if (!checkpoint) return undefined;
-    const outputs = isBehind ? listChunk(area.outputs) : undefined;
+    const outputs = isBehind ? this.#chunkOf(area) : undefined;
     [kept.isBehind, kept.layout] = [false, undefined];
     const amended = this.#amend(origin, checkpoint, { outputs, layout });
     kept.checkpoint = amended?.id;

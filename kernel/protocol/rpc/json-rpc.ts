@@ -12,7 +12,12 @@ const INVALID_PARAMS = -32602;
 /** The request was understood, and could not be carried out. */
 const FAILED = -32000;
 
-const CHANGE_VARIABLES = new Set<unknown>(["history.rewind", "history.undo", "history.resume"]);
+const CHANGE_VARIABLES = new Set<unknown>([
+  "history.rewind",
+  "history.undo",
+  "history.resume",
+  "history.replay",
+]);
 
 export type Implementation = {
   [M in Method]: (
@@ -58,7 +63,12 @@ function refusalOf(data: unknown): Refusal | undefined {
 
 /** Whether this is a valid request that must wait until no cell is running. */
 export function needsQueue(data: unknown): boolean {
-  return isObject(data) && CHANGE_VARIABLES.has(data.method) && !refusalOf(data);
+  return (
+    isObject(data) &&
+    CHANGE_VARIABLES.has(data.method) &&
+    !refusalOf(data) &&
+    (data.params as Json | undefined)?.dryRun !== true
+  );
 }
 
 /** Returns the response, or undefined for a notification, which gets none. */

@@ -1,5 +1,5 @@
 /** The methods of the comm API. Those that change no variable never wait for the runtime. */
-import { PROTOCOL_VERSION, type MimeBundle, type Ref, type Rewound } from "../../api";
+import { PROTOCOL_VERSION, type MimeBundle, type Ref } from "../../api";
 import { ProcessEnded } from "../../channel/child";
 import { diffStates, listVariables } from "../../snapshot/catalog";
 import { endsToOffer } from "../../snapshot/run-ends";
@@ -15,6 +15,7 @@ import {
 } from "../../store";
 import type { Registry } from "../../jobs";
 import type { Cells } from "../execution/cells";
+import type { Outputs } from "../execution/outputs";
 import type { Supervisor } from "../execution/supervisor";
 import type { Keeper } from "../keeping/keeper";
 import type { LiveSettings } from "../settings";
@@ -26,6 +27,7 @@ import { createRecordMethods } from "./record-methods";
 export interface MethodsHost {
   readonly storage: Storage;
   readonly keeper: Keeper;
+  readonly outputs: Pick<Outputs, "open" | "latest">;
   readonly settings: LiveSettings;
   readonly supervisor: Supervisor;
   readonly jobs: Registry;
@@ -49,7 +51,7 @@ export function createMethods(host: MethodsHost): Implementation {
     return hash === null ? null : host.storage.history.read(hash).toString();
   }
 
-  async function inRuntime(work: () => Promise<Rewound>): Promise<Rewound> {
+  async function inRuntime<T>(work: () => Promise<T>): Promise<T> {
     await host.supervisor.revive();
     try {
       return await work();
@@ -65,7 +67,7 @@ export function createMethods(host: MethodsHost): Implementation {
   }
 
   return {
-    ...createRecordMethods(host, scope),
+    ...createRecordMethods(host, scope, inRuntime),
     "notebook.attach"({ path, defaults }) {
       const { settings, storage } = host;
       if (defaults) settings.offerDefaults(defaults);

@@ -1,6 +1,6 @@
 /** The comm's methods for layouts, the inside of values, origins and replays. */
-import type { BrowseParams, RecordMethods, Ref } from "../../api";
-import { originOf } from "../../origins";
+import type { BrowseParams, RecordMethods, Ref, Replayed } from "../../api";
+import { originOf, planReplay } from "../../origins";
 import type { Where } from "../../snapshot/inspect";
 import {
   findRestorable,
@@ -17,10 +17,8 @@ import type { MethodsHost } from "./methods";
 export function createRecordMethods(
   host: MethodsHost,
   scope: RefScope,
+  inRuntime: <T>(work: () => Promise<T>) => Promise<T>,
 ): Pick<Implementation, keyof RecordMethods> {
-  const refuse = (): never => {
-    throw new Error("This kernel cannot answer that method yet.");
-  };
   const inspections = new Inspections();
 
   /** With no ref, the head, if there is one. */
@@ -31,6 +29,28 @@ export function createRecordMethods(
 
   function whereOf({ ref, ...place }: BrowseParams): Where {
     return { ...place, state: findRestorable(scope, ref).state, label: ref };
+  }
+
+  function plan(names: string[]): Replayed {
+    const { history, run } = host.storage;
+    const head = host.storage.head() ?? "";
+    const { steps, warning } = planReplay(
+      history,
+      run,
+      names.map((name) => [name, head]),
+    );
+    return { cells: steps.map(({ checkpoint }) => toCheckpoint(checkpoint)), differs: [], warning };
+  }
+
+  /** What the cells print belongs under no cell, so the request is a silent one. */
+  async function replay(names: string[]): Promise<Replayed> {
+    const { id, cell } = host.outputs.open({}, host.outputs.latest.cell, true);
+    const { replayed, error } = await host.supervisor.request("execute", {
+      ...{ cause: { id, cell }, code: "", numbered: false, silent: true, replay: names },
+      ...{ expressions: {}, cellId: null, request: "" },
+    });
+    if (!replayed) throw new Error(error?.evalue);
+    return replayed;
   }
 
   return {
@@ -52,6 +72,7 @@ export function createRecordMethods(
     "history.origin": ({ name, ref }) => ({
       checkpoints: originOf(host.storage.history, name, find(ref)).map(toCheckpoint),
     }),
-    "history.replay": refuse,
+    "history.replay": ({ names, dryRun }) =>
+      dryRun ? plan(names) : inRuntime(() => replay(names)),
   };
 }

@@ -37,6 +37,7 @@ export class CellRun {
   readonly #reply: (executed: Executed) => void;
   readonly #started = performance.now();
   #context: Context;
+  #replayed: Executed["replayed"];
   #abandonStep: (() => void) | undefined;
 
   constructor(workspace: Workspace, execution: Execution, reply: (executed: Executed) => void) {
@@ -103,7 +104,7 @@ export class CellRun {
 
   async #run(): Promise<Outcome> {
     const { host, hooks, jobs } = this.#workspace;
-    const { code, silent, numbered, cause } = this.#execution;
+    const { code, silent, numbered, cause, replay } = this.#execution;
     const context = currentContext();
     const goOn = (): void => {
       if (context.interrupted) throw new Interrupted();
@@ -114,6 +115,8 @@ export class CellRun {
       await host.machine.beforeCell(code, numbered ? cause.cell : undefined);
       if (!silent) await hooks.run("preExecute");
       goOn();
+      if (replay)
+        this.#replayed = (await host.machine.calls.replay(...replay)) as Executed["replayed"];
       const { value } = await runSource(this.#workspace, code);
       goOn();
       if (!silent) await hooks.run("postExecute");
@@ -207,6 +210,7 @@ export class CellRun {
       error: outcome.status === "ok" ? undefined : outcome.error,
       expressions: ok?.expressions ?? {},
       payload: running.payload,
+      replayed: this.#replayed,
     });
     if (selfContained) skipFence();
   }

@@ -19,6 +19,9 @@ import type { AsyncModules } from "./async-modules";
 import { checkOptions, type Rule, SWITCH } from "./options";
 import { interruptibly } from "./progress";
 import { recordCalls, saveOutputs } from "./record-calls";
+import { offerReplay } from "../../origins";
+import { replayCalls } from "./replay/replay-calls";
+import type { Replayer } from "./replay/replayer";
 import type { Recorder } from "./recorder";
 import { inexactWarning } from "./inexact";
 import type { RewindResult, Rewinder } from "./rewinder";
@@ -33,6 +36,7 @@ export interface Parts {
   recorder: Recorder;
   rewinder: Rewinder;
   viewer: Viewer;
+  replayer: Replayer;
   asyncModules: AsyncModules;
   isJob(): boolean;
   /** Saves the variables now, in a cell or a job. Returns the checkpoint's id, or null after a warning. */
@@ -56,7 +60,7 @@ export function createCalls(parts: Parts): HistoryCalls {
     (...args: A): R =>
       host.uninterruptible(() => work(...args));
 
-  return {
+  return replayCalls(parts, {
     ...rewindCalls(parts),
     ...keepingCalls(parts),
     ...recordCalls(parts),
@@ -125,7 +129,7 @@ export function createCalls(parts: Parts): HistoryCalls {
         "Hashing",
         ({ pulse }) => captureAlone(value, { pulse, ownBytesOnly: true }).summary.hash,
       ),
-  };
+  });
 }
 
 function rewindCalls({
@@ -139,7 +143,8 @@ function rewindCalls({
     if (isJob())
       throw new Error("A job cannot rewind. TM.vars and TM.ans give it copies of the past.");
     const rewound = runRewind();
-    if (rewound.inexact.length > 0) host.warn(inexactWarning(rewound.inexact));
+    if (rewound.inexact.length > 0)
+      host.warn(`${inexactWarning(rewound.inexact)}\n${offerReplay(rewound.inexact)}`);
     return rewound;
   }
 

@@ -22,6 +22,7 @@ import { JobVariables } from "../jobs/job-variables";
 import { OldResults, type Results } from "./old-results";
 import { Partway } from "./partway/partway";
 import { Recorder } from "./recorder";
+import { Replayer } from "./replay/replayer";
 import { type RewindResult, Rewinder } from "./rewinder";
 import { Tracker } from "../tracking/tracker";
 import type { CellOutcome, Machine, MachineHost } from "./types";
@@ -39,12 +40,14 @@ export interface Referred {
   /** A global that only cells have. */
   cellGlobal(name: string): unknown;
   widgets: { Widget: Function; restored(found: object[]): void };
+  /** Runs an earlier cell again, for a replay. `tag` tells its frames from the running cell's. */
+  runCell(code: string, tag: string): Promise<unknown>;
 }
 
 export async function createMachine(
   host: MachineHost,
   modules: Modules,
-  { hooks, cellGlobal, widgets, results }: Referred,
+  { hooks, cellGlobal, widgets, results, runCell }: Referred,
 ): Promise<RunningMachine> {
   await initHashing();
   // A pooled Buffer shares its memory with unrelated ones, which a save would store and a rewind overwrite.
@@ -67,6 +70,7 @@ export async function createMachine(
   const viewer = new Viewer(host, tracker);
   const oldResults = new OldResults(host, tracker, results);
   const job = new JobVariables(host, tracker, recorder, asyncModules);
+  const replayer = new Replayer({ host, scope, tracker, recorder, viewer, asyncModules, runCell });
   let cellWords = new Set<string>();
 
   installHooks({
@@ -133,6 +137,7 @@ export async function createMachine(
       recorder,
       rewinder,
       viewer,
+      replayer,
       asyncModules,
       isJob: () => job.isInside,
       checkpoint(label) {
@@ -140,7 +145,12 @@ export async function createMachine(
         return partway.save(label);
       },
     }),
-    evaluate: (cell, filename) => evaluate(variables, cell, filename),
+    evaluate(cell, filename) {
+      if (replayer.isRunning) return evaluate(variables, cell, filename);
+      recorder.usage.ran(cell);
+      // A cell that does not await its replay must still not end before it.
+      return evaluate(variables, cell, filename).finally(() => replayer.pending);
+    },
     async beforeCell(code, cell) {
       host.uninterruptible(() => {
         tracker.inCell = true;
@@ -150,12 +160,14 @@ export async function createMachine(
         viewer.beginCell(code);
         cellWords = wordsOf(code);
         tracker.writes.addWords(cellWords);
+        recorder.usage.beginCell(cellWords);
         if (hostGlobals.reachedBy(cellWords)) activity.note();
       });
       if (AsyncModules.isRestore(code)) await asyncModules.preload(scope.reader);
     },
     afterCell(saved) {
       partway.end();
+      replayer.stop();
       variables.endDeclarations();
       viewer.settle();
       tracker.inCell = false;

@@ -1,7 +1,9 @@
 import type { Diff } from "../../api";
 import { messageOf } from "../../channel/messages";
+import type { Wanted } from "../../origins";
 import { type Key, State, Stopped, workClock } from "../../snapshot";
 import {
+  type CellFacts,
   DamagedError,
   leafChunk,
   type NewCheckpoint,
@@ -12,6 +14,8 @@ import { contentOf, isElement } from "../display";
 import type { AsyncModules } from "./async-modules";
 import { type ProgressReporter, withProgress } from "./progress";
 import { RESULT, type Tracker } from "../tracking/tracker";
+import { Secrets } from "./secrets";
+import { Usage } from "../tracking/usage";
 import type { CellInfo, CellOutcome, MachineHost } from "./types";
 
 const SLOW_MS = 1000;
@@ -20,8 +24,11 @@ const MS_PER_BYTE = 2e-6;
 
 type Details = Pick<
   NewCheckpoint,
-  "cell" | "code" | "status" | "cellId" | "request" | "display" | "label" | "supersedes"
->;
+  "cell" | "code" | "status" | "cellId" | "request" | "display" | "label" | "supersedes" | "follows"
+> & {
+  /** What the cell did, given the variables that it left. */
+  facts?(state: State): CellFacts;
+};
 
 const NO_CELL = { cell: null, status: "ok", cellId: null, request: null, display: null } as const;
 
@@ -46,7 +53,8 @@ export class Recorder {
   /** Where each cell or rewind that changed a variable started from, oldest first. */
   readonly undoStack: (string | null)[] = [];
   /** The checkpoint that the running cell is going to leave. */
-  upcoming: { cell: number; label: string | null } | undefined;
+  upcoming: { cell: number; label: string | null; follows?: string | null } | undefined;
+  readonly usage: Usage;
 
   #head: { id: string | null; state: State } = { id: null, state: State.empty };
   /** The part-way checkpoint that is the head on disk. Later checkpoints follow `#head` all the same. */
@@ -57,18 +65,21 @@ export class Recorder {
   readonly #hinted = new Set<Key>();
   readonly #host: MachineHost;
   readonly #tracker: Tracker;
+  readonly #secrets: Secrets;
   readonly #asyncModules: AsyncModules;
 
   constructor(host: MachineHost, tracker: Tracker, asyncModules: AsyncModules) {
     this.#host = host;
     this.#tracker = tracker;
+    this.#secrets = new Secrets(tracker);
+    this.usage = new Usage(tracker);
     this.#asyncModules = asyncModules;
   }
 
   /** Never throws. */
   saveCell(info: CellInfo, outcome: CellOutcome): void {
     const host = this.#host;
-    const label = this.upcoming?.label;
+    const { label, follows } = this.upcoming ?? {};
     this.upcoming = undefined;
     if (!host.settings().saving) {
       host.noteUnsaved(info.cell, SAVING_OFF);
@@ -86,9 +97,12 @@ export class Recorder {
             ...info,
             status: outcome.status,
             label,
+            follows,
+            facts: this.usage.endCell(before, outcome.status === "ok"),
             display: displayChunk(outcome),
           };
           const { parent, changes } = this.#save(details, progress, resultExtras(outcome));
+          this.usage.saved();
           if (hasChanges(this.settled.changesFrom(before))) this.undoStack.push(parent);
           if (workClock() - started > SLOW_MS) this.#hint(changes, workClock() - started);
         },
@@ -112,6 +126,24 @@ export class Recorder {
   /** A checkpoint that belongs to no cell. */
   saveBetween(code: string, progress: ProgressReporter): void {
     this.#save({ ...NO_CELL, code }, progress);
+    this.usage.saved();
+  }
+
+  /** Call it before a rewind, so that the running cell's checkpoint knows where the cell began. */
+  noteRewind(): void {
+    const { upcoming } = this;
+    if (upcoming && upcoming.follows === undefined) upcoming.follows = this.currentHead().id;
+  }
+
+  /** Call it when a replay has set these variables. With no cell to hold them, they get a checkpoint of their own. */
+  noteReplay(replayed: Wanted): void {
+    const steady: ProgressReporter = { pulse: () => undefined };
+    this.#tracker.capture(steady);
+    for (const [name, from] of replayed) this.usage.carry(name, from);
+    if (this.upcoming || !this.#host.settings().saving) return;
+    const from = this.currentHead().id;
+    this.saveBetween(`// Replayed: ${replayed.map(([name]) => name).join(", ")}`, steady);
+    this.undoStack.push(from);
   }
 
   /**
@@ -173,7 +205,7 @@ export class Recorder {
   }
 
   #save(
-    details: Details,
+    { facts, ...details }: Details,
     progress: ProgressReporter,
     extras?: Map<symbol, unknown>,
   ): StoredCheckpoint {
@@ -185,6 +217,7 @@ export class Recorder {
       return state;
     };
     const supersedes = [details.supersedes ?? [], this.#automatic ?? []].flat();
+    this.#secrets.tell();
     const saved = this.store(capture, (state) => {
       const history = host.history();
       const head = this.currentHead();
@@ -194,6 +227,8 @@ export class Recorder {
       const result = tracker.heap.roots.get(RESULT)?.value.chunk ?? null;
       const checkpoint = {
         ...details,
+        ...facts?.(state),
+        carried: this.usage.carried,
         supersedes,
         parent: head.id,
         run: host.run,

@@ -142,6 +142,7 @@ export class Rewinder {
 
   /** Saves what no checkpoint holds yet: the running cell's changes, or a timer's. */
   #keepPresent(progress: ProgressReporter): State {
+    this.#recorder.noteRewind();
     const now = this.#tracker.capture(progress);
     if (!this.#host.settings().saving || !hasChanges(now.changesFrom(this.#recorder.settled)))
       return now;
@@ -205,6 +206,7 @@ export class Rewinder {
       progress,
     );
     progress.pulse();
+    const left = recorder.currentHead().id;
     if (!only) recorder.moveHead(checkpoint?.id ?? null);
 
     const { values, flaws } = restore.commit();
@@ -218,7 +220,9 @@ export class Rewinder {
       else if (!only) tracker.variables.arm(key, value);
     }
     for (const name of target.omissions.excluded) tracker.exclusions.names.add(name);
-    this.#finishRewind(values, Boolean(only ?? keepNew));
+    this.#finishRewind(values, Boolean(only ?? keepNew), (name) =>
+      values.has(name) ? checkpoint?.id : (recorder.usage.carriedFrom(name) ?? left),
+    );
     const inexact = explain(
       this.#scope,
       checkpoint,
@@ -231,8 +235,15 @@ export class Rewinder {
     };
   }
 
-  /** The variables are back, so nothing from here on may be interrupted or fail the restore. */
-  #finishRewind(values: ReadonlyMap<Key, unknown>, isMixed: boolean): void {
+  /**
+   * The variables are back, so nothing from here on may be interrupted or fail the restore.
+   * `sourceOf` gives the checkpoint that a variable came from.
+   */
+  #finishRewind(
+    values: ReadonlyMap<Key, unknown>,
+    isMixed: boolean,
+    sourceOf: (name: string) => string | null | undefined,
+  ): void {
     const host = this.#host;
     const tracker = this.#tracker;
     const recorder = this.#recorder;
@@ -242,11 +253,13 @@ export class Rewinder {
     );
     recorder.settled = tracker.capture({ ...steady, extras });
     tracker.heap.touch(RESULT);
+    const brought = recorder.settled.changesFrom(recorder.currentHead().state);
+    recorder.usage.rewound([...brought.added, ...brought.changed], sourceOf);
     host.historyChanged(null);
     this.onRestore?.();
     // A cell's own checkpoint will hold a mixture of past and present. A click has no cell.
     if (!isMixed || tracker.inCell || !host.settings().saving) return;
-    if (!hasChanges(recorder.settled.changesFrom(recorder.currentHead().state))) return;
+    if (!hasChanges(brought)) return;
     try {
       recorder.saveBetween("// Some variables were restored", steady);
     } catch (error) {

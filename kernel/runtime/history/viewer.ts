@@ -79,6 +79,17 @@ export class Viewer {
     return this.present(scope, checkpoint, value, flaw !== undefined);
   }
 
+  /** Returns a function that copies a variable of a state, and throws if it cannot do so exactly. */
+  loader(scope: RefScope, state: Hash): (name: string) => unknown {
+    const source = sourceOf(scope);
+    const [copies, { entries }] = [this.#copiesOf(source, state), State.read(source, state)];
+    return (name) => {
+      const { value, flaw } = this.#copy(copies, entries.get(name)!.chunk.hash);
+      if (flaw) throw new Error(`${name} cannot be copied from its checkpoint: ${flaw}.`);
+      return value;
+    };
+  }
+
   result(source: ChunkSource, hash: Hash): unknown {
     const { value, flaw } = this.#copy(new Copies(this.#tracker.heap, { source }), hash);
     if (flaw && value === undefined) throw new Error(`The job's result cannot be copied: ${flaw}.`);

@@ -71,6 +71,7 @@ export class Tracker {
 
   capture({ pulse, extras, lift }: TrackOptions): State {
     const { heap, variables, exclusions, activity, writes } = this;
+    if (variables.areAside) throw new Error("The variables cannot be saved during a replay.");
     const { values, accessors } = variables.read();
     const omitted = accessors.map((name): [string, string] => [
       name,

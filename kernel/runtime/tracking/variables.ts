@@ -28,6 +28,11 @@ export interface Reading {
  * so an intact wire proves that nothing did. After that first use, the property costs nothing extra.
  */
 export class Variables {
+  /** The variables whose wires have been tripped, or that have been set, each with its first use. Its reader clears it. */
+  readonly used = new Map<string, "read" | "write">();
+  /** Whether `setAside` is in force, so that the global object does not hold the notebook's variables. */
+  areAside = false;
+
   /** By the key of the property. */
   readonly #wires = new Map<string, Wire>();
   #declaring: string[] = [];
@@ -75,7 +80,7 @@ export class Variables {
     const { configurable, writable, enumerable } =
       Reflect.getOwnPropertyDescriptor(global, key) ?? {};
     if (configurable && writable)
-      this.#wire(key, { value }, () => this.#settle(key, value, enumerable), enumerable);
+      this.#wire(key, { value }, () => this.#trip(key, value, enumerable), enumerable);
   }
 
   disarm(): void {
@@ -86,13 +91,14 @@ export class Variables {
   defer(name: string, load: () => unknown): void {
     if (name === RANDOM) return this.#random.defer(load);
     const key = this.#claim(name);
-    this.#wire(key, { value: UNLOADED }, () => this.#settle(key, load()));
+    this.#wire(key, { value: UNLOADED }, () => this.#trip(key, load()));
   }
 
   /** Returns false if the property cannot be redefined. */
   set(name: string, value: unknown): boolean {
     if (name === RANDOM) return this.#random.set(value);
     const key = this.#claim(name);
+    this.#note(key, "write");
     this.#wires.delete(key);
     const descriptor = { value, writable: true, enumerable: true, configurable: true };
     return (
@@ -111,27 +117,31 @@ export class Variables {
 
   /** Runs `work` with these variables in place, each loaded if it is used, and then puts back what was there. */
   borrow(names: readonly string[], load: (name: string) => unknown, work: () => void): void {
-    const before = names
-      .filter((name) => name !== RANDOM)
-      .map((name) => {
-        const key = this.#claim(name);
-        const saved = [
-          key,
-          Reflect.getOwnPropertyDescriptor(global, key),
-          this.#wires.get(key),
-        ] as const;
-        this.defer(name, () => load(name));
-        return saved;
-      });
+    const borrowed = names.filter((name) => name !== RANDOM);
+    const putBack = this.#remember(borrowed.map((name) => this.#claim(name)));
+    for (const name of borrowed) this.defer(name, () => load(name));
     try {
       work();
     } finally {
-      for (const [key, descriptor, wire] of before) {
-        this.#putBack(key, descriptor);
-        if (wire) this.#wires.set(key, wire);
-        else this.#wires.delete(key);
-      }
+      putBack();
     }
+  }
+
+  /** Takes every variable away. Returns a function that removes those made meanwhile, and puts these back. */
+  setAside(): () => void {
+    const keys = (): string[] =>
+      Object.getOwnPropertyNames(global).filter((key) => !this.#host.isOriginal(key));
+    const removeAll = (): void => [RANDOM, ...keys()].forEach((key) => this.remove(nameOf(key)));
+    const [putBack, declaring] = [this.#remember(keys()), this.#declaring.splice(0)];
+    const random = this.#random.read();
+    removeAll();
+    this.areAside = true;
+    return () => {
+      removeAll();
+      putBack();
+      if (random !== undefined) this.#random.set(random);
+      [this.#declaring, this.areAside] = [declaring, false];
+    };
   }
 
   peek(name: string): { value: unknown } | undefined {
@@ -178,6 +188,23 @@ export class Variables {
     }
   }
 
+  /** Returns a function that makes these properties, and the list of uses, as they are now. */
+  #remember(keys: readonly string[]): () => void {
+    const used = [...this.used];
+    const before = keys.map(
+      (key) => [key, Reflect.getOwnPropertyDescriptor(global, key), this.#wires.get(key)] as const,
+    );
+    return () => {
+      for (const [key, descriptor, wire] of before) {
+        this.#putBack(key, descriptor);
+        if (wire) this.#wires.set(key, wire);
+        else this.#wires.delete(key);
+      }
+      this.used.clear();
+      for (const [name, first] of used) this.used.set(name, first);
+    };
+  }
+
   /** Returns the key of a variable that is about to be written, which may hide a host global. */
   #claim(name: string): string {
     const key = keyOf(name);
@@ -194,9 +221,28 @@ export class Variables {
   }
 
   #wire(key: string, wire: Omit<Wire, "get">, get: () => unknown, enumerable = true): void {
-    const set = (value: unknown): void => void this.#settle(key, value, enumerable);
+    const set = (value: unknown): void => {
+      this.#note(key, "write");
+      this.#settle(key, value, enumerable);
+    };
     Reflect.defineProperty(global, key, { get, set, enumerable, configurable: true });
     this.#wires.set(key, { ...wire, get });
+  }
+
+  #note(key: string, use: "read" | "write"): void {
+    if (!this.used.has(nameOf(key))) this.used.set(nameOf(key), use);
+  }
+
+  #trip(key: string, value: unknown, enumerable = true): unknown {
+    this.#note(key, "read");
+    // The load that met the accessor would stay several times slower for good. V8 makes it start
+    // afresh only when a plain property turns into an accessor.
+    const wire = Reflect.getOwnPropertyDescriptor(global, key);
+    if (wire?.get) {
+      Reflect.defineProperty(global, key, { value, writable: true });
+      Reflect.defineProperty(global, key, wire);
+    }
+    return this.#settle(key, value, enumerable);
   }
 
   #settle(key: string, value: unknown, enumerable = true): unknown {
