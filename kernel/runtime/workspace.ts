@@ -14,7 +14,7 @@ import { createMachine } from "./history/machine";
 import { createMachineHost, publish } from "./history/machine-host";
 import { createModules } from "./modules";
 import { confirm, prompt } from "./globals/prompt";
-import { Fragment, jsx } from "./display/jsx";
+import { Fragment, jsx, JSX_LIBRARY, jsxLibraryOf } from "./display/jsx";
 import { CellGlobals, createTslab } from "./other-kernels";
 import { Installer } from "./modules/packages/install";
 import { Widgets } from "./widgets";
@@ -113,8 +113,10 @@ export async function createWorkspace(setup: Setup): Promise<Workspace> {
     history: machineHost.history,
     compile,
     async evaluate(code, filename = defaultFilename()) {
-      const result = await machine.evaluate(compile(code, filename), filename);
-      return cellGlobals.ijavascript.resultOf(result);
+      const compiled = compile(code, filename);
+      const library = jsxLibraryOf(code);
+      if (library) machine.calls.assign({ [JSX_LIBRARY]: await modules.import(library) });
+      return cellGlobals.ijavascript.around(() => machine.evaluate(compiled, filename));
     },
     async render(value) {
       const saved = machine.savedDisplay(value);

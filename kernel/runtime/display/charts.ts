@@ -8,7 +8,9 @@ const VEGA = {
 };
 const PLOTLY = {
   scripts: ["plotly.js-dist-min@3"],
-  draw: "Plotly.newPlot(chart, { ...spec, config: { responsive: true, ...spec.config } })",
+  // A responsive figure takes the height of its element.
+  draw: `(chart.style.height = (spec.layout?.height ?? 450) + "px",
+    Plotly.newPlot(chart, { ...spec, config: { responsive: true, ...spec.config } }))`,
 };
 
 /**

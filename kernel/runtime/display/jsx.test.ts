@@ -42,7 +42,10 @@ test("a .tsx file compiles, with the library that its project or a pragma names"
   kernel.write("app/tsconfig.json", '{ "compilerOptions": { "jsxImportSource": "view" } }');
   kernel.write("app/page.tsx", "export default <main />");
   expect(await kernel.value("(await import('./app/page.js')).default")).toBe("view main");
-  expect((await kernel.run("/** @jsxImportSource view */\n<b />")).result).toBe("'view b'");
+  const pragma = await kernel.run("/** @jsxImportSource view */\n<b />");
+  expect([pragma.result, await kernel.value("<i />")]).toEqual(["'view b'", "view i"]);
+  await kernel.run(`TM.past(${pragma.n - 1}); 0`);
+  expect(await html("<i />")).toBe("<i></i>");
 });
 
 test("with a variable React, that makes the elements, and they show as HTML", async () => {

@@ -31,13 +31,29 @@ export function Fragment({ children }: Props): Content {
   return html(markupOf(children));
 }
 
-/** What a tag compiles to. With a variable `React`, that makes the element, as it does in Deno. */
+/** The variable that holds the library which a cell's pragma named, for the cells after it. */
+export const JSX_LIBRARY = "_jsxRuntime";
+
+/** The module that a `@jsxImportSource` pragma at the top of a cell names. */
+export function jsxLibraryOf(code: string): string | undefined {
+  const name = /^\s*\/\*[\s*]*@jsxImportSource\s+([^\s*]+)/.exec(code)?.[1];
+  return name && `${name}/jsx-runtime`;
+}
+
+type Library = Partial<Record<"jsxs" | "jsx" | "createElement", Function>> & { Fragment: unknown };
+
+/** What a tag compiles to. As in Deno, an earlier pragma's library or a variable `React` takes over. */
 export function jsx(type: unknown, props: Props | null, ...children: unknown[]): unknown {
-  const { React } = globalThis as { React?: { createElement?: Function; Fragment: unknown } };
-  if (typeof React?.createElement === "function")
-    return React.createElement(type === Fragment ? React.Fragment : type, props, ...children);
   const all = { ...props };
   if (children.length > 0) all.children = children.length === 1 ? children[0] : children;
+  const variables = globalThis as Partial<Record<typeof JSX_LIBRARY | "React", Library>>;
+  const library = variables[JSX_LIBRARY] ?? variables.React;
+  const own = type === Fragment ? library?.Fragment : type;
+  if (library?.createElement) return library.createElement(own, props, ...children);
+  if (library?.jsx) {
+    const { key, ...rest } = all;
+    return ((children.length > 1 && library.jsxs) || library.jsx)(own, rest, key);
+  }
   return typeof type === "function" ? type(all) : html(tagOf(type, all));
 }
 

@@ -188,7 +188,8 @@ export async function createMachine(
       host.uninterruptible(() => tracker.heap.lend(object));
     },
     savedDisplay: (value) => viewer.savedDisplay(value),
-    peek: (name) => variables.peek(name),
+    peek: (name) =>
+      variables.peek(name) ?? (name === "Deno" ? { value: cellGlobal(name) } : undefined),
 
     rewind: (ref, options) => runRewind(() => rewinder.to(ref, options)),
     undo: () => runRewind(() => rewinder.undo()),

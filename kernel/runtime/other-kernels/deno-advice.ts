@@ -8,7 +8,7 @@ const REPLACEMENTS: [names: string, advice: string][] = [
   ["resolveDns", 'resolve from "node:dns/promises"'],
   ["createHttpClient HttpClient", 'fetch, or request from "node:https"'],
   ["openKv Kv KvU64 AtomicOperation", 'DatabaseSync from "node:sqlite", or a Map, which is saved'],
-  ["open openSync create createSync FsFile File SeekMode", 'open from "node:fs/promises"'],
+  ["FsFile File SeekMode", 'open from "node:fs/promises"'],
   ["close read readSync write writeSync seek fstat fsync", 'open from "node:fs/promises"'],
   ["readAll writeAll copy iter Buffer", 'the streams of "node:fs" and "node:stream/promises"'],
   ["watchFs FsWatcher", 'watch from "node:fs/promises"'],

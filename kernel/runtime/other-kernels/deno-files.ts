@@ -2,6 +2,7 @@
 import fs from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { OPEN_OPTIONS, openFile } from "./deno-open-file";
 
 type Path = string | URL;
 type Options = Record<string, unknown>;
@@ -73,6 +74,8 @@ function temporaryPath(call: string, options?: Options): string {
 }
 
 const CALLS = {
+  open: (path: Path, options?: Options) => openFile(path, only("open", options, ...OPEN_OPTIONS)),
+  create: (path: Path) => openFile(path, { read: true, write: true, create: true, truncate: true }),
   readTextFile: (path: Path) => fs.readFileSync(path, "utf8"),
   readFile: (path: Path) => new Uint8Array(fs.readFileSync(path)),
   writeTextFile: (path: Path, text: string, options?: Options) =>

@@ -1,11 +1,12 @@
 /** IJavascript's `$$`, and its variables such as `$$html$$` that act when they are assigned. */
 import type { Display } from "../display";
-import { currentContext } from "../execution/causes";
 import { reportUncaught } from "../execution/uncaught";
 import { prompt, type PromptOptions } from "../globals/prompt";
 import { methodsByType, updatable } from "./tslab";
 
 type Result = { value: unknown };
+/** `waiting` is there once the cell has called `$$.async()`. */
+type Running = { waiting?: PromiseWithResolvers<Result> };
 type InputOptions = PromptOptions & { prompt?: string };
 
 function refuseMimer(name: string): void {
@@ -15,11 +16,10 @@ function refuseMimer(name: string): void {
 
 export class IJavascript {
   readonly $$;
-  /** By request: the cells that called `$$.async()`, and have not answered yet. */
-  readonly #waiting = new Map<number, PromiseWithResolvers<Result>>();
+  #running: Running | undefined;
 
   constructor({ display, helpers }: Display) {
-    const waiting = () => this.#waiting.get(currentContext().id);
+    const waiting = () => this.#running?.waiting;
     const show = (bundle: object, keepAlive?: unknown): void => {
       void display(bundle, { raw: true });
       if (!keepAlive) waiting()?.resolve({ value: undefined });
@@ -39,9 +39,8 @@ export class IJavascript {
       done: sendResult,
       sendError: (error: unknown) => (waiting()?.reject ?? reportUncaught)(error),
       async: (on = true) => {
-        const { id } = currentContext();
-        if (!on) this.#waiting.delete(id);
-        else if (!waiting()) this.#waiting.set(id, Promise.withResolvers());
+        if (this.#running)
+          this.#running.waiting = on ? (waiting() ?? Promise.withResolvers()) : undefined;
         return on;
       },
       display: (id: string = process.getBuiltinModule("node:crypto").randomUUID()) => ({
@@ -68,9 +67,14 @@ export class IJavascript {
     Reflect.get(this.$$, name.slice(2, -2))(value, true);
   }
 
-  /** The running cell's result: its own, or after `$$.async()` the one that it goes on to send. */
-  resultOf(own: Result): Result | Promise<Result> {
-    const { id } = currentContext();
-    return this.#waiting.get(id)?.promise.finally(() => this.#waiting.delete(id)) ?? own;
+  /** Runs a cell. Its result is its own, or after `$$.async()` the one that it goes on to send. */
+  async around(run: () => Promise<Result>): Promise<Result> {
+    const cell: Running = (this.#running = {});
+    try {
+      const own = await run();
+      return cell.waiting ? await cell.waiting.promise : own;
+    } finally {
+      if (this.#running === cell) this.#running = undefined;
+    }
   }
 }

@@ -57,6 +57,21 @@ test("Deno's file calls and env work, and its errors are told apart", async () =
   expect((await kernel.attempt(`await Deno.remove("d")`)).error).toContain("ENOTEMPTY");
 });
 
+test("an open file takes writes and streams, and cannot be used once it is closed", async () => {
+  await kernel.run(`const made = await Deno.create("f"); await made.write(Buffer.from("a"));
+    await new Response("b").body.pipeTo(made.writable)`);
+  expect(await kernel.value(`await new Response(Deno.openSync("f").readable).text()`)).toBe("ab");
+  expect((await kernel.attempt("made.writeSync(Buffer.from('c'))")).error).toContain("is closed");
+});
+
+test("Deno's members complete", async () => {
+  const { matches } = await kernel.request("shell", "complete_request", {
+    code: "Deno.env.toO",
+    cursor_pos: 12,
+  });
+  expect(matches).toEqual(["toObject"]);
+});
+
 test.each([
   ["Deno.serve(() => 1)", "node:http"],
   ["new Deno.Command('ls')", "node:child_process"],

@@ -14,6 +14,7 @@ const ELSEWHERE = new Map([
   ],
   ["$$", "Only cells have $$. In a file, use display and Jupyter."],
   ["tslab", 'Add: import * as tslab from "tslab"'],
+  ["module", "A cell exports nothing: later cells see all that it declares."],
   ["__dirname", "Use import.meta.dirname."],
   ["__filename", "Use import.meta.filename."],
 ]);
