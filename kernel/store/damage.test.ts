@@ -160,11 +160,11 @@ test("a newer format is refused by name and left as it was", () => {
   extend(history, node("a"));
   history.close();
   const db = new DatabaseSync(database());
-  db.exec("PRAGMA user_version = 2");
+  db.exec("PRAGMA user_version = 3");
   db.close();
   const before = readFileSync(database());
   for (const call of [() => history.list(), () => extend(history, null), () => history.clear()]) {
-    expect(call).toThrow(`${database()} has format version 2`);
+    expect(call).toThrow(`${database()} has format version 3`);
   }
   expect(readFileSync(database()).equals(before)).toBe(true);
 });

@@ -46,6 +46,14 @@ export function isCorruption(error: unknown): boolean {
   return error instanceof CorruptDatabase || code === SQLITE.corrupt || code === SQLITE.alien;
 }
 
+/** Whether the error says that a file cannot be written, for lack of permission or of room. */
+export function isUnwritable(error: unknown): boolean {
+  return (
+    [SQLITE.readOnly, SQLITE.open, SQLITE.full, SQLITE.io].includes(sqliteCode(error) ?? 0) ||
+    ["EACCES", "EPERM", "EROFS", "ENOSPC"].includes(systemCode(error) ?? "")
+  );
+}
+
 const FULL = "the disk is full";
 const READ_ONLY = "it is read-only";
 const CAUSES: Record<string | number, string> = {

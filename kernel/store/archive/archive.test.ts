@@ -89,7 +89,7 @@ test.each([
   ["is not a Time Machine export", () => Buffer.alloc(0)],
   ["is truncated", (bytes) => bytes.subarray(0, 20)],
   ["is truncated", (bytes) => bytes.subarray(0, -1)],
-  ["has format version 2", (bytes) => bytes.fill(2, 8, 9)],
+  ["has format version 3", (bytes) => bytes.fill(3, 8, 9)],
   ["is too large", (bytes) => bytes.fill(1, 24, 25)],
   ["is damaged", (bytes) => withIndex(bytes, ({ chunks }) => chunks[0][2].push(0))],
   ["is damaged", (bytes) => withIndex(bytes, ({ chunks }) => (chunks[0][0] = "../../x"))],

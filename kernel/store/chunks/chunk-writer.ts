@@ -5,6 +5,7 @@ import { walk } from "./chunk";
 import type { Database } from "../sqlite/database";
 import { attempt, DamagedError } from "../errors";
 import { chunkPath } from "../layout";
+import { raiseVersion } from "../sqlite/migration";
 import { Health } from "../sqlite/schema";
 import { newId, PRIVATE_FILE } from "../system";
 import type { Chunk, Hash, SaveOptions } from "../types";
@@ -58,6 +59,7 @@ export function writeChunks<T>(
   options: WriteOptions,
   commit: (written: Written) => T,
 ): T {
+  raiseVersion(db);
   ensureChunkFolder(db);
   const writer = new Writer(db, roots, options);
   try {

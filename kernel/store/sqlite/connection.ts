@@ -26,6 +26,7 @@ export class Connection {
         identity = identityOf(this.#path);
         // Code that an interrupt terminated ran no `finally`, and may have left a transaction open.
         if (this.#db?.identity !== identity || this.#db?.inTransaction) this.close();
+        if (this.#db?.migrationFailure) this.close();
         return work((this.#db ??= this.#open()));
       } catch (error) {
         if (tries === MAX_TRIES || !this.#recover(error, identity)) throw this.#explain(error);

@@ -28,6 +28,10 @@ export class Database {
   readonly #connection: DatabaseSync;
   readonly #statements = new Map<string, StatementSync>();
   readonly identity: bigint | undefined;
+  /** The history's format version, as far as this connection knows. */
+  version = 0;
+  /** Why the history could not be given its new tables, so that temporary ones stand in for them. */
+  migrationFailure: Error | undefined;
 
   /** Creates the file, private to its owner, if there is none. SQLite's side files copy its mode. */
   constructor(

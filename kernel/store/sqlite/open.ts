@@ -1,16 +1,10 @@
 import { join } from "node:path";
 import { Database } from "./database";
-import { CorruptDatabase, newerFormat, SQLITE, sqliteCode, systemCode } from "../errors";
+import { CorruptDatabase, isUnwritable, newerFormat, SQLITE, sqliteCode } from "../errors";
+import { addTables } from "./migration";
 import { DATABASE, LOCK, SIDE_FILES } from "../layout";
 import { APPLICATION_ID, FORMAT_VERSION, PAGE_SIZE, SCHEMA } from "./schema";
 import { remove, sizeOf } from "../system";
-
-function isUnwritable(error: unknown): boolean {
-  return (
-    [SQLITE.readOnly, SQLITE.open, SQLITE.full, SQLITE.io].includes(sqliteCode(error) ?? 0) ||
-    ["EACCES", "EPERM", "EROFS", "ENOSPC"].includes(systemCode(error) ?? "")
-  );
-}
 
 /**
  * Keeps other processes from opening, creating or replacing the database meanwhile. The lock is an
@@ -42,11 +36,13 @@ function prepare(db: Database): void {
     // An empty database has nothing to lose, so it is made without waiting for the disk.
     db.exec(`PRAGMA page_size = ${PAGE_SIZE}; PRAGMA synchronous = OFF; PRAGMA journal_mode = WAL`);
     db.write(() => db.exec(SCHEMA));
-  } else if (version !== FORMAT_VERSION || application !== APPLICATION_ID) {
+  } else if (version < 1 || application !== APPLICATION_ID) {
     throw new CorruptDatabase("It is not a history.");
   }
   db.exec(`PRAGMA synchronous = NORMAL; PRAGMA secure_delete = ON; PRAGMA trusted_schema = OFF;
     PRAGMA cell_size_check = ON; PRAGMA journal_size_limit = ${8 << 20}`);
+  db.version = version || FORMAT_VERSION;
+  addTables(db);
 }
 
 /** Opens or creates a history's database. The caller holds the open lock. */

@@ -1,4 +1,5 @@
-export const FORMAT_VERSION = 1;
+/** The version of the histories and exports that this release writes. It reads every earlier one. */
+export const FORMAT_VERSION = 2;
 
 export const PAGE_SIZE = 4096;
 
@@ -7,6 +8,27 @@ export const APPLICATION_ID = 0x544d4853;
 
 /** `chunks.health`. A writer goes into any chunk that is not sound, to heal what it can. */
 export const Health = { sound: 0, holdsDamage: 1, damaged: 2 } as const;
+
+/**
+ * The tables that version 2 adds, each with the statement that fills it for an older history. Never
+ * add a column to a table of version 1: a kernel of that release may have the history open, and it
+ * inserts by position. A new fact about a checkpoint goes in its JSON body.
+ */
+export const ADDED_TABLES: Record<string, { columns: string; fill?: string }> = {
+  jobs: {
+    columns: "id TEXT PRIMARY KEY, owner TEXT NOT NULL, held TEXT NOT NULL, body TEXT NOT NULL",
+  },
+  job_logs: { columns: "job TEXT, part INTEGER, text TEXT NOT NULL, PRIMARY KEY (job, part)" },
+  uncompressed: {
+    columns: "id INTEGER PRIMARY KEY",
+    fill: "INSERT INTO uncompressed SELECT id FROM contents WHERE file IS NOT NULL",
+  },
+};
+
+/** The statement that makes one of `ADDED_TABLES`. */
+export function createTable(name: string, schema: "main" | "temp" = "main"): string {
+  return `CREATE TABLE ${schema}.${name} (${ADDED_TABLES[name].columns}) WITHOUT ROWID;`;
+}
 
 // docs/storage.md describes each column. What changes often (`chunks.refs`) is kept apart from
 // what is large (`contents`), so that a save rewrites few pages. Indexes come last, as VACUUM puts
@@ -34,6 +56,9 @@ export const SCHEMA = `
   CREATE TABLE modules (url TEXT PRIMARY KEY) WITHOUT ROWID;
   CREATE TABLE writers (token TEXT PRIMARY KEY, pid INTEGER NOT NULL) WITHOUT ROWID;
   CREATE TABLE trash (file TEXT PRIMARY KEY) WITHOUT ROWID;
+  ${Object.keys(ADDED_TABLES)
+    .map((name) => createTable(name))
+    .join("")}
   CREATE INDEX checkpoints_by_cell ON checkpoints (run, cell, job);
   CREATE UNIQUE INDEX checkpoints_by_label ON checkpoints (label) WHERE label IS NOT NULL;
 `;
