@@ -73,7 +73,7 @@ test("the one changed row of 200,000 is found, and values are browsed", async ({
     await look(/^config/);
     await view.locator("summary", { hasText: /^model/ }).click();
     await view.locator("summary", { hasText: /^layers/ }).click();
-    await expect(view.getByRole("tabpanel")).toContainText(/trap.*getter/i);
+    await expect(view.getByRole("tabpanel")).toContainText("get trap()");
     await lab.picture("tree");
     await view.getByRole("button", { name: "Show as a table" }).last().click();
     await expect(view).toContainText("2 rows × 1 column");

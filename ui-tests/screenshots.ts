@@ -44,8 +44,22 @@ test("the pictures in the docs", async ({ lab, page, server }) => {
   await expect(sidebar.group("Changes").getByRole("listitem")).not.toHaveCount(0);
   await page.mouse.move(0, 0);
   await sidebar.root.screenshot(image("sidebar-light.png"));
-  await lab.command("apputils:change-theme", { theme: "JupyterLab Dark" });
-  await expect(page.locator("body")).toHaveAttribute("data-jp-theme-light", "false");
-  await expect(page.locator("#jupyterlab-splash")).toHaveCount(0);
+  await lab.theme("Dark");
   await sidebar.root.screenshot(image("sidebar-dark.png"));
+  await lab.theme("Light");
+
+  await page.setViewportSize({ width: 1200, height: 720 });
+  await lab.edit(3, CELLS[3].replace("barY", "lineY").replace("steelblue", "firebrick"));
+  await lab.run(3);
+  await (await lab.button(3, "list-runs")).click();
+  await expect(lab.dialog.locator("img")).toHaveCount(3);
+  await lab.dialog.locator(".jp-Dialog-content").screenshot(image("earlier-runs.png"));
+  await lab.dialog.getByRole("button", { name: "Close" }).click();
+
+  await lab.edit(4, "for (const f of flights) if (f.delay > 200) f.delay = 200;");
+  await lab.run(4);
+  await lab.command("application:toggle-left-area");
+  await lab.command("timemachine:open-history-view", { name: "flights" });
+  await expect(lab.view.getByRole("status").last()).toContainText("delay: 200");
+  await lab.view.screenshot(image("history-view.png"));
 });

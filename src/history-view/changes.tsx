@@ -11,6 +11,8 @@ import { Surroundings } from "./surroundings";
 
 /** Changes on one page of the list. */
 const PAGE = 100;
+/** A preview up to this long is read at a glance, so its changed words are not marked. */
+const SHORT = 20;
 
 interface Props {
   machine: Machine;
@@ -33,7 +35,7 @@ export function ChangesView(props: Props): React.ReactElement {
     <Answered answer={answer}>
       {(page) =>
         page.changes.length === 0 ? (
-          <Hint>{trans.__("It was made anew, with the same contents.")}</Hint>
+          <Hint>{trans.__("No difference shows in its saved contents.")}</Hint>
         ) : (
           <Page {...props} page={page} turnTo={setOffset} />
         )
@@ -118,7 +120,9 @@ function Page(
 const Cells = React.memo(function Cells({ change }: { change: Change }): React.ReactElement {
   const { kind, where = "", before, after } = change;
   const [old, fresh] =
-    before !== null && after !== null ? markWords(before, after) : [before, after];
+    before !== null && after !== null && after.length > SHORT
+      ? markWords(before, after)
+      : [before, after];
   return (
     <>
       <td>

@@ -69,7 +69,7 @@ function Content({ hasTimeline }: { hasTimeline: boolean }): React.ReactElement 
         </aside>
       )}
       {machine && checkpoint ? (
-        <CheckpointPage {...{ machine, checkpoint }} />
+        <CheckpointPage key={machine.client.run} {...{ machine, checkpoint }} />
       ) : (
         <div className="jp-TimeMachine-placeholder">
           <Hint>{trans.__("Select a checkpoint to see what its cell changed.")}</Hint>

@@ -2,7 +2,7 @@ import * as React from "react";
 import type { Change } from "../../kernel/api";
 import type { Side } from "../model/comparison";
 import type { Machine } from "../model/machine";
-import { useAnswer } from "../views/hooks";
+import { useAnswer, useWorkbench } from "../views/hooks";
 import { Answered } from "../views/parts";
 import { depthOfList, marksIn, positionOf, stepsTo, type End, type Place } from "./places";
 import { Table } from "./table";
@@ -19,13 +19,14 @@ interface Props {
 
 /** One version of a variable around a change: the table that it is in, or else the object that holds it. */
 export function Surroundings(props: Props): React.ReactElement {
+  const { trans } = useWorkbench();
   const { name, side, end, selected } = props;
   const steps = stepsTo(selected, end);
   const depth = depthOfList(steps);
   const list = { ref: side.checkpoint.id, name, path: steps.slice(0, depth) };
   return (
     <section aria-label={side.name}>
-      <h4>{side.name}</h4>
+      <h4>{selected[end] ? side.name : trans.__("%1, with no %2", side.name, selected.where)}</h4>
       {depth < 0 ? (
         <Holder {...props} />
       ) : (

@@ -39,7 +39,8 @@ export async function writeNotebook(
     const bare = bareCell(cell);
     if (cell.run) {
       const { outputs, trusted } = await savedOutputs(machine, cell.run);
-      const metadata = { ...bare.metadata, trusted, [PIN]: { shows: cell.run.id } };
+      const pin = cell.run.cellId === cell.id && { [PIN]: { shows: cell.run.id } };
+      const metadata = { ...bare.metadata, trusted, ...pin };
       Object.assign(bare, { outputs, metadata, execution_count: cell.run.cell });
     }
     cells.push(bare);

@@ -136,7 +136,7 @@ function Inside({
   if (failure !== undefined) return <Hint>{failure}</Hint>;
   if (!value || (hasPreviews && value.changes.at(0)?.path.length === 0)) return null;
   if (value.total === 0)
-    return <Hint>{trans.__("It was made anew, with the same contents.")}</Hint>;
+    return <Hint>{trans.__("No difference shows in its saved contents.")}</Hint>;
   const { name } = props;
   return (
     <LinkAction
