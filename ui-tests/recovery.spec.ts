@@ -8,9 +8,9 @@ test("the offer to resume stays until it is used or dismissed, and offers earlie
   const banner = sidebar.history.locator(".jp-TimeMachine-banner");
   await lab.start([
     "const first = 1",
-    "const model = [2], rows = []",
+    "const fitted = [2], rows = []",
     'import os from "node:os"',
-    "model.length",
+    "fitted.length",
   ]);
   for (const cell of [0, 1, 2]) {
     await lab.run(cell);
@@ -20,13 +20,13 @@ test("the offer to resume stays until it is used or dismissed, and offers earlie
 
   await lab.run(3, 2);
   await expect(lab.output(3)).toContainText("TM.resume()");
-  await expect(toast).toContainText("had in run 2? It ended with model, rows.");
-  await expect(banner).toContainText("Run 2 ended with model, rows.");
+  await expect(toast).toContainText("had in run 2? It ended with fitted, rows.");
+  await expect(banner).toContainText("Run 2 ended with fitted, rows.");
   await lab.page.screenshot({ path: info.outputPath("offer.png") });
 
   await toast.getByRole("button", { name: "Other Run…" }).click();
   await expect(lab.dialog.getByRole("option")).toHaveText([
-    /^Run 2, .*: model, rows$/,
+    /^Run 2, .*: fitted, rows$/,
     /^Run 1, .*: first$/,
   ]);
   await lab.dialog.getByRole("combobox").selectOption({ index: 1 });

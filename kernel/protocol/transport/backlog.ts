@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import type { Notifications } from "../../api";
 import type { Json } from "../../channel/messages";
 import type { Outgoing } from "./wire";
 
@@ -91,20 +92,18 @@ function supersedes(later: Published, earlier: Published): boolean {
   if (later.type !== earlier.type) return false;
   if (later.type === "update_display_data")
     return isDeepStrictEqual(later.content.transient, earlier.content.transient);
-  return (
-    isRelisting(later) &&
-    isHistoryChange(earlier) &&
-    later.content.comm_id === earlier.content.comm_id
-  );
+  const [change, before] = [historyChangeOf(later), historyChangeOf(earlier)];
+  if (!change || !before || later.content.comm_id !== earlier.content.comm_id) return false;
+  // With no `added`, a client lists the history again. It may still act on each cell's checkpoint as it comes.
+  return !change.added && (before.added ?? []).every(({ cell }) => cell === null);
 }
 
-function isHistoryChange({ type, content }: Published): boolean {
-  return type === "comm_msg" && (content.data as Json | null)?.method === "history.changed";
-}
-
-/** Whether it tells a client of the comm API to list the whole history again. */
-function isRelisting(message: Published): boolean {
-  return (
-    isHistoryChange(message) && !((message.content.data as Json).params as Json | undefined)?.added
-  );
+function historyChangeOf({
+  type,
+  content,
+}: Published): Notifications["history.changed"] | undefined {
+  const data = type === "comm_msg" ? (content.data as Json | null) : null;
+  return data?.method === "history.changed"
+    ? (data.params as Notifications["history.changed"])
+    : undefined;
 }
