@@ -16,6 +16,7 @@ const ENTRIES = {
   dom: "kernel/runtime/display/dom/index.ts",
   inspect: "kernel/protocol/inspection/worker.ts",
   cli: "kernel/cli/main.ts",
+  agent: "kernel/jobs/slurm/agent.ts",
 };
 
 // A cell's variables are properties of the global object, so `const URL = "…"` replaces a global,

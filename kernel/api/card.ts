@@ -2,10 +2,14 @@
 import type { JobRow, JobStatus, MimeBundle } from ".";
 import { escapeHtml } from "./html";
 
-export type CardState = Pick<JobRow, "cell" | "status" | "progress" | "started" | "ended">;
+/** JupyterLab draws this type as a card with buttons. Its data is a `CardState`. */
+export const CARD_MIME = "application/vnd.timemachine.job+json";
 
-/** In the metadata of a card, under `timemachine`, until its job has ended. */
-export type OpenCard = { run: string; cell: number; request: string };
+export type CardState = Pick<JobRow, "cell" | "status" | "progress" | "started" | "ended"> &
+  Partial<Pick<JobRow, "id" | "on" | "reason">>;
+
+/** In the metadata of a card, under `timemachine`, until its job has ended. Format 1 gave no `id`. */
+export type OpenCard = { id?: string; run: string; cell: number; request: string };
 
 export interface Card {
   data: MimeBundle;
@@ -37,18 +41,32 @@ export function card(job: CardState, open: OpenCard): Card {
   return { data: bundle(job), metadata: isActive(job) ? { timemachine: open } : {} };
 }
 
-function bundle({ cell, status, progress, started, ended }: CardState): MimeBundle {
+/** What a card says after the job's number: its status and time, and any progress. */
+export function cardWords(job: CardState): { summary: string; progress: string[] } {
+  const { status, progress, started, ended, on, reason } = job;
   const until = ended === null ? Date.now() : Date.parse(ended);
   const time = started === null ? [] : [duration(until - Date.parse(started), ended !== null)];
   const shown = status === "done" ? null : progress;
-  const percent = shown ? [`${Math.floor(shown.fraction * 100)}% ${shown.text}`.trim()] : [];
-  const summary = [status, ...time].join(" · ");
-  const bar = shown ? ` <progress max="1" value="${shown.fraction}"></progress> ` : "";
-  const style = `border-left: 3px solid ${COLOURS[status]}; padding: 2px 8px`;
   return {
-    "text/plain": `Job ${cell}: ${[summary, ...percent].join(" · ")}`,
+    summary: [on === "slurm" ? `${status} on Slurm` : status, ...time, reason ?? []]
+      .flat()
+      .join(" · "),
+    progress: shown ? [`${Math.floor(shown.fraction * 100)}% ${shown.text}`.trim()] : [],
+  };
+}
+
+function bundle(job: CardState): MimeBundle {
+  const { id, cell, status, started, ended, on, reason } = job;
+  const { summary, progress } = cardWords(job);
+  const bar =
+    progress.length > 0 ? ` <progress max="1" value="${job.progress!.fraction}"></progress> ` : "";
+  const style = `border-left: 3px solid ${COLOURS[status]}; padding: 2px 8px`;
+  const state = { id, cell, status, progress: job.progress, started, ended, on, reason };
+  return {
+    "text/plain": `Job ${cell}: ${[summary, ...progress].join(" · ")}`,
     "text/html":
-      `<div class="jp-TimeMachine-jobCard" style="${style}"><b>Job ${cell}</b> ${summary}` +
-      `${bar}${escapeHtml(percent.join())}</div>`,
+      `<div class="jp-TimeMachine-jobCard" style="${style}"><b>Job ${cell}</b> ${escapeHtml(summary)}` +
+      `${bar}${escapeHtml(progress.join())}</div>`,
+    ...(id !== undefined && { [CARD_MIME]: state }),
   };
 }

@@ -1,6 +1,8 @@
 /** The comm API: the one definition that the kernel and the Lab extension share. Types and constants only. */
+import type { JobList, JobMethods, RunOn, SlurmOptions } from "./jobs";
 import type { CellOutput, RecordMethods } from "./record";
 
+export type * from "./jobs";
 export type * from "./record";
 
 export const COMM_TARGET = "timemachine";
@@ -47,6 +49,8 @@ export interface Checkpoint extends CheckpointRow {
   request: string | null;
   /** Whether a background job made it. */
   job: boolean;
+  /** For a trial's: the id of its sweep. */
+  sweep?: string;
   /** How its variables differ from its parent's. */
   changes: Diff;
 }
@@ -80,26 +84,9 @@ export interface Settings {
   maxJobs: number;
   maxStoreBytes: number;
   persist: boolean;
-}
-
-export type JobStatus = "queued" | "running" | "done" | "failed" | "cancelled";
-
-export interface Progress {
-  fraction: number;
-  text: string;
-}
-
-export interface JobRow {
-  cell: number;
-  status: JobStatus;
-  progress: Progress | null;
-  /** ISO 8601. */
-  started: string | null;
-  ended: string | null;
-  code: string;
-  error: string | null;
-  /** The checkpoint that holds its variables, once it has ended. */
-  checkpoint: string | null;
+  /** These two are the defaults of a job's options `on` and `slurm`. */
+  runOn: RunOn;
+  slurm: SlurmOptions;
 }
 
 export type MimeBundle = Record<string, unknown>;
@@ -129,7 +116,7 @@ export interface EarlierRun {
 
 type Nothing = Record<string, never>;
 
-export interface Methods extends RecordMethods {
+export interface Methods extends JobMethods, RecordMethods {
   "notebook.attach": {
     /**
      * `path` is absolute, or relative to the root of the Jupyter server; without it the kernel
@@ -165,9 +152,6 @@ export interface Methods extends RecordMethods {
   "history.label": { params: { ref: Ref; name: string | null }; result: Nothing };
   "history.clear": { params: { refs?: Ref[] }; result: Nothing };
   "store.stats": { params: Nothing; result: Stats };
-  "jobs.list": { params: Nothing; result: { jobs: JobRow[] } };
-  "jobs.log": { params: { cell: number }; result: { log: string } };
-  "jobs.cancel": { params: { cell: number }; result: Nothing };
   "settings.get": { params: Nothing; result: Settings };
   "settings.set": { params: Partial<Settings>; result: Settings };
 }
@@ -183,7 +167,7 @@ export interface Notifications {
   /** The outputs of these checkpoints have changed since their cells replied. */
   "outputs.changed": { checkpoints: string[] };
   /** `notice` is there when a job has just ended and `notifyJupyter` is on. */
-  "jobs.changed": { jobs: JobRow[]; notice?: { cell: number; ok: boolean; text: string } };
+  "jobs.changed": JobList & { notice?: { cell: number; ok: boolean; text: string } };
   "settings.changed": Settings;
 }
 

@@ -1,7 +1,8 @@
 /** What the kernel and a runtime process say to each other. Every message is one line of JSON. */
-import type { CheckpointStatus, JobStatus, MimeBundle, Progress, Ref } from "../api";
-import type { Diff, Replayed, RewindOptions, Rewound, Settings } from "../api";
-import type { Hash, StoredCheckpoint } from "../store";
+import type { CheckpointStatus, MimeBundle, Progress, Ref } from "../api";
+import type { Replayed, RewindOptions, Rewound, Settings } from "../api";
+import type { PackPlace, StoredCheckpoint } from "../store";
+import type { JobCalls, JobRequests } from "./job-messages";
 
 /** Lines in both directions. The runtime reads and writes it only with blocking calls. */
 export const MESSAGES_FD = 3;
@@ -42,6 +43,8 @@ export interface Setup {
   role: "notebook" | "job";
   /** Whether it starts ahead of its job, and so has time to warm up. */
   spare?: boolean;
+  /** On a cluster's node: the files that stand in for the history. */
+  packs?: PackPlace;
 }
 
 export interface ErrorContent {
@@ -88,51 +91,6 @@ export interface Transcript {
   results: number[];
 }
 
-/** Plain data: all that a job's process needs, beside the history, to run it. */
-export interface JobInput {
-  /** The pin that keeps the chunks below stored. The registry unpins it when it is done with the job. */
-  pin: string;
-  parent: string | null;
-  /** The variables at the call. */
-  state: Hash;
-  /** The function to call. Null for a `%%thread` cell. */
-  fn: Hash | null;
-  /** The ids of the objects in `state` that `TM.dontSave` covers. */
-  excluded: number[];
-}
-
-/** Plain data: what a job left, pinned under `JobInput.pin`. */
-export interface JobOutput {
-  state: Hash;
-  changes: Diff;
-  result: Hash | null;
-  display: Hash | null;
-}
-
-/** All that a process needs to run a job. */
-export interface JobSpec {
-  cause: Cause;
-  input: JobInput;
-  /** The body of a `%%thread` cell. Without it, `input` holds a function. */
-  code?: string;
-  /** The working folder and the environment at the call. */
-  cwd: string;
-  env: Record<string, string | undefined>;
-}
-
-export interface JobEnd {
-  rendered?: Rendered;
-  error?: ErrorContent;
-  /** Missing if the job's variables could not be stored. */
-  output?: JobOutput;
-}
-
-export interface JobReport {
-  cell: number;
-  status: JobStatus;
-  error: string | null;
-}
-
 export interface CommEvent {
   type: "comm_open" | "comm_msg" | "comm_close";
   id: string;
@@ -144,7 +102,7 @@ export interface CommEvent {
 }
 
 /** What the kernel asks of a runtime. */
-export interface Requests {
+export interface Requests extends JobRequests {
   execute(execution: Execution): Executed;
   complete(params: { code: string; cursor: number }): Json;
   inspect(params: { code: string; cursor: number; detail: 0 | 1 }): Json;
@@ -155,9 +113,6 @@ export interface Requests {
   resume(params: { ref?: Ref }): Rewound;
   /** Fills a runtime that replaces a dead one. */
   recover(params: { variables: boolean }): Rewound | null;
-  /** Answered once the result is loaded, and no longer needs its pin. */
-  jobEnded(params: JobReport & { result: Hash | null }): void;
-  runJob(spec: JobSpec): JobEnd;
   /** Saves what no checkpoint holds yet. The kernel is shutting down. */
   saveUnsaved(params: null): void;
   /** Never answered. It lets user code's `exit` listeners run. */
@@ -165,7 +120,7 @@ export interface Requests {
 }
 
 /** What a runtime asks of the kernel. The runtime blocks until it has the answer. */
-export interface Calls {
+export interface Calls extends JobCalls {
   /** Does nothing: the answer comes after every change to `Shared` so far. */
   catchUp(params: null): void;
   /** Writes the late output that checkpoints are still owed. */
@@ -182,11 +137,6 @@ export interface Calls {
   setVerbose(on: boolean): void;
   /** Null if the wait was interrupted. */
   input(params: { cause: number; prompt: string; password: boolean }): string | null;
-  startJob(spec: JobSpec): void;
-  cancelJob(cell: number): void;
-  job(cell: number): JobReport;
-  jobLog(cell: number): string;
-  jobCells(params: null): { running: number[]; finished: number[] };
 }
 
 /** Something to show under the request `cause`. */

@@ -1,106 +1,166 @@
 import { stripVTControlCharacters } from "node:util";
-import type { JobRow, JobStatus } from "../api";
-import { card } from "../api/card";
-import type { JobEnd, JobSpec, Json, Output, StreamName } from "../channel/messages";
-import type { JobCell } from "./types";
+import type { JobRow, JobStatus, Progress, TrialRow } from "../api";
+import { isActive } from "../api/card";
+import type { Environment, JobReport } from "../channel/job-messages";
+import type { Json, Output, StreamName } from "../channel/messages";
+import type { Hash, JobRecord, JobSource, OpenJob, StoredCheckpoint, Ticket } from "../store";
+import type { JobCard } from "./display/job-card";
+import { JobLog } from "./job-log";
+import type { Sweep } from "./sweep";
+import type { Outcome } from "./types";
 
-/** A log keeps its end if it grows past this many characters, as one that clears its output can. */
-const MAX_LOG = 4 * 2 ** 20;
-
-/** One job's state, its log, and what its cell shows of them. */
+/** One job, through all its attempts: its record, its log, and the card that shows them. */
 export class Job {
-  readonly spec: JobSpec;
-  readonly cell: JobCell;
-  readonly row: JobRow;
+  readonly record: JobRecord;
+  readonly source: JobSource;
   /** Whether saving was on when it was started. */
   readonly saves: boolean;
+  attempt = 0;
+  /** The environment of its call. No history keeps it. */
+  env: Environment | undefined;
+  /** The pins that keep its input stored. */
+  pins: string[] = [];
+  ticket: Ticket | undefined;
+  /** A trial has a sweep and no card. A job of an earlier run has neither, unless a cell retries it. */
+  card: JobCard | undefined;
+  sweep: Sweep | undefined;
+  /** Undefined if only its checkpoint has the log. */
+  log: JobLog | undefined;
+  /** The checkpoint of its latest attempt that ended. */
+  checkpoint: Pick<StoredCheckpoint, "id" | "log"> | undefined;
+  result: Hash | null = null;
+  #progress: Progress | null = null;
+  #reason: string | null = null;
 
-  #log = "";
-  #card: string | undefined;
-
-  constructor(spec: JobSpec, cell: JobCell, saves: boolean) {
+  constructor({ record, source, ticket }: OpenJob, saves: boolean) {
+    this.record = record;
+    this.source = source;
+    this.ticket = ticket;
     this.saves = saves;
-    this.spec = spec;
-    this.cell = cell;
-    this.row = {
-      ...{ cell: spec.cause.cell, status: "queued", progress: null, started: null, ended: null },
-      ...{ code: cell.code, error: null, checkpoint: null },
-    };
   }
 
-  get log(): string {
-    return this.#log.slice(-MAX_LOG);
+  get id(): string {
+    return this.record.id;
   }
 
   get active(): boolean {
-    return this.row.ended === null;
+    return isActive(this.record);
   }
 
-  begin(): void {
-    Object.assign(this.row, { status: "running", started: new Date().toISOString() });
+  /** The job as a history keeps it. */
+  get stored(): OpenJob {
+    const { record, source, ticket } = this;
+    const work = record.work?.input.transient ? null : record.work;
+    return { record: { ...record, work }, source, ticket };
+  }
+
+  get seconds(): number | null {
+    const { started, ended } = this.record;
+    return started && ended ? (Date.parse(ended) - Date.parse(started)) / 1000 : null;
+  }
+
+  /** `persists` says whether the history outlasts the run. */
+  outlivesKernel(persists: boolean): boolean {
+    return this.active && this.record.cluster === true && this.saves && persists;
+  }
+
+  row(persists: boolean): JobRow {
+    const { id, cell, status, started, ended, error, made, cluster } = this.record;
+    const { run, code } = this.source;
+    return {
+      ...{ id, run, cell, status, progress: this.#progress, started, ended, code, error, made },
+      ...{ checkpoint: this.#finalCheckpoint, on: cluster ? "slurm" : "local" },
+      ...{ reason: this.#reason, outlivesKernel: this.outlivesKernel(persists) },
+    };
+  }
+
+  trialRow(): TrialRow {
+    const { id, status, error, trial } = this.record;
+    const { index, params, result } = trial!;
+    return {
+      ...{ id, index, params, status, progress: this.#progress, reason: this.#reason, result },
+      ...{ error, seconds: this.seconds, checkpoint: this.#finalCheckpoint },
+    };
+  }
+
+  report(): JobReport {
+    const { id, cell, status, error, trial } = this.record;
+    const { attempt, result } = this;
+    const { run } = this.source;
+    const checkpoint = this.#finalCheckpoint;
+    const state = { status, error, reason: this.#reason, result, checkpoint };
+    return { id, run, cell, attempt, ...state, sweep: trial?.sweep };
+  }
+
+  /** Readies it for another attempt. */
+  requeue(): void {
+    Object.assign(this.record, { status: "queued", started: null, ended: null, error: null });
+    this.attempt++;
+    this.ticket = this.log = undefined;
+    this.#progress = null;
+  }
+
+  begin(time: string): void {
+    this.record.status = "running";
+    this.record.started ??= time;
+    this.#reason = null;
+  }
+
+  /** Returns whether that is news. */
+  wait(reason: string): boolean {
+    if (this.#reason === reason) return false;
+    this.record.status = "queued";
+    this.#reason = reason;
+    return true;
   }
 
   print(name: StreamName, text: string): void {
-    if (!this.active) return;
-    this.#restoreCard();
-    this.#append(this.cell.print(name, text));
+    this.#append(this.card ? this.card.print(name, text) : text);
   }
 
   output(output: Output): void {
-    if (!this.active) return;
     if (output.kind === "progress") {
-      this.row.progress = output.progress;
+      this.#progress = output.progress;
     } else if (output.kind === "publish") {
-      this.#show(output.type, output.content);
+      this.card?.show(output.type, output.content);
+      const plain = output.type === "display_data" && (output.content.data as Json)["text/plain"];
+      if (typeof plain === "string") this.#append(`${stripVTControlCharacters(plain)}\n`);
     } else if (output.kind === "stream" && output.uncapped) {
-      this.cell.notice(output.name, output.text);
+      this.card?.notice(output.name, output.text);
       this.#append(output.text);
     } else if (output.kind === "stream") {
       this.print(output.name, output.text);
     }
   }
 
-  end(status: JobStatus, { rendered, error }: JobEnd): void {
-    const ended = new Date().toISOString();
-    Object.assign(this.row, {
-      status,
-      ended,
-      error: error ? `${error.ename}: ${error.evalue}` : null,
-    });
-    this.draw();
-    if (error) {
-      this.cell.show("error", { ...error });
-      this.#append(`${stripVTControlCharacters(error.traceback.join("\n"))}\n`);
-    } else if (rendered) {
-      this.cell.show("execute_result", { ...rendered, execution_count: this.row.cell });
-    }
+  end(status: JobStatus, { rendered, error, output, fields, time }: Outcome): void {
+    const { record } = this;
+    record.status = status;
+    record.ended = time ?? new Date().toISOString();
+    record.error = error ? `${error.ename}: ${error.evalue}` : null;
+    if (record.trial) record.trial.result = fields ?? null;
+    if (output) this.noteChanges(output.changes);
+    if (status === "done" || !this.saves) record.work = null;
+    this.#reason = null;
+    this.result = output?.result ?? null;
+    this.log ??= new JobLog();
+    this.card?.draw();
+    if (error) this.#append(`${stripVTControlCharacters(error.traceback.join("\n"))}\n`);
+    if (error) this.card?.show("error", { ...error });
+    else if (rendered) this.card?.showResult(rendered);
   }
 
-  /** Shows the card, if it has changed. */
-  draw(): void {
-    const { run, request } = this.cell;
-    const drawn = card(this.row, { run, cell: this.row.cell, request });
-    const text = drawn.data["text/plain"] as string;
-    if (text === this.#card) return;
-    this.#card = text;
-    this.cell.drawCard(drawn);
+  /** Adds what an attempt has changed to what earlier ones did. */
+  noteChanges({ added, changed, removed }: StoredCheckpoint["changes"]): void {
+    const names = new Set([...this.record.made, ...added, ...changed]);
+    this.record.made = [...names].filter((name) => !removed.includes(name)).sort();
   }
 
-  #show(type: string, content: Json): void {
-    if (type === "clear_output") this.#card = undefined;
-    else this.#restoreCard();
-    this.cell.show(type, content);
-    const plain = type === "display_data" && (content.data as Json)["text/plain"];
-    if (typeof plain === "string") this.#append(`${stripVTControlCharacters(plain)}\n`);
-  }
-
-  /** Clearing the cell's output takes the card too. It goes back above whatever comes next. */
-  #restoreCard(): void {
-    if (this.#card === undefined) this.draw();
+  get #finalCheckpoint(): string | null {
+    return this.active ? null : (this.checkpoint?.id ?? null);
   }
 
   #append(text: string): void {
-    this.#log += text;
-    if (this.#log.length > 2 * MAX_LOG) this.#log = this.log;
+    (this.log ??= new JobLog()).append(text);
   }
 }

@@ -1,13 +1,8 @@
 import { availableParallelism } from "node:os";
 import { childrenOf, isRunning, startKernel, stopKernels } from "../testing";
+import { PRELUDE } from "./testing/cells";
 
 afterEach(stopKernels);
-
-/** `await gate(name)` holds a job until the test writes that file. */
-const PRELUDE = `
-  import { existsSync } from "node:fs";
-  const sleep = (ms: number) => new Promise(r => setTimeout(r, ms));
-  const gate = async (name: string) => { while (!existsSync(name)) await sleep(10) }`;
 
 async function start(options?) {
   const kernel = await startKernel(options);
@@ -218,7 +213,7 @@ test("a handle in a variable is saved exactly, and never stands for another run'
   expect((await kernel.rpc("history.resume")).inexact).toEqual([]);
   await kernel.run("0");
   expect((await kernel.run("TM.thread(() => 2)")).n).toBe(n);
-  expect((await kernel.attempt("job.status")).error).toMatch("an earlier run");
+  expect(await kernel.value(`[await job.done, await TM.job(${n}).done]`)).toEqual([1, 2]);
   expect((await kernel.run("job")).result).toMatch("earlier run");
 });
 

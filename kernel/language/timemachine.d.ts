@@ -47,10 +47,83 @@ declare namespace TimeMachine {
     where?: string;
   }
 
-  interface Job<T = any> {
+  type JobStatus = "queued" | "running" | "done" | "failed" | "cancelled";
+
+  interface JobOptions {
+    /** Where it runs. The default is the setting `runOn`, which starts as `local`. */
+    on?: "local" | "slurm";
+    /** What to ask of the cluster, on top of the setting `slurm`. */
+    slurm?: {
+      partition?: string;
+      /** Minutes, or text such as "1:30:00". */
+      time?: string | number;
+      cpus?: number;
+      /** MiB, or text such as "8G". */
+      memory?: string | number;
+      gpus?: string | number;
+      account?: string;
+      /** Further arguments for `sbatch`. */
+      args?: string[];
+      /** A folder that the nodes share, for the job's files. By default it is beside the notebook. */
+      folder?: string;
+      /** How often the job may start again after the cluster has stopped it. The default is 3. */
+      restarts?: number;
+    };
+  }
+
+  interface SweepOptions extends JobOptions {
+    /** Draws this many points at random. */
+    samples?: number;
+    /** The same seed draws the same points. */
+    seed?: number;
+    /** How many trials run at once. */
+    maxJobs?: number;
+  }
+
+  /** For each parameter, its values, or with `samples` a function of a number in [0, 1). */
+  type Space<P> = { [K in keyof P]: readonly P[K][] | ((uniform: number) => P[K]) };
+
+  interface Trial<P = any, T = any> {
+    /** Its job's id: `TM.job(id).log` is what it printed. */
+    id: string;
+    params: P;
+    status: JobStatus;
+    /** Undefined until it is done. */
+    result: T | undefined;
+    error: string | null;
+    seconds: number | null;
+    /** The checkpoint that holds its variables, once it has ended. */
+    checkpoint: string | null;
+  }
+
+  interface Sweep<P = any, T = any> {
+    readonly id: string;
     /** The cell that started it. */
     readonly cell: number;
-    readonly status: "queued" | "running" | "done" | "failed" | "cancelled";
+    /** In the order of the points. */
+    readonly trials: Trial<P, T>[];
+    /** The trials, once all have ended. A failed trial does not reject it. */
+    readonly done: Promise<Trial<P, T>[]>;
+    /** The finished trial with the least result. `by` is a key of the result, or a function of it. */
+    min(by?: (keyof T & string) | ((result: T) => number)): Trial<P, T> | undefined;
+    /** The finished trial with the greatest result. */
+    max(by?: (keyof T & string) | ((result: T) => number)): Trial<P, T> | undefined;
+    /** Runs again each trial that failed or was cancelled. */
+    retry(): void;
+    /** Cancels each trial that has not ended. */
+    cancel(): void;
+  }
+
+  interface Job<T = any> {
+    /** It outlasts the run: `TM.job(id)` finds the job after a restart. */
+    readonly id: string;
+    /** The cell that started it. */
+    readonly cell: number;
+    readonly status: JobStatus;
+    /** What it is waiting for on a cluster. */
+    readonly reason: string | null;
+    /** The checkpoint that holds its variables, once it has ended. */
+    readonly checkpoint: string | null;
     /** What it has printed. */
     readonly log: string;
     /** Why it failed. */
@@ -59,6 +132,8 @@ declare namespace TimeMachine {
     readonly done: Promise<T>;
     /** Stops the job and the processes that it started. */
     cancel(): void;
+    /** Runs a failed or cancelled job again from the top, on the variables of its last `TM.checkpoint()`. */
+    retry(): void;
   }
 
   /** The calls that only read a history. */
@@ -146,13 +221,31 @@ declare namespace TimeMachine {
      * Runs `work` in another process, on a copy of the variables, and returns at once. Its result
      * becomes this cell's `Out`, and its variables this cell's checkpoint. One call for each cell.
      */
-    thread<T>(work: () => T): Job<Awaited<T>>;
+    thread<T>(work: () => T, options?: JobOptions): Job<Awaited<T>>;
+    /**
+     * Runs `work` once for each point, each time as a job on its own copy of the variables.
+     * @param space A list of points, or an object of lists, whose last key varies fastest.
+     */
+    sweep<P, T>(
+      space: readonly P[],
+      work: (params: P) => T,
+      options?: SweepOptions,
+    ): Sweep<P, Awaited<T>>;
+    sweep<P extends object, T>(
+      space: Space<P>,
+      work: (params: P) => T,
+      options?: SweepOptions,
+    ): Sweep<P, Awaited<T>>;
     /** The cells whose jobs are queued or running. */
     readonly running: number[];
     /** The cells whose jobs have ended, in that order. */
     readonly finished: number[];
-    /** The job that a cell started. */
-    job(cell: number): Job;
+    /** The job that a cell of this run started, or the job with this id. */
+    job(cellOrId: number | string): Job;
+    /** This notebook's jobs over all runs, trials included, oldest first. */
+    jobs(): Job[];
+    /** This notebook's sweeps over all runs, oldest first. */
+    sweeps(): Sweep[];
     /** Shows or moves a progress bar under the cell. `fraction` goes from 0 to 1. */
     progress(fraction: number, text?: string): void;
     /** Whether the end of a job is announced in the notebook. Off by default. */

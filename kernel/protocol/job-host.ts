@@ -1,13 +1,14 @@
 import type { JobHost, Registry } from "../jobs";
-import type { StoredCheckpoint } from "../store";
+import { type StoredCheckpoint, toCheckpoint } from "../store";
 import type { Cells } from "./execution/cells";
 import type { Inputs } from "./execution/inputs";
 import type { Origin, Outputs } from "./execution/outputs";
 import type { Supervisor } from "./execution/supervisor";
+import type { Keeper } from "./keeping/keeper";
 import type { Comms } from "./rpc/comms";
 import type { LiveSettings } from "./settings";
 import type { Storage } from "./storage/storage";
-import { announce } from "./terminal";
+import { announce, log } from "./terminal";
 
 /** The parts that show a job, save it and tell of it. */
 export interface JobHostParts {
@@ -15,7 +16,8 @@ export interface JobHostParts {
   readonly outputs: Outputs;
   readonly settings: LiveSettings;
   readonly storage: Storage;
-  readonly jobs: Pick<Registry, "rows">;
+  readonly jobs: Pick<Registry, "list">;
+  readonly keeper: Pick<Keeper, "attach">;
   readonly cells: Pick<Cells, "running" | "noteUnsaved">;
   readonly comms: Pick<Comms, "notify">;
   readonly supervisor: Pick<Supervisor, "request">;
@@ -30,11 +32,12 @@ export function createJobHost(parts: JobHostParts): JobHost {
     run: storage.run,
     history: () => storage.history,
     settings: () => settings.values,
-    cellOf({ id, cell }) {
+    sourceOf: (cell) => ({ ...parts.inputs.source(cell), run: storage.run }),
+    cellOf(cause) {
+      const { id, cell } = cause;
       const origin = outputs.origin(id);
       return {
-        ...parts.inputs.source(cell),
-        run: storage.run,
+        cause,
         isRunning: () => parts.cells.running?.origin === origin,
         print: (name, text) => outputs.stream(origin, name, text),
         notice: (name, text) => outputs.notice(origin, name, text),
@@ -42,24 +45,34 @@ export function createJobHost(parts: JobHostParts): JobHost {
           if (type === "execute_result") parts.inputs.setOutput(cell, content.data);
           outputs.show(origin, type, content);
         },
-        drawCard: ({ data, metadata }) => outputs.redraw(origin, "job", data, metadata),
+        draw: (name, { data, metadata }) => outputs.redraw(origin, name, data, metadata),
+        relay: (name, { data, metadata }) => outputs.relay(origin, name, data, metadata),
         unsaved: (reason) => parts.cells.noteUnsaved(cell, reason),
-        saved(checkpoint) {
-          parts.cells.noteUnsaved(cell, undefined);
-          storage.grew(checkpoint);
-          // The checkpoint of the job's cell has gone or changed, so clients must list them again.
-          parts.historyChanged();
-          parts.afterSave(origin);
-        },
       };
     },
     announce,
+    report: log,
+    warn: (text) => outputs.warn(outputs.latest, text),
     changed(notice) {
       outputs.flush();
-      parts.comms.notify("jobs.changed", () => ({ jobs: parts.jobs.rows(), notice }));
+      parts.comms.notify("jobs.changed", () => ({ ...parts.jobs.list(), notice }));
+    },
+    saved(checkpoints, onlyAdded, cell) {
+      for (const checkpoint of checkpoints) {
+        storage.grew(checkpoint);
+        if (checkpoint.run !== storage.run || checkpoint.cell === null) continue;
+        parts.cells.noteUnsaved(checkpoint.cell, undefined);
+        parts.keeper.attach(checkpoint);
+      }
+      const added = () => ({ head: storage.head(), added: checkpoints.map(toCheckpoint) });
+      if (onlyAdded) parts.comms.notify("history.changed", added);
+      else parts.historyChanged();
+      parts.afterSave(cell ? outputs.origin(cell.cause.id) : outputs.latest);
     },
     historyChanged: (added) => parts.historyChanged(added),
     deliver: (report) => parts.supervisor.request("jobEnded", report),
+    // Nothing waits for the sweep in a runtime that has died.
+    sweepEnded: (id) => void parts.supervisor.request("sweepEnded", id).catch(() => undefined),
     released: () => storage.settle(),
   };
 }

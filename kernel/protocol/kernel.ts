@@ -3,7 +3,7 @@ import { flushCompileCache } from "node:module";
 import type { Rewound } from "../api";
 import type { Shared } from "../channel/messages";
 import type { Spawned } from "../channel/spawn";
-import { LocalRunner, Registry } from "../jobs";
+import { LocalRunner, Registry, SlurmRunner } from "../jobs";
 import { initHashing, toCheckpoint, type StoredCheckpoint } from "../store";
 import { Cells } from "./execution/cells";
 import { Comms } from "./rpc/comms";
@@ -70,6 +70,7 @@ export class Kernel {
       inUse: () => !this.#shutdown && (this.queue.busy || this.jobs.holdHistory),
       changed: () => {
         this.share();
+        if (!this.#shutdown) this.jobs.adopt();
         this.historyChanged();
       },
       warn,
@@ -83,8 +84,16 @@ export class Kernel {
       died: () => this.#runtimeDied(),
       warn,
     });
-    this.#runner = new LocalRunner({ ...place, role: "job" }, shared, createCalls(this));
-    this.jobs = new Registry(this.#runner, createJobHost(this));
+    const setup = { ...place, role: "job" } as const;
+    this.#runner = new LocalRunner(setup, shared, createCalls(this));
+    const cluster = new SlurmRunner({
+      run: place.run,
+      history: () => this.storage.history,
+      surroundings: () => ({ setup, shared: shared(), transcript: this.inputs.transcript() }),
+      warn,
+    });
+    this.jobs = new Registry({ local: this.#runner, cluster }, createJobHost(this));
+    this.jobs.adopt();
   }
 
   interrupt(): void {
@@ -103,6 +112,7 @@ export class Kernel {
   historyChanged(added?: StoredCheckpoint | null): void {
     added &&= this.keeper.attach(added);
     if (added) this.storage.grew(added);
+    if (added === undefined) this.jobs.historyChanged();
     this.comms.notify("history.changed", () => ({
       head: this.storage.head(),
       ...(added !== undefined && { added: added ? [toCheckpoint(added)] : [] }),

@@ -10,6 +10,8 @@ export class LiveSettings {
     maxJobs: defaultMaxJobs(),
     maxStoreBytes: 10 * 2 ** 30,
     persist: true,
+    runOn: "local",
+    slurm: {},
   };
   /** The cap on each cell's stream output. */
   maxOutput = 512 * 1024;

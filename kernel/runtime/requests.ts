@@ -1,3 +1,4 @@
+import type { JobEnd } from "../channel/job-messages";
 import { messageOf, type Answer, type Execution, type Handlers } from "../channel/messages";
 import type { Requests } from "../channel/messages";
 import { isComplete } from "../compile";
@@ -35,6 +36,7 @@ function createHandlers(workspace: Workspace): Handlers<Plain> {
       return variables ? machine.recover() : null;
     },
     jobEnded: (report) => workspace.jobs.ended(report),
+    sweepEnded: (id) => workspace.jobs.sweepEnded(id),
     runJob: (spec) => runJob(workspace, spec),
     saveUnsaved: () => machine.saveUnsaved(),
     exit: () => process.exit(0),
@@ -65,12 +67,14 @@ export function createDispatcher(workspace: Workspace): (message: Incoming) => v
     unanswered.set(id, terminations());
     // Leaves the shield, as a handler may run user code.
     await undefined;
+    let result: unknown;
     try {
-      settle(id, { result: await handlers[method](params as never) });
+      result = await handlers[method](params as never);
+      settle(id, { result });
     } catch (error) {
       settle(id, { error: messageOf(error) });
     }
-    if (method === "runJob") halt();
+    if (method === "runJob" && !(result as JobEnd | undefined)?.reusable) halt();
   }
 
   function interrupt(count: number): void {

@@ -77,7 +77,7 @@ export async function createWorkspace(setup: Setup): Promise<Workspace> {
     { TM, Jupyter, display: display.display, prompt, confirm, require: modules.require },
     transcript,
   );
-  const machineHost = createMachineHost(run);
+  const machineHost = createMachineHost(setup);
   const machine = await createMachine(machineHost, modules, {
     hooks: { cell: cellGlobals.scope, jsx, Fragment },
     cellGlobal: (name) => cellGlobals.original(name),

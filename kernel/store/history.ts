@@ -10,6 +10,8 @@ import { Connection } from "./sqlite/connection";
 import type { Database } from "./sqlite/database";
 import { amend, forgetOldest, forgetOnRequest, record } from "./checkpoints/edits";
 import { attempt, DamagedError, isDiskFull } from "./errors";
+import { DiskJobTable } from "./jobs/job-table";
+import type { JobTable } from "./jobs/types";
 import { DAMAGED } from "./layout";
 import { checkLabel, rootsOf, select } from "./checkpoints/rows";
 import * as runs from "./checkpoints/run-table";
@@ -34,18 +36,27 @@ function noticeOf(db: Database): string | null {
 }
 
 export class DiskHistory implements History {
+  readonly jobs: JobTable;
   readonly #connection: Connection;
   /** Whether a clear by this process could not yet be taken off the disk. */
   #scrubPending = false;
 
   constructor(readonly directory: string) {
     this.#connection = new Connection(directory);
+    this.jobs = new DiskJobTable(this.#connection);
   }
 
   read(hash: Hash): Buffer {
     const bytes = this.#connection.query((db) => tryRead(db, hash));
     if (bytes) return bytes;
     throw this.#connection.use((db) => reportDamage(db, hash));
+  }
+
+  chunk(hash: Hash): Chunk {
+    return lazyChunk(hash, {
+      facts: (wanted) => this.#connection.read((db) => factsOf(db, wanted)),
+      read: (wanted) => this.read(wanted),
+    });
   }
 
   list(options: ListOptions = {}): StoredCheckpoint[] {
@@ -182,15 +193,11 @@ export class DiskHistory implements History {
 
   /** Offers checkpoints to another history or a file. Their chunks are read on demand. */
   ship(choose: (all: StoredCheckpoint[]) => StoredCheckpoint[]): Shipment {
-    const source = {
-      facts: (hash: Hash) => this.#connection.read((db) => factsOf(db, hash)),
-      read: (hash: Hash) => this.read(hash),
-    };
     return {
       checkpoints: choose(this.list()),
       heads: this.#connection.read(runs.allHeads),
       modules: this.asyncModules(),
-      chunk: (hash) => lazyChunk(hash, source),
+      chunk: (hash) => this.chunk(hash),
     };
   }
 
@@ -237,7 +244,12 @@ export class DiskHistory implements History {
     this.#connection.use((db) => {
       db.exec("BEGIN IMMEDIATE");
       try {
-        if (db.total("checkpoints") > 0 || runs.liveRuns(db).length > 0) return;
+        if (
+          db.total("checkpoints") > 0 ||
+          db.value("SELECT 1 FROM jobs") ||
+          runs.liveRuns(db).length > 0
+        )
+          return;
         // Windows cannot move an open file.
         if (process.platform === "win32") this.close();
         discard();

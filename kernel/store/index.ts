@@ -3,8 +3,12 @@ export { openArchive } from "./archive/archive";
 export type { Entry } from "./catalog/catalog";
 export { listChunk, readLayout, readOutputs } from "./checkpoints/additions";
 export { leafChunk, storedChunk } from "./chunks/chunk";
-export { DamagedError, notSaved, SAVING_OFF } from "./errors";
+export { attempt, DamagedError, explain, notSaved, SAVING_OFF } from "./errors";
 export { createHasher, hashChunk, type Hasher, initHashing } from "./chunks/hash";
+export { heldBy, inputRoots } from "./jobs/job-table";
+export { Pack, writePack } from "./jobs/pack";
+export { openPackHistory, packPath, type PackPlace } from "./jobs/pack-history";
+export type * from "./jobs/types";
 export { openHistory } from "./history";
 export { Histories } from "./catalog/histories";
 export { canonicalPath, historiesRoot, pathWithin } from "./catalog/locations";
@@ -18,4 +22,4 @@ export {
   type Restorable,
 } from "./checkpoints/refs";
 export { type Run, type RunOptions, startRun } from "./run";
-export { isAlive } from "./system";
+export { isAlive, makePrivateFolder, namesIn, newId, PRIVATE_FILE, readAt } from "./system";

@@ -1,4 +1,5 @@
 import type { Checkpoint, CheckpointStatus, Diff, Ref, Stats } from "../api";
+import type { JobRecord, JobTable } from "./jobs/types";
 
 /** 32 hex digits: `hashChunk(bytes)`. */
 export type Hash = string;
@@ -53,7 +54,19 @@ export interface Additions<T = Hash> {
   layout?: T;
 }
 
-export interface StoredCheckpoint extends Omit<Checkpoint, keyof CellFacts>, CellFacts, Additions {
+/** What only a job's checkpoint has. */
+export interface JobFacts<T = Hash> {
+  /** On the checkpoint of its end, which so takes the record along wherever it goes. */
+  record?: JobRecord;
+  /** The chunks that the record names. */
+  held?: T[];
+  sweep?: string;
+  /** A later run saved it, so it tells nothing of when its own run ended. */
+  late?: true;
+}
+
+export interface StoredCheckpoint
+  extends JobFacts, Omit<Checkpoint, keyof CellFacts>, CellFacts, Additions {
   /** The table of variables. Null for a job that left none (cancelled, crashed). */
   state: Hash | null;
   /** The result's value, unless it was `undefined`. */
@@ -66,7 +79,9 @@ export interface StoredCheckpoint extends Omit<Checkpoint, keyof CellFacts>, Cel
   replaced?: { id: string; parent: string | null };
 }
 
-export interface NewCheckpoint extends CellFacts {
+export interface NewCheckpoint extends JobFacts<Chunk>, CellFacts {
+  /** A new one by default. A job on a cluster chooses its own, as it cannot wait for the store. */
+  id?: string;
   /** If it has gone meanwhile, the store records its `standIn`, or else null. */
   parent: string | null;
   run: string;
@@ -115,6 +130,9 @@ export interface HistoryReader extends ChunkSource {
 
 /** One notebook's history. Any number of processes may have it open. Every call is synchronous. */
 export interface History extends HistoryReader {
+  readonly jobs: JobTable;
+  /** Offers a stored chunk, and all that it leads to, to a writer. Nothing is read until it is asked for. */
+  chunk(hash: Hash): Chunk;
   /**
    * Stores a checkpoint, whole or not at all; it survives `kill -9` once this returns. It becomes
    * the head of its run, unless it is a job's. It replaces an earlier one of the same kind for the

@@ -168,7 +168,7 @@ export class Cells {
       this.running = undefined;
       stdin.withdraw();
       if (numbered) {
-        jobs.cellEnded();
+        jobs.cellEnded(content.allow_stdin === false);
         this.#host.afterSave(origin);
         this.#host.keeper.end();
       }

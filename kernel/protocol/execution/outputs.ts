@@ -21,6 +21,10 @@ export interface Origin extends Cause {
 /** Hears of each output that a reader is shown, as the type and content of its message. */
 export type OutputListener = (origin: Origin, type: string, content: Json) => void;
 
+function displayId({ parent }: Origin, name: string): { display_id: string } {
+  return { display_id: `timemachine-${name}-${parent.msg_id}` };
+}
+
 /** All that the kernel publishes, in one order, with stream text batched and capped. */
 export class Outputs {
   /** The last request that was not silent: where output goes when nothing tells its cause. */
@@ -111,8 +115,13 @@ export class Outputs {
   redraw(origin: Origin, name: string, data: MimeBundle, metadata: object = {}): void {
     const type = origin.displays.has(name) ? "update_display_data" : "display_data";
     origin.displays.add(name);
-    const transient = { display_id: `timemachine-${name}-${origin.parent.msg_id}` };
-    this.show(origin, type, { data, metadata, transient });
+    this.show(origin, type, { data, metadata, transient: displayId(origin, name) });
+  }
+
+  /** Sends an update to such a display under the latest request, for a client that reads no other's output. */
+  relay(origin: Origin, name: string, data: MimeBundle, metadata: object = {}): void {
+    const content = { data, metadata, transient: displayId(origin, name) };
+    this.publish(this.latest.parent, "update_display_data", content);
   }
 
   publish(parent: Json, type: string, content: object, extra?: Partial<Outgoing>): void {

@@ -49,11 +49,17 @@ export function createCalls(host: ListenerHost): Handlers<Calls> {
       host.sockets.verbose = on;
     },
     input: ({ cause, prompt, password }) => host.cells.ask(cause, prompt, password),
-    startJob: (spec) => host.jobs.submit(spec),
-    cancelJob: (cell) => host.jobs.cancel(cell),
-    job: (cell) => host.jobs.report(cell),
-    jobLog: (cell) => host.jobs.log(cell),
+    startJob: (launch) => host.jobs.submit(launch),
+    startSweep: (launch) => host.jobs.submitSweep(launch),
+    cancelJob: (key) => host.jobs.cancel(key),
+    retryJob: ({ key, ...from }) => host.jobs.retry(key, from),
+    job: (key) => host.jobs.report(key),
+    jobLog: (key) => host.jobs.log(key),
+    sweep: ({ id, since }) => host.jobs.reportSweep(id, since),
+    listJobs: (kind) => host.jobs.identities(kind),
     jobCells: () => host.jobs.cells(),
+    // A job's runner takes this call in the kernel's place.
+    jobCheckpoint: () => false,
   };
 }
 

@@ -20,6 +20,7 @@ import type { Supervisor } from "../execution/supervisor";
 import type { Keeper } from "../keeping/keeper";
 import type { LiveSettings } from "../settings";
 import type { Storage } from "../storage/storage";
+import { createJobMethods } from "./job-methods";
 import type { Implementation } from "./json-rpc";
 import { createRecordMethods } from "./record-methods";
 
@@ -59,11 +60,6 @@ export function createMethods(host: MethodsHost): Implementation {
       if (!(cause instanceof ProcessEnded) || host.supervisor.stopping) throw cause;
       throw new Error(await host.supervisor.replace(), { cause });
     }
-  }
-
-  function logOfEarlierJob(cell: number): string | null {
-    const jobs = host.storage.history.list().filter((row) => row.job && row.cell === cell);
-    return jobs.length > 0 ? (text(jobs[jobs.length - 1].log) ?? "") : null;
   }
 
   return {
@@ -121,15 +117,7 @@ export function createMethods(host: MethodsHost): Implementation {
       return {};
     },
     "store.stats": () => host.storage.history.stats(),
-    "jobs.list": () => ({ jobs: host.jobs.rows() }),
-    "jobs.log"({ cell }) {
-      const earlier = host.jobs.has(cell) ? null : logOfEarlierJob(cell);
-      return { log: earlier ?? host.jobs.log(cell) };
-    },
-    "jobs.cancel"({ cell }) {
-      host.jobs.cancel(cell);
-      return {};
-    },
+    ...createJobMethods(() => host.jobs),
     "settings.get": () => host.settings.values,
     "settings.set"(change) {
       host.settings.change(change);

@@ -1,10 +1,11 @@
 /** What each method of the comm API accepts. */
 import type { Method, Settings } from "../../api";
+import { slurmProblem } from "../../api/job-options";
 import { labelProblem } from "../../store";
 import { isObject } from "../transport/wire";
 
 /** Returns what the value should have been, if it is not that. */
-type Rule = (value: unknown) => string | undefined;
+type Rule = (value: unknown, params?: Record<string, unknown>) => string | undefined;
 type Shape = Record<string, Rule>;
 
 const MAX_JOBS = 1024;
@@ -29,7 +30,10 @@ const integer = (min: number, max = Number.MAX_SAFE_INTEGER): Rule =>
     (value) => Number.isInteger(value) && (value as number) >= min && (value as number) <= max,
   );
 const listOf = (wanted: string, item: Rule): Rule =>
-  rule(`an array of ${wanted}`, (value) => Array.isArray(value) && !value.some(item));
+  rule(
+    `an array of ${wanted}`,
+    (value) => Array.isArray(value) && !value.some((each) => item(each)),
+  );
 
 const boolean = rule("true or false", (value) => typeof value === "boolean");
 const text = rule("text", (value) => typeof value === "string");
@@ -53,6 +57,8 @@ const SETTINGS: Record<keyof Settings, Rule> = {
   maxJobs: ifPresent(integer(1, MAX_JOBS)),
   maxStoreBytes: ifPresent(integer(1)),
   persist: ifPresent(boolean),
+  runOn: ifPresent(rule('"local" or "slurm"', (value) => value === "local" || value === "slurm")),
+  slurm: ifPresent(slurmProblem),
 };
 
 const settings: Rule = (value) => {
@@ -76,6 +82,16 @@ const LAYOUT_CELL: Shape = {
   source: ifPresent(text),
   metadata: ifPresent(object),
   attachments: ifPresent(object),
+};
+
+const JOB: Shape = {
+  id: ifPresent(text),
+  cell: (cell, { id } = {}) =>
+    id === undefined
+      ? integer(1)(cell)
+      : cell === undefined
+        ? undefined
+        : "cannot be given with id",
 };
 
 export const PARAMS: Record<Method, Shape> = {
@@ -115,8 +131,10 @@ export const PARAMS: Record<Method, Shape> = {
   "history.replay": { names: listOf("names", text), dryRun: optional(boolean) },
   "store.stats": {},
   "jobs.list": {},
-  "jobs.log": { cell: integer(1) },
-  "jobs.cancel": { cell: integer(1) },
+  "jobs.log": JOB,
+  "jobs.cancel": JOB,
+  "jobs.retry": JOB,
+  "jobs.trials": { id: text },
   "settings.get": {},
   "settings.set": SETTINGS,
 };
@@ -126,7 +144,7 @@ export function problemWith(shape: Shape, params: unknown): string | undefined {
   const unknown = Object.keys(params).find((name) => !Object.hasOwn(shape, name));
   if (unknown !== undefined) return `there is no param ${JSON.stringify(unknown.slice(0, 100))}`;
   for (const [name, check] of Object.entries(shape)) {
-    const problem = check(params[name]);
+    const problem = check(params[name], params);
     if (problem) return `${name} ${problem}`;
   }
   return undefined;

@@ -6,7 +6,6 @@ import { showWhenSettled } from "../display/promises";
 import { describeError, errorBundle } from "../errors";
 import { adviseOnMissingName } from "../history/recovery/missing-name";
 import { Interrupted, enterUninterruptible, takeInterrupt, uninterruptible } from "../interrupts";
-import { isJob } from "../jobs/job-handle";
 import { flushProgress } from "../output/progress";
 import { runSource } from "./run-source";
 import { reportUncaught } from "./uncaught";
@@ -120,8 +119,8 @@ export class CellRun {
       const { value } = await runSource(this.#workspace, code);
       goOn();
       if (!silent) await hooks.run("postExecute");
-      // A job's card stands for it.
-      const isOwnJob = context.startedJob && isJob(value) && value.cell === context.cell;
+      // A job's card stands for its handle, and so does a sweep's table.
+      const isOwnJob = numbered && jobs.isShownBy(context.cell, value);
       const shown = !silent && value !== undefined && !isOwnJob;
       const rendered = shown ? await this.#workspace.render(value) : undefined;
       goOn();

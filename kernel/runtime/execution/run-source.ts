@@ -1,4 +1,5 @@
 import { createEditing } from "../editing";
+import { parseThreadLine } from "../jobs/options";
 import { parseSpecial, runSpecial } from "../magics";
 import { defaultFilename, type Workspace } from "../workspace";
 
@@ -14,11 +15,11 @@ export function editingFor(workspace: Workspace): ReturnType<typeof createEditin
 export async function runSource(workspace: Workspace, source: string): Promise<{ value: unknown }> {
   const thread = THREAD.exec(source);
   if (thread) {
-    if (thread[2].trim()) throw new SyntaxError("%%thread takes nothing else on its line.");
+    const options = parseThreadLine(thread[2]);
     // The line stays, empty, so that tracebacks count lines as the cell does.
     const code = source.replace(THREAD, "$1");
     workspace.compile(parseSpecial(code)?.code ?? code, defaultFilename());
-    return { value: workspace.jobs.start({ code }) };
+    return { value: workspace.jobs.start({ code }, options) };
   }
   const evaluate = (code: string): Promise<{ value: unknown }> => workspace.evaluate(code);
   const help = (code: string) => editingFor(workspace).help(code);

@@ -6,6 +6,7 @@ import type { Comms } from "./comms";
 import type { Display } from "../display";
 import type { Hooks } from "../execution/hooks";
 import type { Jobs } from "../jobs/notebook-jobs";
+import { checkJobOptions } from "../jobs/options";
 import type { HistoryCalls } from "../history/types";
 import { reportProgress } from "../output/progress";
 import type { Transcript } from "../execution/transcript";
@@ -39,11 +40,14 @@ export function createTM(jobs: Jobs, progressed: () => void): object {
     get finished() {
       return call("jobCells", null).finished;
     },
-    thread(fn: () => unknown) {
+    thread(fn: () => unknown, options?: unknown) {
       if (typeof fn !== "function") throw new TypeError("TM.thread takes a function.");
-      return jobs.start({ fn });
+      return jobs.start({ fn }, checkJobOptions(options));
     },
-    job: (cell: number) => jobs.find(cell),
+    sweep: (space: unknown, fn: unknown, options?: unknown) => jobs.sweep(space, fn, options),
+    job: (ref: unknown) => jobs.find(ref),
+    jobs: () => jobs.listJobs(),
+    sweeps: () => jobs.listSweeps(),
     progress(fraction: number, text?: unknown) {
       reportProgress(fraction, text);
       progressed();

@@ -1,4 +1,5 @@
-import { openHistory, type History } from "../../store";
+import type { Setup } from "../../channel/messages";
+import { openHistory, openPackHistory, type History } from "../../store";
 import { currentContext, isInterrupted } from "../execution/causes";
 import { call, send, shared, stopBatching } from "../channel";
 import { progressBundle } from "../display";
@@ -22,7 +23,7 @@ export function publish(output: Output): void {
   throttle(send({ kind: "publish", cause: context.id, type, content }));
 }
 
-export function createMachineHost(run: string): MachineHost {
+export function createMachineHost({ run, packs }: Setup): MachineHost {
   let opened: { history: History; directory: string } | undefined;
   let bar: string | undefined;
 
@@ -32,7 +33,7 @@ export function createMachineHost(run: string): MachineHost {
       const { directory } = shared();
       if (opened?.directory !== directory) {
         opened?.history.close();
-        opened = { history: openHistory(directory), directory };
+        opened = { history: packs ? openPackHistory(packs) : openHistory(directory), directory };
       }
       return opened.history;
     },

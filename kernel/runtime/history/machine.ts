@@ -11,7 +11,9 @@ import {
   watchLibraries,
 } from "../../snapshot";
 import { initHashing, type RefScope } from "../../store";
-import { Job } from "../jobs/job-handle";
+import { JobHandle } from "../jobs/job-handle";
+import { prepareJob } from "../jobs/job-input";
+import { SweepHandle } from "../jobs/sweep-handle";
 import type { Modules } from "../modules";
 import { AsyncModules } from "./async-modules";
 import { createCalls } from "./calls";
@@ -69,7 +71,8 @@ export async function createMachine(
   const partway = new Partway(host, recorder);
   const viewer = new Viewer(host, tracker);
   const oldResults = new OldResults(host, tracker, results);
-  const job = new JobVariables(host, tracker, recorder, asyncModules);
+  const saving = { host, tracker, recorder, asyncModules };
+  const job = new JobVariables(saving);
   const replayer = new Replayer({ host, scope, tracker, recorder, viewer, asyncModules, runCell });
   let cellWords = new Set<string>();
 
@@ -80,7 +83,7 @@ export async function createMachine(
     metaOf: (url: string) => metaOf(url, modules.import),
     locals: job.noteLocals,
   });
-  surveyIntrinsics({ "%Job%": Job, "%Widget%": widgets.Widget });
+  surveyIntrinsics({ "%Job%": JobHandle, "%Sweep%": SweepHandle, "%Widget%": widgets.Widget });
   tracker.writes.start();
   setSnapshotHost({
     folder: (modules.meta as { dirname: string }).dirname,
@@ -140,10 +143,7 @@ export async function createMachine(
       replayer,
       asyncModules,
       isJob: () => job.isInside,
-      checkpoint(label) {
-        if (job.isInside) throw new Error("TM.checkpoint works only in a cell.");
-        return partway.save(label);
-      },
+      checkpoint: (label) => (job.isInside ? job.checkpoint(label) : partway.save(label)),
     }),
     evaluate(cell, filename) {
       if (replayer.isRunning) return evaluate(variables, cell, filename);
@@ -197,12 +197,10 @@ export async function createMachine(
     saveUnsaved: () => host.uninterruptible(() => tracker.atRest(() => recorder.saveUnsaved())),
     recover: () => runRewind(() => rewinder.recover()),
 
-    prepareJob: (work) => job.prepare(work),
-    enterJob: (input) => job.enter(input),
-    leaveJob: (outcome) => job.leave(outcome),
-    async loadResult(result) {
-      await asyncModules.preload(scope.reader);
-      return result === null ? undefined : viewer.result(host.history(), result);
-    },
+    prepareJob: (work) => prepareJob(saving, work),
+    enterJob: (spec) => job.enter(spec),
+    leaveJob: (outcome) => ({ output: job.leave(outcome), isContained: job.isContained }),
+    copyResult: (result) => (result === null ? undefined : viewer.result(host.history(), result)),
+    preloadModules: () => asyncModules.preload(scope.reader),
   };
 }

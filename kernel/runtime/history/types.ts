@@ -6,8 +6,9 @@ import type {
   Rewound,
   Settings,
 } from "../../api";
-import type { JobInput, JobOutput } from "../../channel/messages";
+import type { JobOutput, JobSpec } from "../../channel/job-messages";
 import type { Hash, History, StoredCheckpoint } from "../../store";
+import type { PreparedJob, Work } from "../jobs/job-input";
 
 /** What the time machine needs from the process around it. */
 export interface MachineHost {
@@ -64,7 +65,14 @@ export interface CellOutcome {
 }
 
 /** The members of `TM` that are about jobs or the running cell. */
-type JobCalls = "n" | "thread" | "running" | "finished" | "job" | "progress" | `notify${string}`;
+type JobCalls =
+  | "n"
+  | "thread"
+  | "running"
+  | "finished"
+  | `${"job" | "sweep"}${"" | "s"}`
+  | "progress"
+  | `notify${string}`;
 
 /** The history calls of `TM`, as `language/timemachine.d.ts` declares them. They check their arguments, and need no `this`. */
 export type HistoryCalls = Omit<TimeMachine.Calls, JobCalls>;
@@ -106,15 +114,17 @@ export interface Machine {
   /** Puts the run's head back into a runtime that replaces a dead one. */
   recover(): Promise<Rewound>;
 
-  /** Stores the variables as they are now, with `fn`, or with nothing for the `%%thread` cell `code`. */
-  prepareJob(work: { fn: () => unknown } | { code: string }, cell: number): JobInput;
+  /** Stores the variables as they are now, with what a job is to run. */
+  prepareJob(work: Work): PreparedJob;
   /**
    * In a job's process: makes the variables load on first use. Returns the job's function, if it
    * has one. Reading a variable that cannot be copied throws an error that names it.
    */
-  enterJob(input: JobInput): Promise<(() => unknown) | undefined>;
-  /** In a job's process: stores its variables and result. Throws if it cannot. */
-  leaveJob(outcome: CellOutcome): JobOutput;
+  enterJob(spec: JobSpec): Promise<(() => unknown) | undefined>;
+  /** In a job's process: stores its variables and result. Throws if it cannot. See `JobVariables.isContained`. */
+  leaveJob(outcome: CellOutcome): { output: JobOutput; isContained: boolean };
   /** In the notebook's runtime: a copy of a job's result, made of the notebook's classes. */
-  loadResult(result: Hash | null): Promise<unknown>;
+  copyResult(result: Hash | null): unknown;
+  /** Imports the modules that stored values need and that `copyResult` could not load by itself. */
+  preloadModules(): Promise<void>;
 }

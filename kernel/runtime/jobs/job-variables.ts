@@ -1,121 +1,89 @@
 /** The variables' way into a job's process, and out again. */
-import {
-  exposingLocals,
-  isObject,
-  type Key,
-  LazyValues,
-  State,
-  Stopped,
-  UNLOADED,
-  uniqueToken,
-} from "../../snapshot";
-import type { Chunk } from "../../store";
-import type { AsyncModules } from "../history/async-modules";
-import { wordsOf } from "../tracking/host-globals";
-import { withProgress } from "../history/progress";
-import { displayChunk, type Recorder, resultExtras } from "../history/recorder";
-import { LEFT_OUT, RESULT, type Tracker } from "../tracking/tracker";
-import type { JobInput, JobOutput } from "../../channel/messages";
-import type { CellOutcome, MachineHost } from "../history/types";
-
-const FUNCTION = Symbol("function");
-const WILD = ["eval", "Function", "globalThis", "global"];
+import type { Diff } from "../../api";
+import { type JobOutput, type JobSpec, resumePin } from "../../channel/job-messages";
+import { messageOf } from "../../channel/messages";
+import { classCodecs, exposingLocals, isObject, type Key, LazyValues } from "../../snapshot";
+import { State, type Summary, UNLOADED } from "../../snapshot";
+import { type Chunk, newId } from "../../store";
+import { call } from "../channel";
+import { displayChunk, resultExtras } from "../history/recorder";
+import type { CellOutcome } from "../history/types";
+import { keyOf } from "../tracking/global-keys";
+import { LEFT_OUT, RESULT } from "../tracking/tracker";
+import { ARGUMENTS, FUNCTION, pinInput, type SavingParts } from "./job-input";
 
 type Locals = [name: string, read: () => unknown][];
 
-export class JobVariables {
-  #input: { spec: JobInput; state: State; values: LazyValues } | undefined;
-  #locals: Locals | undefined;
-  readonly #host: MachineHost;
-  readonly #tracker: Tracker;
-  readonly #recorder: Recorder;
-  readonly #asyncModules: AsyncModules;
+const pulse = (): void => undefined;
 
-  constructor(host: MachineHost, tracker: Tracker, recorder: Recorder, asyncModules: AsyncModules) {
-    this.#host = host;
-    this.#tracker = tracker;
-    this.#recorder = recorder;
-    this.#asyncModules = asyncModules;
+/** The job that a process is running. */
+interface Entered {
+  spec: JobSpec;
+  state: State;
+  values: LazyValues;
+  /** Its function and arguments, which each checkpoint stores again. */
+  extras: Map<symbol, unknown>;
+  /** The top-level declarations of its function. */
+  locals?: Locals;
+  /** For each of those, whether a variable or a global of that name was there first. */
+  hides: Map<string, boolean>;
+  /** The names that are excluded only because the notebook left their variables out. */
+  leftOut?: Set<string>;
+}
+
+export class JobVariables {
+  #job: Entered | undefined;
+  /** Whether a job has had anything in hand that leads to a library, a timer or the like. */
+  #isExposed = false;
+  readonly #parts: SavingParts;
+
+  constructor(parts: SavingParts) {
+    this.#parts = parts;
   }
 
   get isInside(): boolean {
-    return this.#input !== undefined;
+    return this.#job !== undefined;
+  }
+
+  /** Whether the job can have changed only its variables, and JavaScript's built-in objects. */
+  get isContained(): boolean {
+    return !this.#isExposed && !classCodecs.isInUse;
   }
 
   moduleLoaded(): void {
-    this.#input?.values.loadAnchored();
+    this.#isExposed = true;
+    this.#job?.values.loadAnchored();
   }
 
   /** The first call is the job's own: later ones are recursive. */
-  readonly noteLocals = (locals: Locals): void => void (this.#locals ??= locals);
+  readonly noteLocals = (locals: Locals): void => void (this.#job && (this.#job.locals ??= locals));
 
-  prepare(work: { fn: () => unknown } | { code: string }): JobInput {
-    const host = this.#host;
-    const tracker = this.#tracker;
-    const { heap, exclusions } = tracker;
-    const extras = new Map("fn" in work ? [[FUNCTION, work.fn]] : []);
-    const words = "code" in work ? wordsOf(work.code) : new Set();
-    const isNamed = (name: string): boolean =>
-      words.has(name) || tracker.hostGlobals.wordsInFunctions.has(name);
-    try {
-      return withProgress(host, "Copying the variables", ({ pulse }) => {
-        const capture = (): State => {
-          const state = tracker.capture({ pulse, extras });
-          if (exclusions.names.size === 0 && exclusions.objects().length === 0) return state;
-          // What is excluded tends to be large, so it goes only to a job that could name it.
-          return tracker.capture({
-            pulse,
-            extras,
-            lift: (name) => isNamed(name) || WILD.some(isNamed),
-          });
-        };
-        return this.#recorder.store(capture, (state) => {
-          const history = host.history();
-          const fn = heap.roots.get(FUNCTION)?.value.chunk;
-          const pin = `${host.run}-${uniqueToken()}`;
-          this.#asyncModules.record(history, true);
-          history.pin(pin, host.run, fn ? [state.chunk, fn] : [state.chunk], {
-            onProgress: () => pulse(),
-          });
-          const excluded = exclusions
-            .objects()
-            .map((object) => heap.idOf(object))
-            .filter((id) => id !== undefined);
-          return {
-            pin,
-            parent: history.head(host.run),
-            state: state.chunk.hash,
-            fn: fn?.hash ?? null,
-            excluded,
-          };
-        });
-      });
-    } catch (error) {
-      const cause =
-        error instanceof Stopped
-          ? "Copying the variables was interrupted."
-          : (error as Error).message;
-      throw new Error(`The job was not started. ${cause}`, { cause: error });
-    }
-  }
-
-  async enter(spec: JobInput): Promise<(() => unknown) | undefined> {
-    const { heap, variables, exclusions } = this.#tracker;
-    const history = this.#host.history();
-    const state = State.read(history, spec.state);
+  /** Makes the variables load on first use, in place of the last job's. Returns the job's function, with its arguments bound. */
+  async enter(spec: JobSpec): Promise<(() => unknown) | undefined> {
+    const { host, tracker, asyncModules } = this.#parts;
+    const { heap, variables, exclusions } = tracker;
+    const { input } = spec;
+    if (this.#job) this.#clear();
+    const history = host.history();
+    const state = State.read(history, input.state);
     const wanted = new Map<Key, string>(
       Array.from(state.entries, ([name, { chunk }]) => [name, chunk.hash]),
     );
-    if (spec.fn) wanted.set(FUNCTION, spec.fn);
-    await this.#asyncModules.preload(
+    if (input.fn) wanted.set(FUNCTION, input.fn);
+    if (input.args) wanted.set(ARGUMENTS, input.args.value);
+    await asyncModules.preload(
       () => history,
       () => [...wanted.values()],
     );
     const values = new LazyValues(heap, history, wanted);
-    this.#input = { spec, state, values };
+    const extras = new Map<symbol, unknown>();
+    this.#job = { spec, state, values, extras, hides: new Map() };
 
-    const load = (key: Key, what: string): unknown => {
-      const { value, flaw } = values.load(key);
+    const load = (key: Key, what: string, part?: number): unknown => {
+      const { summary } = heap.roots.get(key)!.value;
+      if (summary.foreign ?? summary.anchored) this.#isExposed = true;
+      const { value, flaw } =
+        part === undefined ? values.load(key) : loadPart(values, summary, part);
       if (flaw) throw cannotCopy(what, flaw);
       return value;
     };
@@ -130,68 +98,186 @@ export class JobVariables {
       });
     }
     for (const name of state.omissions.excluded) exclusions.names.add(name);
-    if (!spec.fn) return undefined;
+    if (!input.fn) return undefined;
     const fn = load(FUNCTION, "its function, or a variable that it captures") as object;
-    return exposingLocals(fn) as () => unknown;
+    const args = input.args ? (load(ARGUMENTS, "its point", input.args.id) as unknown[]) : [];
+    extras.set(FUNCTION, fn);
+    if (input.args) extras.set(ARGUMENTS, args);
+    const twin = exposingLocals(fn) as Function;
+    return () => twin(...args);
   }
 
-  leave(outcome: CellOutcome): JobOutput {
-    const host = this.#host;
-    const tracker = this.#tracker;
-    if (!this.#input) throw new Error("The job's variables were not loaded.");
-    const { spec, state: before } = this.#input;
-    for (const [name, read] of this.#locals ?? []) {
-      try {
-        tracker.variables.set(name, read());
-      } catch {
-        // Its declaration never ran.
-      }
+  /** `TM.checkpoint`. Returns the checkpoint's id, or null after a warning. */
+  checkpoint(label: string | null): string | null {
+    const { host, tracker } = this.#parts;
+    const { spec, extras } = this.#job!;
+    const id = newId();
+    const pin = `${spec.pin}-${id}`;
+    try {
+      return host.uninterruptible(() => {
+        this.#loadExcluded();
+        const state = this.#withLocals(() => this.#pinState(pin, extras));
+        const lift = (name: string): boolean => tracker.variables.peek(name) !== undefined;
+        const input = pinInput(this.#parts, { pin: resumePin(pin), extras, lift, pulse });
+        const saved = { id, pin, label, state: state.chunk.hash, changes: this.#changes(state) };
+        return call("jobCheckpoint", { ...saved, input }) ? id : null;
+      });
+    } catch (error) {
+      host.warn(`The job's checkpoint was not saved. ${messageOf(error)}`);
+      return null;
     }
-    const leftOut = this.#excludeAgain();
-    const captured = tracker.capture({ pulse: () => undefined, extras: resultExtras(outcome) });
-    // Only the names that the user gave stay excluded in a notebook that rewinds to this.
-    const excluded = captured.omissions.excluded.filter((name) => !leftOut.has(name));
-    const state = captured.next(captured.entries, { ...captured.omissions, excluded });
+  }
+
+  /** Stores the job's variables and result. Throws if it cannot. */
+  leave(outcome: CellOutcome): JobOutput {
+    const { host, tracker } = this.#parts;
+    if (!this.#job) throw new Error("The job's variables were not loaded.");
+    const { entries } = this.#job.state;
+    const reads = [...tracker.variables.used]
+      .flatMap(([name, first]) => (first === "read" && entries.has(name) ? name : []))
+      .sort();
+    for (const [name, value] of this.#readLocals()) tracker.variables.set(name, value);
+    const display = displayChunk(outcome);
+    const state = this.#pinState(this.#job.spec.pin, resultExtras(outcome), display);
     const result = tracker.heap.roots.get(RESULT)?.value;
     const flaw = result?.summary.reason ?? result?.summary.doubt;
     if (flaw) host.warn(`The job's result cannot be copied exactly: ${flaw}.`);
-    const display = displayChunk(outcome);
-    const roots = [state.chunk, result?.chunk, display].filter((chunk): chunk is Chunk =>
-      Boolean(chunk),
-    );
-    this.#asyncModules.record(host.history(), true);
-    host.history().pin(spec.pin, host.run, roots);
-    const changes = state.changesFrom(before);
-    changes.removed = changes.removed.filter(
-      (name) => !state.omissions.omitted.some(([omitted]) => omitted === name),
-    );
     return {
       state: state.chunk.hash,
-      changes,
+      changes: this.#changes(state),
+      reads,
       result: result?.chunk.hash ?? null,
       display: display?.hash ?? null,
     };
   }
 
-  /** Leaves out of the job's checkpoint what the notebook leaves out. Returns the names excluded just for that. */
-  #excludeAgain(): Set<string> {
-    const { heap, exclusions, variables } = this.#tracker;
-    const { spec, state, values } = this.#input!;
-    const names = new Set(state.omissions.omitted.map(([name]) => name));
-    const now = variables.read().values;
-    for (const id of spec.excluded) {
-      const page = heap.table.find(id);
-      if (page && [...heap.reachability.usersOf(page)].some((root) => root.id !== id))
-        values.make(id);
-      const object = values.peek(id);
-      if (isObject(object)) this.#tracker.exclude(object);
-      for (const [name, value] of now)
-        if (value === UNLOADED && heap.roots.get(name)?.id === id) names.add(name);
-    }
-    for (const name of names) if (now.get(name) === UNLOADED) exclusions.names.add(name);
-    for (const name of state.omissions.excluded) names.delete(name);
-    return names;
+  /** Pins the variables as a checkpoint has them, with the result if that is among the extras. */
+  #pinState(pin: string, extras: ReadonlyMap<symbol, unknown>, display?: Chunk | null): State {
+    const { host, tracker, recorder, asyncModules } = this.#parts;
+    const leftOut = this.#excludeAgain();
+    const capture = (): State => {
+      const captured = tracker.capture({ pulse, extras });
+      // Only the names that the user gave stay excluded in a notebook that rewinds to this.
+      const excluded = captured.omissions.excluded.filter((name) => !leftOut.has(name));
+      return captured.next(captured.entries, { ...captured.omissions, excluded });
+    };
+    return recorder.store(capture, (state) => {
+      const roots = [state.chunk, tracker.heap.roots.get(RESULT)?.value.chunk, display];
+      asyncModules.record(host.history(), true);
+      host.history().pin(
+        pin,
+        host.run,
+        roots.filter((root) => root != null),
+      );
+      return state;
+    });
   }
+
+  #changes(state: State): Diff {
+    const changes = state.changesFrom(this.#job!.state);
+    const omitted = new Set(state.omissions.omitted.map(([name]) => name));
+    return { ...changes, removed: changes.removed.filter((name) => !omitted.has(name)) };
+  }
+
+  #readLocals(): Map<string, unknown> {
+    const locals = new Map<string, unknown>();
+    for (const [name, read] of this.#job!.locals ?? []) {
+      try {
+        locals.set(name, read());
+      } catch {
+        // Its declaration has not run.
+      }
+    }
+    return locals;
+  }
+
+  /** Runs `work` with the function's locals as variables. A variable that one of them hides is back afterwards. */
+  #withLocals(work: () => State): State {
+    const { variables } = this.#parts.tracker;
+    const { hides } = this.#job!;
+    const locals = this.#readLocals();
+    for (const name of locals.keys())
+      if (!hides.has(name)) hides.set(name, name in globalThis || keyOf(name) in globalThis);
+    const hidden = [...locals.keys()].filter((name) => hides.get(name));
+    this.#loadNow(hidden);
+    let state!: State;
+    variables.borrow(
+      hidden,
+      (name) => locals.get(name),
+      () => {
+        for (const [name, value] of locals) variables.set(name, value);
+        state = work();
+      },
+    );
+    return state;
+  }
+
+  /** A capture that leaves a variable out also drops what it would be loaded from. */
+  #loadExcluded(): void {
+    const { heap, exclusions } = this.#parts.tracker;
+    const { spec, state, leftOut } = this.#job!;
+    const isExcluded = (name: string): boolean =>
+      exclusions.names.has(name) ||
+      (!leftOut && spec.input.excluded.includes(heap.roots.get(name)?.id ?? -1));
+    this.#loadNow([...state.entries.keys()].filter(isExcluded));
+  }
+
+  #loadNow(names: string[]): void {
+    for (const name of names.filter((name) => this.#job!.state.entries.has(name))) {
+      try {
+        Reflect.get(globalThis, keyOf(name));
+      } catch {
+        // It cannot be copied, and says so again if the job uses it.
+      }
+    }
+  }
+
+  /** Leaves out of the job's checkpoints what the notebook leaves out. Returns the names excluded just for that. */
+  #excludeAgain(): Set<string> {
+    const { tracker } = this.#parts;
+    const { heap, exclusions, variables } = tracker;
+    const job = this.#job!;
+    const now = variables.read().values;
+    if (!job.leftOut) {
+      job.leftOut = new Set(job.state.omissions.omitted.map(([name]) => name));
+      for (const id of job.spec.input.excluded) {
+        const page = heap.table.find(id);
+        if (page && [...heap.reachability.usersOf(page)].some((root) => root.id !== id))
+          job.values.make(id);
+        const object = job.values.peek(id);
+        if (isObject(object)) tracker.exclude(object);
+        for (const [name, value] of now)
+          if (value === UNLOADED && heap.roots.get(name)?.id === id) job.leftOut.add(name);
+      }
+      for (const name of job.state.omissions.excluded) job.leftOut.delete(name);
+    }
+    for (const name of job.leftOut) {
+      if (now.get(name) === UNLOADED) exclusions.names.add(name);
+      else exclusions.names.delete(name);
+    }
+    return job.leftOut;
+  }
+
+  #clear(): void {
+    const { tracker } = this.#parts;
+    const { values, accessors } = tracker.variables.read();
+    for (const name of [...values.keys(), ...accessors]) tracker.variables.remove(name);
+    tracker.exclusions.names.clear();
+    tracker.stop();
+    tracker.variables.used.clear();
+    this.#job = undefined;
+  }
+}
+
+/** Makes one object of a stored value, so that a trial does not pay for every other trial's point. */
+function loadPart(
+  values: LazyValues,
+  summary: Summary,
+  id: number,
+): { value: unknown; flaw?: string } {
+  const flaw = summary.reason ?? values.make(id).finish(id, summary);
+  if (summary.foreign) values.loadAnchored();
+  return { value: values.peek(id), flaw };
 }
 
 function cannotCopy(what: string, flaw: string): Error {

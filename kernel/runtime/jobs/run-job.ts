@@ -1,6 +1,7 @@
 /** A job, inside its own process. */
 import { runInThisContext } from "node:vm";
-import { messageOf, type JobEnd, type JobSpec } from "../../channel/messages";
+import type { JobEnd, JobSpec } from "../../channel/job-messages";
+import { messageOf } from "../../channel/messages";
 import { compileCell } from "../../compile";
 import { warmUpSnapshots } from "../../snapshot";
 import { createContext, runIn, setLatest } from "../execution/causes";
@@ -8,11 +9,14 @@ import { describeError, errorBundle } from "../errors";
 import { flushProgress } from "../output/progress";
 import { runSource } from "../execution/run-source";
 import type { Workspace } from "../workspace";
+import { watchBuiltIns } from "./built-ins";
+import { fieldsOf } from "./fields";
 
 /** V8 compiles a regular expression again at its second use, and fills its caches later still. */
 const WARM_ROUNDS = 3;
 
 let fail: ((error: unknown) => void) | undefined;
+let areBuiltInsIntact: (() => boolean) | undefined;
 
 /** As in a script, an uncaught error ends a job, which might otherwise wait for ever. */
 export function failJob(error: unknown): void {
@@ -37,12 +41,12 @@ export async function warmUp({ host, history, render }: Workspace): Promise<void
 }
 
 async function evaluate(workspace: Workspace, spec: JobSpec): Promise<{ value: unknown }> {
-  const { input, code, cwd, env } = spec;
+  const { code, cwd, env } = spec;
   process.chdir(cwd);
   for (const name of Object.keys(process.env)) if (!(name in env)) delete process.env[name];
   Object.assign(process.env, env);
   const { machine } = workspace.host;
-  const fn = await machine.enterJob(input);
+  const fn = await machine.enterJob(spec);
   if (fn) return { value: await fn() };
   await machine.beforeCell(code ?? "");
   const { value } = await runSource(workspace, code ?? "");
@@ -50,10 +54,12 @@ async function evaluate(workspace: Workspace, spec: JobSpec): Promise<{ value: u
   return { value: await value };
 }
 
+/** Runs one job. The process may run another only if the end says that it is `reusable`. */
 export function runJob(workspace: Workspace, spec: JobSpec): Promise<JobEnd> {
   const context = createContext(spec.cause, true);
   setLatest(context);
   workspace.transcript.inherit();
+  if (spec.sweep) areBuiltInsIntact ??= watchBuiltIns();
   const uncaught = new Promise<never>((_, reject) => (fail = reject));
 
   return runIn(context, async () => {
@@ -62,6 +68,7 @@ export function runJob(workspace: Workspace, spec: JobSpec): Promise<JobEnd> {
     try {
       ({ value } = await Promise.race([evaluate(workspace, spec), uncaught]));
       if (value !== undefined) end.rendered = await workspace.render(value);
+      if (spec.sweep) end.fields = fieldsOf(value, "result");
     } catch (error) {
       end.error = describeError(error);
     }
@@ -69,7 +76,8 @@ export function runJob(workspace: Workspace, spec: JobSpec): Promise<JobEnd> {
     try {
       const status = end.error ? "error" : "ok";
       const display = end.error ? errorBundle(end.error) : (end.rendered?.data ?? null);
-      return { ...end, output: workspace.host.machine.leaveJob({ status, value, display }) };
+      const { output, isContained } = workspace.host.machine.leaveJob({ status, value, display });
+      return { ...end, output, reusable: !end.error && isContained && areBuiltInsIntact?.() };
     } catch (error) {
       const unsaved = new Error(`The job's result could not be stored: ${messageOf(error)}`);
       return { error: end.error ?? describeError(unsaved) };

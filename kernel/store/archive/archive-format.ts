@@ -100,6 +100,27 @@ const id = matching(/^[a-z]\w{0,63}$/);
 const names = optional(listOf(text));
 const summary = shape({ hash: text, bytes: count, preview: text });
 
+const flag = optional((value) => value === true);
+const fields: Check = (value) =>
+  shape({})(value) && Object.values(value as object).every((field) => Object(field) !== field);
+const jobRecord = shape({
+  ...{ id, cell: count, status: matching(/^(done|failed|cancelled)$/), made: listOf(text) },
+  ...{ started: orNull(text), ended: orNull(text), error: orNull(text), cluster: flag },
+  work: orNull(
+    shape({ cwd: text, input: shape({ state: hash, fn: orNull(hash), excluded: listOf(count) }) }),
+  ),
+  saved: optional(shape({ id, state: hash })),
+  trial: optional(
+    shape({
+      sweep: id,
+      index: count,
+      points: orNull(hash),
+      params: fields,
+      result: orNull(fields),
+    }),
+  ),
+});
+
 const isIndex = shape({
   checkpoints: listOf(
     shape({
@@ -113,6 +134,12 @@ const isIndex = shape({
       replaced: optional(shape({ id, parent: orNull(id) })),
       ...{ outputs: optional(hash), layout: optional(hash), seconds: optional(Number.isFinite) },
       ...{ reads: names, writes: names, assigned: names, follows: optional(orNull(id)) },
+      ...{
+        record: optional(jobRecord),
+        held: optional(listOf(hash)),
+        sweep: optional(id),
+        late: flag,
+      },
       carried: optional(listOf(tuple(text, id))),
     }),
   ),

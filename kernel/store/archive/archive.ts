@@ -53,7 +53,7 @@ export class ArchiveFile implements Archive {
       throw error;
     }
     unclosed.register(this, this.#fd, this);
-    this.lastRun = this.#index.checkpoints.at(-1)?.run ?? "";
+    this.lastRun = this.#index.checkpoints.findLast(({ late }) => !late)?.run ?? "";
     let offset = HEADER_SIZE;
     for (const entry of this.#index.chunks) {
       this.#places.set(entry[0], { entry, offset });

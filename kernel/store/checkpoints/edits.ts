@@ -5,6 +5,7 @@ import type { Written } from "../chunks/chunk-writer";
 import { oweScrub } from "../chunks/cleanup";
 import type { Database } from "../sqlite/database";
 import { allHeads, claimPinnedBytes, headOf, liveRuns, setHead } from "./run-table";
+import { closeJob } from "../jobs/job-table";
 import { newId, timestamp } from "../system";
 import { rootsOf } from "./rows";
 import type { Additions, Chunk, NewCheckpoint, StoredCheckpoint } from "../types";
@@ -21,14 +22,16 @@ export function record(db: Database, draft: NewCheckpoint, written: Written): St
   const replaced = launch && draft.idleLaunch && canDrop(db, launch) ? launch : undefined;
   const earlier = checkpointWhere(db, "run = ? AND cell = ? AND job = ?", run, cell, Number(job));
   const checkpoint: StoredCheckpoint = {
-    ...{ id: newId(), parent, run, cell, code, status, label: null, time: timestamp() },
+    ...{ id: draft.id ?? newId(), parent, run, cell, code, status, label: null, time: timestamp() },
     bytes: written.bytes + (job ? claimPinnedBytes(db, written.roots) : 0),
     ...{ cellId, request, job, changes, follows, seconds, reads, writes, assigned, carried },
     state: draft.state?.hash ?? null,
     result: draft.result?.hash ?? null,
     display: draft.display?.hash ?? null,
     log: draft.log?.hash ?? null,
-    ...(replaced && { replaced: { id: replaced.id, parent: replaced.parent } }),
+    replaced: replaced ? { id: replaced.id, parent: replaced.parent } : earlier?.replaced,
+    ...{ record: draft.record, sweep: draft.sweep, late: draft.late },
+    held: draft.held?.map(({ hash }) => hash),
   };
   const stored = insertCheckpoint(db, checkpoint, written.roots);
   if (!job) setHead(db, run, stored.id);
@@ -38,10 +41,16 @@ export function record(db: Database, draft: NewCheckpoint, written: Written): St
   } else if (launch) {
     rewriteCheckpoint(db, { ...launch, cell: null });
   }
-  if (earlier) forget(db, [earlier.id]);
+  if (draft.record) closeJob(db, draft.record.id);
+  // A notebook that was rewound into a job's checkpoint still stands on it when the job saves another.
+  const isInUse = (id: string): boolean => job && isHead(db, id);
+  if (earlier && isInUse(earlier.id)) rewriteCheckpoint(db, { ...earlier, cell: null });
+  else if (earlier) forget(db, [earlier.id]);
   const label = draft.label ?? earlier?.label;
   if (label) setLabel(db, stored.id, label);
-  const superseded = draft.supersedes?.filter((id) => checkpointById(db, id)?.label === null);
+  const superseded = draft.supersedes?.filter(
+    (id) => checkpointById(db, id)?.label === null && !isInUse(id),
+  );
   const forgotten = forget(db, superseded ?? []);
   return label || earlier || replaced || forgotten
     ? (checkpointById(db, stored.id) ?? stored)
@@ -78,7 +87,11 @@ export function amend(
 
 /** A run with no head cannot be resumed, so a head with no parent to move to stays. */
 function canDrop(db: Database, { id, parent, label }: StoredCheckpoint): boolean {
-  return label === null && (parent !== null || allHeads(db).every(([, head]) => head !== id));
+  return label === null && (parent !== null || !isHead(db, id));
+}
+
+function isHead(db: Database, id: string): boolean {
+  return allHeads(db).some(([, head]) => head === id);
 }
 
 export function forgetOnRequest(db: Database, ids: readonly string[] | undefined): void {

@@ -1,5 +1,12 @@
 import type { Checkpoint, CheckpointRow, Ref } from "../../api";
-import type { Additions, Hash, HistoryReader, ListOptions, StoredCheckpoint } from "../types";
+import type {
+  Additions,
+  Hash,
+  HistoryReader,
+  JobFacts,
+  ListOptions,
+  StoredCheckpoint,
+} from "../types";
 
 export const MAX_LABEL_LENGTH = 200;
 
@@ -10,16 +17,16 @@ export function toRow(checkpoint: StoredCheckpoint): CheckpointRow {
 }
 
 export function toCheckpoint(checkpoint: StoredCheckpoint): Checkpoint {
-  const { cellId, request, job, changes } = checkpoint;
-  return { ...toRow(checkpoint), cellId, request, job, changes };
+  const { cellId, request, job, changes, sweep } = checkpoint;
+  return { ...toRow(checkpoint), cellId, request, job, changes, ...(sweep && { sweep }) };
 }
 
 /** The chunks that a checkpoint holds directly. */
 export function rootsOf<T = Hash>(
-  checkpoint: Record<"state" | "result" | "display" | "log", T | null> & Additions<T>,
+  checkpoint: Record<"state" | "result" | "display" | "log", T | null> & Additions<T> & JobFacts<T>,
 ): T[] {
-  const { state, result, display, log, outputs = null, layout = null } = checkpoint;
-  return [state, result, display, log, outputs, layout].filter((root) => root !== null);
+  const { state, result, display, log, outputs = null, layout = null, held = [] } = checkpoint;
+  return [state, result, display, log, outputs, layout, ...held].filter((root) => root !== null);
 }
 
 /** The ids that `ref` stands for, given what it found. A cell that started a job may have two checkpoints, and its number means both. */

@@ -40,7 +40,7 @@ export function liveRuns(db: Database): string[] {
 export function resumePoints(db: Database, run: string): StoredCheckpoint[] {
   const newest = db.column<number>(
     `SELECT max(seq) FROM checkpoints
-     WHERE run != ? AND (job = 0 OR run IN (SELECT id FROM runs WHERE head IS NOT NULL))
+     WHERE run != ? AND (job = 0 OR (body ->> '$.late' IS NULL AND run IN (SELECT id FROM runs WHERE head IS NOT NULL)))
      GROUP BY run ORDER BY 1 DESC`,
     run,
   );
