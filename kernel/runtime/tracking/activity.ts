@@ -32,6 +32,8 @@ export class Activity {
   /** `admit` says whether a timer's callback is tracked as a cell is, and so does not count. */
   constructor(admit: (callback: object) => boolean) {
     this.#admit = admit;
+    // After a timer throws, Node runs the next one before the hook is back on.
+    process.on("uncaughtExceptionMonitor", () => this.note());
   }
 
   /** Says that such code has run, or is about to. */

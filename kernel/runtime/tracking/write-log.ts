@@ -75,14 +75,18 @@ export class WriteLog {
     if (!this.#isSure || !this.#areBuiltInsIntact) return undefined;
     const changed = new Set(this.#pages);
     const sources = new Set<Source>();
-    for (const name of used) {
-      const { pages, value } = this.#heap.roots.get(name)!;
-      if (value.summary.foreign) return undefined;
-      for (const page of pages) {
-        const risk = riskOf(page);
-        if (risk.writesOthers) return undefined;
-        if (risk.changesItself) changed.add(page);
-        for (const source of risk.sources) sources.add(source);
+    const roots = used.map((name) => this.#heap.roots.get(name)!);
+    if (roots.some(({ value }) => value.summary.foreign)) return undefined;
+    const pages = [...new Set(roots.flatMap((root) => root.pages))];
+    for (const page of pages) {
+      const risk = riskOf(page);
+      if (risk.writesOthers) return undefined;
+      if (risk.changesItself) changed.add(page);
+      for (const source of risk.sources) sources.add(source);
+      // A method that is held in a second place can be called without its name.
+      for (const { id, isAtHome, referencesFrom } of risk.writers) {
+        const references = pages.reduce((sum, from) => sum + referencesFrom(from), 0);
+        if (references > 1 || !isAtHome() || roots.some((root) => root.id === id)) return undefined;
       }
     }
     const isNamed = (word: string, except?: Source): boolean =>

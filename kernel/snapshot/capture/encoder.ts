@@ -3,37 +3,20 @@ import type { RecordsBuilder } from "../format/builder";
 import { Tag } from "../format/bytes/tags";
 import { SHORT, type Writer } from "../format/bytes/writer";
 import type { Attachment } from "../format/records";
-import { ACCESSOR, ENUMERABLE, sameShape, type Shape } from "../format/shape";
+import { ACCESSOR, sameShape, type Shape } from "../format/shape";
 import { isWasmObject, natives } from "../v8/natives";
 import type { Sink } from "../kinds/kind";
 import { type Layout, type LayoutOptions, Layouts, opaque } from "./layout";
 import { snapshotHost } from "../snapshot-host";
-import { type FieldCode, fieldCodeFor } from "../kinds/shape-code";
+import { fieldCodeFor } from "../kinds/shape-code";
 import { specialObjects } from "../special-objects";
-import { isIndex } from "../kinds/properties";
+import { type NumberWriter, numberWriterFor } from "../kinds/numbers";
+import { type Exemplar, Exemplars } from "./exemplars";
 
 /** Thrown by a pulse to stop a scan or a restore. Nothing on the way catches it. */
 export class Stopped extends Error {}
 
-const MOST_EXEMPLARS = 12;
 const WORTH_COMPILING = 500;
-const HAS_EXEMPLARS = new Set(["object", "array", "date", "map", "set", "view", "buffer"]);
-
-/**
- * An object that was examined in full during this scan. V8 gives two objects one hidden class only
- * if they agree in prototype, keys, order, attributes and private names, so for another object with
- * the same one, only the values are left to read. No user code runs in a scan, so it stays true.
- */
-interface Exemplar {
-  object: object;
-  layout: Layout;
-  keys: string[];
-  /** Indices do not show in the hidden class. Undefined for a kind that reads them itself. */
-  enumerable: number | undefined;
-  /** How many objects it has stood for. */
-  uses: number;
-  code: FieldCode | undefined;
-}
 
 /** Runs work that may call a codec, which an interrupt can then cut off. `work` must leave nothing to a `finally`. */
 export function breakable(work: () => void): void {
@@ -71,9 +54,7 @@ export function writePrimitive(out: Writer, value: unknown): void {
 export class Encoder implements Sink {
   readonly #data: Writer;
   readonly #layouts: Layouts;
-  readonly #sameMap = natives().sameMap;
-  #exemplars: Exemplar[] = [];
-  #recent = 0;
+  #exemplars = new Exemplars();
   readonly #out: RecordsBuilder;
   readonly #ids: Ids;
 
@@ -98,18 +79,24 @@ export class Encoder implements Sink {
           !specialObjects.has(value!) &&
           !types.isProxy(value) &&
           !isWasmObject(value!));
-      const exemplar = isOrdinary ? this.#exemplarFor(value as object) : undefined;
-      if (exemplar && this.#writeLike(value as Record<string, unknown>, exemplar)) return;
-      const layout = this.#layouts.of(value);
+      const exemplars = this.#exemplars;
+      const object = value as Record<string, unknown>;
+      const isFunction = typeof value === "function";
+      let exemplar = isOrdinary ? exemplars.find(object) : undefined;
+      if (isFunction) exemplar = exemplars.findClosure(object);
+      if (exemplar && this.#writeLike(object, exemplar)) return;
+      const known = isOrdinary ? exemplars.dictionaries.layoutOf(object) : undefined;
+      const layout = known ?? this.#layouts.of(value);
       this.#write(value, layout);
-      if (layout.shape.kind === "custom") this.#exemplars = [];
-      else if (isOrdinary && !exemplar) this.#remember(value as object, layout);
+      if (layout.shape.kind === "custom") this.#exemplars = new Exemplars();
+      else if (isFunction) exemplars.rememberClosure(object, layout);
+      else if (isOrdinary && !known) exemplars.remember(object, layout);
     } catch (error) {
       if (error instanceof Stopped || typeof value === "string" || typeof value === "symbol")
         throw error;
       // One object that cannot be read must not cost the others their checkpoint.
       this.#out.discard();
-      this.#exemplars = [];
+      this.#exemplars = new Exemplars();
       const cause = types.isNativeError(error) ? error.message : "an exception was thrown";
       this.#write(
         value,
@@ -123,13 +110,19 @@ export class Encoder implements Sink {
 
   /**
    * Writes objects that were all ordinary and of this shape, without closing their records. Returns
-   * false, perhaps part of the way through, unless that is still so and the shape has its own code.
+   * false, perhaps part of the way through, unless that is still so and there is a quick way for them.
    */
   writeAlike(objects: unknown[], shape: Shape): boolean {
     const first = objects.find((object) => object !== undefined) as object;
-    const { code, layout, object, enumerable } = this.#exemplarFor(first) ?? {};
-    if (!code || shape.vaults || !sameShape(layout!.shape, shape)) return false;
-    return code.writeAll(objects, object!, enumerable!, this.#data, this);
+    const exemplar = this.#exemplars.find(first);
+    if (!exemplar || shape.vaults || !sameShape(exemplar.layout.shape, shape)) return false;
+    const { code, numbers, keys, object, enumerable } = exemplar;
+    if (code) return code.writeAll(objects, object, enumerable!, this.#data, this);
+    if (!numbers || keys.length > 0 || shape.proto) return false;
+    const { sameMap } = natives();
+    return (objects as (number[] | undefined)[]).every(
+      (list) => !list || (sameMap(list, object) && numbers(list, this.#data, this.pulse)),
+    );
   }
 
   sameAsBefore(list: readonly unknown[], from: number): number {
@@ -168,7 +161,8 @@ export class Encoder implements Sink {
 
   #write(value: unknown, layout: Layout): void {
     const { shape, properties = [] } = layout;
-    this.#writeHead(value, layout);
+    const isPlainArray = shape.kind === "array" && shape.info === undefined;
+    this.#writeHead(value, layout, isPlainArray ? numberWriterFor(value as unknown[]) : undefined);
     for (const { key, attributes, value, setter } of properties) {
       if (!shape.keys) {
         this.value(key);
@@ -189,7 +183,7 @@ export class Encoder implements Sink {
       code.write(object, this.#data, this);
     } else {
       if (enumerable !== undefined && Object.keys(object).length !== enumerable) return false;
-      this.#writeHead(object, layout);
+      this.#writeHead(object, layout, exemplar.numbers);
       for (const key of keys) this.value(object[key]);
       if (
         ++exemplar.uses === WORTH_COMPILING &&
@@ -203,8 +197,8 @@ export class Encoder implements Sink {
     return true;
   }
 
-  #writeHead(value: unknown, { shape, slots, proto }: Layout): void {
-    if (shape.kind !== "object") {
+  #writeHead(value: unknown, { shape, slots, proto }: Layout, numbers?: NumberWriter): void {
+    if (shape.kind !== "object" && !numbers?.(value as unknown[], this.#data, this.pulse)) {
       slots(value as never, this, shape.info);
       this.#data.byte(Tag.end);
     }
@@ -219,32 +213,6 @@ export class Encoder implements Sink {
       }
     }
     this.#out.close(shape);
-  }
-
-  #exemplarFor(object: object): Exemplar | undefined {
-    const exemplars = this.#exemplars;
-    const sameMap = this.#sameMap;
-    for (let tried = 0, at = this.#recent; tried < exemplars.length; tried++, at++) {
-      if (at >= exemplars.length) at = 0;
-      if (sameMap(object, exemplars[at].object)) return exemplars[(this.#recent = at)];
-    }
-    return undefined;
-  }
-
-  #remember(object: object, layout: Layout): void {
-    const { kind, keys, info } = layout.shape;
-    if (!keys || !HAS_EXEMPLARS.has(kind) || keys.some(isIndex) || !natives().isFast(object))
-      return;
-    // Whether the elements of an empty frozen array are frozen cannot be seen.
-    if (kind === "array" && (info !== undefined || layout.shape.closed)) return;
-    if (kind === "object" && info !== undefined) return;
-    const enumerable =
-      kind === "array" || kind === "view"
-        ? undefined
-        : layout.properties!.filter(({ attributes }) => attributes & ENUMERABLE).length;
-    if (this.#exemplars.length === MOST_EXEMPLARS) this.#exemplars.shift();
-    this.#recent =
-      this.#exemplars.push({ object, layout, keys, enumerable, uses: 0, code: undefined }) - 1;
   }
 }
 

@@ -2,7 +2,7 @@
 import { types } from "node:util";
 import { isContext } from "node:vm";
 import { saveWithClassCodec, saveWithNativeCodec } from "../codecs/save";
-import { ACCESSOR, makeShape, ORDINARY, type ShapeData, STACK } from "../format/shape";
+import { ACCESSOR, makeShape, MOST_LISTED, ORDINARY, type ShapeData, STACK } from "../format/shape";
 import { CapturedVariable } from "../functions/captured-variables";
 import { sourceOf } from "../functions/closures";
 import {
@@ -37,9 +37,6 @@ export type { Layout, LayoutOptions };
 export { opaque };
 
 export const EXCLUDED = "it holds an object that TM.dontSave left out";
-
-/** An object with more keys than this is a dictionary, whose keys are data. */
-const MOST_LISTED = 64;
 
 export class Layouts {
   #branded: CellClass[] | undefined;

@@ -4,6 +4,17 @@ import type { Page } from "../format/page";
 import type { Records } from "../format/records";
 import type { Address, KindName, Shape } from "../format/shape";
 import { type Source, sourceOf } from "../functions/closures";
+import { cellMembers } from "../functions/compiler-hooks";
+import { ownValue } from "../v8/natives";
+
+/** A method that writes, and its record. */
+interface Writer {
+  id: number;
+  /** Whether its class or prototype holds it under its own name, where no listing shows it. */
+  isAtHome(): boolean;
+  /** How many references to it a page has. */
+  referencesFrom(page: Page): number;
+}
 
 /** The sum of the risks of a page's records. */
 export interface PageRisk {
@@ -13,6 +24,8 @@ export interface PageRisk {
   changesItself: boolean;
   /** The cells' functions and classes on it. */
   sources: Set<Source>;
+  /** The methods on it that their class's header lists as writers. */
+  writers: Writer[];
 }
 
 const INERT: readonly KindName[] = [
@@ -25,19 +38,23 @@ const HARMLESS_STEP = /^(prototype|iterator|asyncIterator|toStringTag|toPrimitiv
 const risks = new WeakMap<Records, PageRisk>();
 
 /** The answer is kept for as long as the page's records stay the same. */
-export function riskOf({ records, objects }: Page): PageRisk {
+export function riskOf({ records, objects, base }: Page): PageRisk {
   let risk = risks.get(records);
   if (risk) return risk;
-  risk = { writesOthers: false, changesItself: false, sources: new Set() };
+  risk = { writesOthers: false, changesItself: false, sources: new Set(), writers: [] };
   for (const shape of new Set(records.onlyShape ? [records.onlyShape] : records.shapes)) {
     if (!shape) continue;
     // An `arguments` object follows its function's parameters.
     const isRestless = RESTLESS.includes(shape.kind) || shape.info === "arguments";
     risk.changesItself ||= isRestless;
     risk.writesOthers ||= shape.foreign || !(isRestless || isInert(shape));
-    if (shape.kind !== "function" && shape.kind !== "class") continue;
+    if (!/^(function|class|member)$/.test(shape.kind)) continue;
     for (let index = 0; index < objects.length && !risk.writesOthers; index++) {
       if (records.shapes[index] !== shape) continue;
+      if (shape.kind === "member") {
+        risk.writers.push(...writerAt(objects[index] as object, base + index));
+        continue;
+      }
       const source = typeof objects[index] === "function" && sourceOf(objects[index] as object);
       if (source && source.header.quiet) risk.sources.add(source);
       else risk.writesOthers = true;
@@ -45,6 +62,24 @@ export function riskOf({ records, objects }: Page): PageRisk {
   }
   risks.set(records, risk);
   return risk;
+}
+
+/** Nothing, unless this member of a class is a method that writes. */
+function writerAt(member: object, id: number): Writer[] {
+  const type = cellMembers.get(member)?.owner.type;
+  const name = typeof member === "function" ? String(ownValue(member, "name")) : "";
+  if (!type || !sourceOf(type)?.header.writers?.includes(name.replace("#", ""))) return [];
+  const counts = new WeakMap<Records, number>();
+  const isHeldBy = (home: object): boolean => {
+    const { value, enumerable } = Reflect.getOwnPropertyDescriptor(home, name) ?? {};
+    return value === member && !enumerable;
+  };
+  const referencesFrom = ({ records }: Page): number => {
+    if (!counts.has(records))
+      counts.set(records, records.references.filter((target) => target === id).length);
+    return counts.get(records)!;
+  };
+  return [{ id, isAtHome: () => isHeldBy(type) || isHeldBy(type.prototype), referencesFrom }];
 }
 
 function isInert({ kind, info, reason }: Shape): boolean {

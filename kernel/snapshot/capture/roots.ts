@@ -105,7 +105,9 @@ export class Reachability {
       for (const user of this.usersOf(page)) {
         if (garbage.length === 0) break;
         if (visited.has(user)) continue;
-        visit(user);
+        if (user.outline) markRuns(table, user.outline, suspects);
+        else visit(user);
+        visited.add(user);
         garbage = unmarked(page, marks);
       }
       if (garbage.length === 0) continue;
@@ -117,6 +119,15 @@ export class Reachability {
     }
     table.remove(emptied);
     for (const [root, summary] of summaries) root.value = makeValue(summary, root.id!, root.pages);
+  }
+}
+
+/** Marks what a root reaches from its outline, which is far quicker than walking it again. */
+function markRuns(table: PageTable, { runs }: Outline, suspects: Map<Page, Uint8Array>): void {
+  for (let at = 0; at < runs.length; at += 2) {
+    const page = table.get(runs[at]);
+    const first = runs[at] - page.base;
+    suspects.get(page)?.fill(1, first, first + runs[at + 1]);
   }
 }
 

@@ -91,8 +91,7 @@ export class Scan implements Ids {
         at < end && (index = expected[at] - base) >= 0 && index < objects.length;
         at++
       ) {
-        if (objects[index] === undefined || !Object.is(objects[index], list[from + at - start]))
-          break run;
+        if (objects[index] === undefined || objects[index] !== list[from + at - start]) break run;
       }
     }
     this.#position = at;
@@ -112,8 +111,7 @@ export class Scan implements Ids {
   /** The quick look at a page of a table: its rows are written end to end, and compared at once. */
   #isSurelyUnchanged({ objects, records }: Page): boolean {
     const shape = records.onlyShape;
-    if (objects.length < FEWEST_RECORDS / 8 || shape?.kind !== "object" || shape.anchor)
-      return false;
+    if (objects.length < FEWEST_RECORDS / 8 || !shape || !isOrdinaryShape(shape)) return false;
     if (!objects.some((object) => object !== undefined)) return true;
     this.#position = 0;
     const isSame = this.#encoder.writeAlike(objects, shape) && this.#builder.hasContentOf(records);

@@ -2,6 +2,8 @@ import { Writer } from "./bytes/writer";
 import { type Attachment, PAGE_RECORDS, Records } from "./records";
 import { sameShape, type Shape } from "./shape";
 
+const WORTH_GIVING = 2 ** 20;
+
 /** Collects records, one at a time, and hands them out as pages. */
 export class RecordsBuilder {
   readonly data = new Writer();
@@ -102,9 +104,12 @@ export class RecordsBuilder {
       this.#referencesAt.slice(0, count + 1),
       attachments.size > 0 ? attachments : undefined,
     );
-    // This gives the records their own copy of the bytes.
-    records.content();
+    // Either way the records get bytes of their own. Fresh memory for a copy costs more than encoding numbers does.
+    const { length, buffer } = this.data;
+    const isGiven = count === this.count && length > WORTH_GIVING && length > 0.9 * buffer.length;
+    records.content(isGiven ? buffer : undefined);
     this.drop(count);
+    if (isGiven) this.data.renew();
     return records;
   }
 

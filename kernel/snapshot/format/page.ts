@@ -62,6 +62,7 @@ export class Page {
   }
 
   set records(records: Records) {
+    records.follow(this.#version);
     this.#version = records;
     this.#stored = undefined;
   }
@@ -79,12 +80,15 @@ export class Page {
   }
 }
 
+const STRETCH_BITS = 7;
 const NO_PAGE = new Page("", 0, 0);
 
 /** The pages of one state, whose ids never overlap. */
 export class PageTable {
   #pages: Page[];
   #recent = NO_PAGE;
+  /** The page last found for each stretch of ids, for a walk that goes back and forth between pages. */
+  readonly #nearby = new Map<number, Page>();
 
   constructor(pages: Iterable<Page> = []) {
     this.#pages = [...pages].sort((a, b) => a.base - b.base);
@@ -102,13 +106,18 @@ export class PageTable {
 
   find(id: number): Page | undefined {
     if (this.#recent.has(id)) return this.#recent;
+    const near = this.#nearby.get(id >>> STRETCH_BITS);
+    if (near?.has(id)) return (this.#recent = near);
     const pages = this.#pages;
     for (let low = 0, high = pages.length; low < high;) {
       const middle = (low + high) >>> 1;
       const page = pages[middle];
       if (id < page.base) high = middle;
       else if (id >= page.base + page.count) low = middle + 1;
-      else return (this.#recent = page);
+      else {
+        this.#nearby.set(id >>> STRETCH_BITS, page);
+        return (this.#recent = page);
+      }
     }
     return undefined;
   }
@@ -128,5 +137,6 @@ export class PageTable {
     if (gone.size === 0) return;
     this.#pages = this.#pages.filter((page) => !gone.has(page));
     this.#recent = NO_PAGE;
+    this.#nearby.clear();
   }
 }

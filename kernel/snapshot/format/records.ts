@@ -17,6 +17,8 @@ export interface Attachment {
 export class Records {
   #only: Shape | null | undefined;
   #stored: Buffer | undefined;
+  /** The pieces of the content. Until `toChunk` has cut them, those of the version before. */
+  #pieces: readonly Chunk[] = [];
 
   constructor(
     /** Undefined where the object is gone. */
@@ -50,10 +52,16 @@ export class Records {
     return this.references.subarray(this.referencesAt[index], this.referencesAt[index + 1]);
   }
 
+  /** Says which version this one replaces, so that `toChunk` can take over the pieces that are the same. */
+  follow(earlier: Records | undefined): void {
+    if (earlier && earlier.#pieces.length > 1) this.#pieces = earlier.#pieces;
+  }
+
   /** The content holds no ids, and the links count from `base`, so a copy of the data shares its chunks. */
   toChunk(base: number): Chunk {
     const out = new Writer();
-    const children = [...writeBlob(out, this.content()), ...writeBlob(out, this.#links(base))];
+    this.#pieces = writeBlob(out, this.content(), this.#pieces);
+    const children = [...this.#pieces, ...writeBlob(out, this.#links(base))];
     for (const [index, { chunks, bytes }] of this.attachments ?? []) {
       out.varint(index);
       out.varint(bytes);
@@ -108,8 +116,11 @@ export class Records {
     );
   }
 
-  /** The stored form of all but the references. From the first call on, `data` is a part of it. */
-  content(): Buffer {
+  /**
+   * The stored form of all but the references. From the first call on, `data` is a part of it.
+   * `room` is a buffer that starts with `data`, and that the records may keep in place of a copy.
+   */
+  content(room?: Buffer): Buffer {
     if (this.#stored) return this.#stored;
     const { shapes, dataAt, referencesAt } = this;
     const table = new Map<string, number>();
@@ -129,8 +140,13 @@ export class Records {
     const head = new Writer();
     head.varint(table.size);
     for (const text of table.keys()) head.block(Buffer.from(text));
-    const content = Buffer.concat([head.bytes(), runs.bytes(), this.data]);
-    this.data = content.subarray(head.length + runs.length);
+    head.raw(runs.bytes());
+    const size = head.length + this.data.length;
+    const isInPlace = room !== undefined && room.length >= size;
+    const content = isInPlace ? room.subarray(0, size) : Buffer.allocUnsafeSlow(size);
+    content.set(this.data, head.length);
+    content.set(head.bytes());
+    this.data = content.subarray(head.length);
     return (this.#stored = content);
   }
 

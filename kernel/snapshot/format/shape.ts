@@ -39,6 +39,9 @@ export const ACCESSOR = 8;
 /** The property is an error's own `stack`, which V8 keeps behind an accessor. */
 export const STACK = 16;
 
+/** An object with more keys than this is a dictionary, whose keys are data and not part of its shape. */
+export const MOST_LISTED = 64;
+
 /**
  * A property's key, or a step to its getter or setter, to the value of a captured constant (`scope`),
  * to a captured variable or a property as something that can be assigned, to a symbol that is a key or

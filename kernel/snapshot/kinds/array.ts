@@ -17,10 +17,24 @@ export interface ArrayInfo {
 const LISTABLE = 500;
 const PULSE_EVERY = 65_536;
 
-/** The keys of an array or a typed array that are not its elements. */
+/** A list of each common hidden class. Another of that class has no keys but its elements either. */
+const UNADORNED: object[] = [
+  ...[0, 0.5, null].flatMap((element) => [
+    Array.of(element),
+    Object.assign(new Array(1), [element]),
+  ]),
+  ...[Float64Array, Float32Array, Int32Array, Uint32Array, Uint8Array].map((Type) => new Type()),
+];
+
+/** The keys of an array or a typed array, but for its elements and an array's length. */
 export function keysBesideElements(list: object, length: number): (string | symbol)[] {
-  if (length > LISTABLE) return [...namedKeys(list), ...Object.getOwnPropertySymbols(list)];
-  return Reflect.ownKeys(list).filter((key) => !isIndex(key));
+  const { sameMap } = natives();
+  if (UNADORNED.some((plain) => sameMap(list, plain))) return [];
+  const keys =
+    length > LISTABLE
+      ? [...namedKeys(list), ...Object.getOwnPropertySymbols(list)]
+      : Reflect.ownKeys(list).filter((key) => !isIndex(key));
+  return Array.isArray(list) ? keys.filter((key) => key !== "length") : keys;
 }
 
 // Code that has seen just a few kinds of array converts them all to the most general one, which
@@ -53,7 +67,7 @@ export function arrayInfo(array: unknown[]): ArrayInfo | undefined {
 /** Slots: the length, then the elements, with a gap for each run of holes before an element. */
 export const array: Kind<unknown[]> = {
   prototype: () => Array.prototype,
-  keys: (value) => keysBesideElements(value, value.length).filter((key) => key !== "length"),
+  keys: (value) => keysBesideElements(value, value.length),
   read(value, out, info) {
     const { length } = value;
     out.value(length);

@@ -13,7 +13,7 @@ import { ownValue } from "../v8/natives";
 import { cellClasses, cellMembers, homes } from "../functions/compiler-hooks";
 import { isStandIn } from "../restore/stand-ins";
 import { noteCopy, originOf } from "../libraries/origins";
-import { type Blueprint, type Kind, original } from "./kind";
+import { type Blueprint, type Kind, original, type Sink } from "./kind";
 
 /** For a function that no cell compiled, the shape holds the header. */
 function plannedSource(plan: Blueprint): Source {
@@ -31,15 +31,26 @@ function keys(fn: object): (string | symbol)[] {
 
 const prototype = (): object => Function.prototype;
 
+/** Writes the slots of a function whose source is known. */
+export function readClosure(
+  fn: object,
+  out: Sink,
+  { text, header }: Source,
+  captured = capturesOf(fn, header),
+): void {
+  out.value(text);
+  out.value(homes.get(fn));
+  for (const value of captured) out.value(value);
+}
+
 /** Slots: the text, the object that `super` starts from, and the captures. */
 export const closure: Kind<object> = {
   prototype,
   keys,
   read(fn, out, info) {
     const origin = info ? originOf(fn) : undefined;
-    const { text, header } = origin?.type === "source" ? origin : sourceOf(fn)!;
-    const captured = origin?.type === "source" ? origin.captured : capturesOf(fn, header);
-    for (const value of [text, homes.get(fn), ...captured]) out.value(value);
+    if (origin?.type === "source") readClosure(fn, out, origin, origin.captured);
+    else readClosure(fn, out, sourceOf(fn)!);
   },
   create: (plan) => rebuildFunction(plannedSource(plan), (k) => plan.slot(2 + k)),
   write(fn, [text, home, ...captured], { info }) {

@@ -79,6 +79,11 @@ const CALLBACKS: Trick[] = [
   ["var adder = (() => { const own = [list]; return () => own.push(1) })()", "adder()"],
   ["var tick = ((n) => () => ++n)(0); list.push(tick)", "list.at(-1)()"],
   ["var tools = { run: (of) => of.pop() }", "Object.values(tools).map((run) => run(list))"],
+  // A function as format version 1 stored it, with no verdict.
+  [
+    `var old = (0, eval)('(of) => /*@tm{*/(/*@tm}*/of.pop()/*@tm){"kind":"function"}*/)')`,
+    "old(list)",
+  ],
   ["var made = new Function('of', 'of.pop()')", "made(list)"],
 ];
 
@@ -137,15 +142,24 @@ const CONSTRUCTORS: Trick[] = [
   ],
 ];
 
+const BUMP = "class Box { bump() { list.pop() } }; var box = new Box()";
+
 const CLASSES: Trick[] = [
+  [`${BUMP}; var loose = box.bump`, "loose()"],
+  [`${BUMP}; box.peek = box.bump`, "box.peek()"],
+  [`${BUMP}; Box.prototype.peek = box.bump; delete Box.prototype.bump`, "box.peek()"],
+  [
+    "class Box { #bump() { list.pop() } peek = 0; lend() { return this.#bump } }; var loose = new Box().lend()",
+    "loose()",
+  ],
   ["class Box { #n = 0; bump() { this.#n++ } }; list.push(new Box())", "list.at(-1).bump()"],
   ["class Box { bump() { list.pop() } peek() { this.bump() } }; var box = new Box()", "box.peek()"],
   [
     "class Box { bump() { list.pop() } }; var box = new Box(), poke = (of) => of.bump()",
     "poke(box)",
   ],
-  ["class Box { bump() { list.pop() } }; var box = new Box()", 'box["bu" + "mp"]()'],
-  ["class Box { bump() { list.pop() } }; var box = new Box()", "box.b\\u0075mp()"],
+  [BUMP, 'box["bu" + "mp"]()'],
+  [BUMP, "box.b\\u0075mp()"],
   ["class Box { toString() { return list.pop() && '' } }; var box = new Box()", "box + ''"],
   ["class Box { get n() { return this.cached ??= 1 } }; list.push(new Box())", "list.at(-1).n"],
   ["class Box { n = 0; bump = () => this.n++ }; list.push(new Box())", "list.at(-1).bump()"],

@@ -16,6 +16,29 @@ export const DATA = {
     "Object.fromEntries(Array.from({ length: 300 }, (_, i) => ['k' + i, i]))",
     "delete v.k3; v.k3 = 3",
   ],
+  "rows that lost a key, and near twins of them": [
+    `(() => {
+      class Tagged { #tag = 5; a = 1; gone = 0; b = 2; peek() { return #tag in this && this.#tag } }
+      const rows = Array.from({ length: 9 }, (_, a) => ({ a, gone: 0, b: 2 }));
+      rows.push(Object.assign(Object.create(Tagged.prototype), rows[1]), new Tagged());
+      for (const row of rows) delete row.gone;
+      Object.defineProperty(rows[2], "b", { writable: false });
+      Object.defineProperty(rows[3], "hidden", { value: 1, configurable: true });
+      Object.defineProperty(rows[4], "b", { get: () => 3 });
+      rows[5][Symbol.for("s")] = rows[6][0] = 1;
+      for (let i = 0; i < 70; i++) rows[7]["k" + i] = i;
+      return rows;
+    })()`,
+    "for (const row of v) { row.a = -1; delete row.hidden; delete row.k9 }",
+  ],
+  "many arrays of numbers": [
+    "Array.from({ length: 1500 }, (_, i) => i === 1400 ? [0.5, , 1] : [i + 0.5, -0, NaN, 3, 2 ** 40])",
+    "v[700][1] = 0; v[900].extra = 1; delete v[1000][2]; v[1400][1] = undefined",
+  ],
+  "closures of one definition": [
+    "Array.from({ length: 6 }, (_, n) => Object.assign(function cell(...given) { return n += given.length }, n === 3 && { extra: 1 }))",
+    "v[2](0); v[3].extra = v[4][0] = 2",
+  ],
   holes: [
     "[[, 1, , , undefined, ,], Object.assign([], { 5: 1, 4e9: 2 }), new Array(5e7)]",
     "v[0].fill(1); v[1].length = 0; v[2][7] = 1",

@@ -22,19 +22,45 @@ const GEAR = Int32Array.from({ length: 256 }, (_, byte) => {
 /** Where each piece ends. The content decides, so an insertion changes only the piece it falls in. */
 export function cutPoints(bytes: Uint8Array): number[] {
   const ends: number[] = [];
-  for (let start = 0; start < bytes.length; start = ends[ends.length - 1]) {
-    if (bytes.length - start <= 2 * SMALLEST) {
-      ends.push(bytes.length);
-      break;
-    }
-    const limit = Math.min(start + LARGEST, bytes.length);
-    let at = start + SMALLEST;
-    for (let rolling = -1; at < limit && rolling >>> 17 !== 0; at++) {
-      rolling = ((rolling << 1) + GEAR[bytes[at]]) | 0;
-    }
-    ends.push(at);
-  }
+  for (let start = 0; start < bytes.length;) ends.push((start = endOfPiece(bytes, start)));
   return ends;
+}
+
+function endOfPiece(bytes: Uint8Array, start: number): number {
+  if (bytes.length - start <= 2 * SMALLEST) return bytes.length;
+  const limit = Math.min(start + LARGEST, bytes.length);
+  let at = start + SMALLEST;
+  for (let rolling = -1; at < limit && rolling >>> 17 !== 0; at++) {
+    rolling = ((rolling << 1) + GEAR[bytes[at]]) | 0;
+  }
+  return at;
+}
+
+/** Cuts at `cutPoints`. Comparing with the pieces of an `earlier` version is faster than cutting and hashing again. */
+function piecesOf(bytes: Buffer, earlier: readonly Chunk[]): Chunk[] {
+  const byStart = new Map<number, Chunk>();
+  let length = 0;
+  for (const piece of earlier) {
+    // The last piece ended where the bytes did.
+    if (piece !== earlier.at(-1)) byStart.set(length, piece);
+    length += piece.size;
+  }
+  const pieces: Chunk[] = [];
+  for (let start = 0; start < bytes.length; start += pieces[pieces.length - 1].size) {
+    const rest = bytes.subarray(start);
+    const same = [byStart.get(start), byStart.get(length - rest.length)].find(
+      (piece) =>
+        piece && rest.length > 2 * SMALLEST && rest.subarray(0, piece.size).equals(piece.bytes()),
+    );
+    const piece = rest.subarray(0, same?.size ?? endOfPiece(rest, 0));
+    pieces.push(same ? movedTo(same, piece) : leafChunk(piece));
+  }
+  return pieces;
+}
+
+/** Its own function, so that the new chunk does not keep the earlier ones alive through a shared scope. */
+function movedTo(chunk: Chunk, bytes: Buffer): Chunk {
+  return { ...chunk, bytes: () => bytes };
 }
 
 export function branchChunk(
@@ -59,9 +85,8 @@ export function readHashes(input: Reader): string[] {
 }
 
 /** Writes bytes of any length, in place if they are few. Returns the chunks that hold the rest. */
-export function writeBlob(out: Writer, bytes: Buffer): Chunk[] {
-  const ends = bytes.length > INLINE ? cutPoints(bytes) : [];
-  const pieces = ends.map((end, index) => leafChunk(bytes.subarray(ends[index - 1] ?? 0, end)));
+export function writeBlob(out: Writer, bytes: Buffer, earlier: readonly Chunk[] = []): Chunk[] {
+  const pieces = bytes.length > INLINE ? piecesOf(bytes, earlier) : [];
   writeHashes(out, pieces);
   if (pieces.length === 0) out.block(bytes);
   return pieces;

@@ -124,6 +124,11 @@ export class Writer {
     this.length -= count;
   }
 
+  /** Starts again with another buffer, and leaves the old one to whoever holds it. */
+  renew(): void {
+    Object.assign(this, new Writer());
+  }
+
   /** Makes room, which may replace `buffer` and `view`. */
   reserve(count: number): void {
     if (this.length + count > this.buffer.length) this.#grow(this.length + count);
