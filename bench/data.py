@@ -1,8 +1,10 @@
-"""The two large values, the same in JavaScript and in Python. No part of either repeats."""
+"""The large values, with Python for those that Kishu holds too. No part of any repeats."""
 
 from dataclasses import dataclass
 
 from .context import Bench
+
+UNSEEN = "where all must be compared"
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,10 @@ class Data:
         """Makes that element negative. All start positive."""
         return f"{self.place(turn)} = {-turn - 1.5}"
 
+    def change_unseen(self, turn: int) -> str:
+        """Changes it again, in a way that leaves the kernel unsure of what was written."""
+        return f"Reflect.apply(() => {{ {self.place(turn)} = {-turn - 1.25} }}, null, [])"
+
 
 def array(bench: Bench) -> Data:
     n = bench.size(100_000_000)
@@ -45,3 +51,10 @@ def rows(bench: Bench) -> Data:
         f" for i in range({n})]"
     )
     return Data("rows", n, javascript, python, 'rows[{}]["x"]')
+
+
+def numbers(bench: Bench, kind: str) -> Data:
+    """Ten million numbers in an `Array` or a `Float64Array`."""
+    n = bench.size(10_000_000)
+    javascript = f"{kind}.from({{ length: {n} }}, (_, i) => Math.sqrt(i + 0.5))"
+    return Data("numbers", n, javascript, "", "numbers[{}]")

@@ -61,6 +61,16 @@ def table(rows: list[Row]) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
+def updated(page: str, sections: dict[str, list[Row]]) -> str:
+    """The page, with the first table under each of these headings replaced."""
+    for heading, rows in sections.items():
+        found = re.search(rf"^## {re.escape(heading)}\n(?:(?![|#]).*\n)*((?:\|.*\n)+)", page, re.M)
+        if not found:
+            raise ValueError(f"the page has no table under {heading!r}")
+        page = f"{page[: found.start(1)]}{table(rows)}\n{page[found.end(1) :]}"
+    return page
+
+
 def hardware() -> str:
     node = subprocess.check_output([NODE, "--version"], text=True).strip()
     return (

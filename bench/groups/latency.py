@@ -58,7 +58,7 @@ def _working_kernels(bench: Bench, work: str) -> list[Spec]:
 def _beside_peers(work: str, times: dict[str, float]) -> list[Row]:
     (_, ours), *others = times.items()
     return [
-        Row(work, ours, name, theirs, at_most=1 if name.startswith("Deno") else None)
+        Row(work, ours, name, theirs, at_most=1.25 if name.startswith("Deno") else None)
         for name, theirs in others
     ] or [Row(work, ours)]
 

@@ -65,7 +65,7 @@ def notebook(bench: Bench) -> list[Row]:
     whole = medians(alternate(contestants, rounds(5, seconds=30)))
     parts = medians(by_cell)
     return [
-        Row("A notebook on 200,000 flights", whole["true"], "saving off", whole["false"]),
+        Row("A notebook on 200,000 flights", whole["true"], "saving off", whole["false"], 1.5),
         *(
             Row(f"… its {name} cell", parts[f"{name} true"], "saving off", parts[f"{name} false"])
             for name in CELLS

@@ -99,10 +99,12 @@ def _beside_plain(
         return medians(alternate(contestants, turns))
 
 
-def _change(bench: Bench, value: data.Data, baseline: str) -> tuple[dict[str, float], int]:
+def _change(
+    bench: Bench, value: data.Data, baseline: str, change: Callable[[int], str]
+) -> tuple[dict[str, float], int]:
     with bench.kernel() as kernel:
         first = kernel.run(value.declaration()).number
-        edits = _Edits(kernel, value.change)
+        edits = _Edits(kernel, change)
         times = _beside_plain(bench, value, baseline, edits, rounds(7))
         kernel.check(f"TM.diff({first}, TM.n - 1).changed.includes({value.name!r})")
         return times, edits.most_stored
@@ -111,7 +113,8 @@ def _change(bench: Bench, value: data.Data, baseline: str) -> tuple[dict[str, fl
 def array_change(bench: Bench) -> list[Row]:
     """Changing one element of the array."""
     sha256 = 'crypto.createHash("sha256").update(array).digest()'
-    times, stored = _change(bench, data.array(bench), sha256)
+    array = data.array(bench)
+    times, stored = _change(bench, array, sha256, array.change)
     work = "Change one element of the array"
     return [
         Row(work, times["ours"], "SHA-256", times["plain"], 0.35),
@@ -121,11 +124,14 @@ def array_change(bench: Bench) -> list[Row]:
 
 def rows_change(bench: Bench) -> list[Row]:
     """Changing one of the rows."""
-    times, stored = _change(bench, data.rows(bench), SERIALIZE)
+    rows = data.rows(bench)
+    times, stored = _change(bench, rows, SERIALIZE, rows.change)
+    unseen, _ = _change(bench, rows, SERIALIZE, rows.change_unseen)
     work = "Change one of the rows"
     return [
         Row(work, times["ours"], "`v8.serialize`", times["plain"], 0.2),
         Row(f"{work}, stored", stored, at_most=MIB, unit="bytes"),
+        Row(f"{work}, {data.UNSEEN}", unseen["ours"], "`v8.serialize`", unseen["plain"], 0.2),
     ]
 
 

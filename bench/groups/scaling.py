@@ -19,7 +19,7 @@ def scaling(bench: Bench) -> list[Row]:
     tenth = replace(bench, scale=bench.scale / 10)
     return [
         Row(
-            f"Scaling: {full.work}",
+            full.work,
             full.ours,
             "a tenth of the size",
             small.ours,
