@@ -17,7 +17,7 @@ test("stale cells are marked and run, and the cells behind a variable are gather
   const { sidebar, view } = lab;
   await lab.start(CELLS);
   const stale = lab.notebook.locator(".jp-TimeMachine-stale .jp-InputPrompt");
-  const runStale = lab.notebook.getByRole("button", { name: /stale|cell above/ });
+  const runStale = lab.notebook.locator('[data-command="timemachine:run-stale-cells"]');
   await lab.command("notebook:run-all-cells");
   await expect(sidebar.current).toContainText("[6]");
   await expect(stale).toHaveCount(0);
@@ -30,6 +30,7 @@ test("stale cells are marked and run, and the cells behind a variable are gather
   await lab.run(1);
   await expect(stale).toHaveText(["[3]:"]);
   await expect(stale).toHaveAttribute("title", /read prices, which \[\d\] has since changed/);
+  await expect(runStale).toHaveText("Run 1 stale cell");
   await lab.picture("stale");
   await runStale.click();
   await expect(lab.output(4)).toContainText("Total: 52");
@@ -61,7 +62,7 @@ test("a replay lists its cells, and runs them only when told to", async ({ lab, 
   await lab.toast("Not restored exactly: steps").getByRole("button", { name: "Replay…" }).click();
   await expect(lab.dialog.getByRole("listitem")).toHaveText([/^\[1\] of run 1/, /^\[3\] of run 1/]);
   await lab.picture("replay");
-  await lab.dialog.getByRole("button", { name: "Cancel" }).click();
+  await lab.dialog.getByText("Cancel").click();
   await lab.sidebar.button("Replay…").click();
   await expect(lab.dialog).toBeVisible();
   expect(existsSync(sign)).toBe(false);

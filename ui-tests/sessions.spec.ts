@@ -199,4 +199,8 @@ test("it works in Jupyter Notebook", async ({ lab, server }) => {
   await lab.rewindTo(0, "Rewound to [1]");
   await expect(lab.sidebar.current).toContainText("[1]");
   expect(await lab.value("x")).toBe(1);
+
+  await lab.sidebar.button("Look inside the variables").click();
+  await expect(lab.view.getByRole("tab", { name: "Tree" })).toBeInViewport();
+  await lab.picture("history-view");
 });

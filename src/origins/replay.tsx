@@ -17,7 +17,7 @@ export async function replay(
   const { trans } = workbench;
   const { client, history } = machine;
   const listed = listNames(names, trans, 5);
-  const { cells } = await client.request("history.replay", { names, dryRun: true });
+  const { cells, warning } = await client.request("history.replay", { names, dryRun: true });
   const head = history.head;
   const seconds = cells.reduce((sum, cell) => sum + (cell.seconds ?? 0), 0);
   const agreed = await askWithView(workbench, {
@@ -31,6 +31,7 @@ export async function replay(
             formatSeconds(seconds),
           )}
         </Hint>
+        {warning && <Hint>{warning}</Hint>}
         <CellList machine={machine} checkpoints={cells} />
       </>
     ),

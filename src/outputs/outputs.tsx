@@ -90,10 +90,15 @@ function Preview({ large, ...props }: Props & { large: boolean }): React.ReactEl
   );
 }
 
+/** Whether a bundle from `useOutputs` is printed text, and not a display, a result or an error. */
+export function isPrinted(bundle: MimeBundle): boolean {
+  return Object.keys(bundle).every((type) => /\.std(out|err)$/.test(type));
+}
+
 function bundleOf(output: CellOutput): MimeBundle {
   if ("data" in output) return output.data;
   if (output.output_type === "stream")
     return { [`application/vnd.jupyter.${output.name}`]: output.text };
   const text = output.traceback.join("\n") || `${output.ename}: ${output.evalue}`;
-  return { "application/vnd.jupyter.stderr": text };
+  return { "application/vnd.jupyter.stderr": text, "text/plain": text };
 }

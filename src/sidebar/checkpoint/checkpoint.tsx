@@ -3,7 +3,7 @@ import type { Checkpoint } from "../../../kernel/api";
 import { CommandIDs } from "../../commands/ids";
 import { formatBytes, formatDateTime, formatSeconds, statusName } from "../../format";
 import type { Machine } from "../../model/machine";
-import { Outputs, useOutputs } from "../../outputs/outputs";
+import { isPrinted, Outputs, useOutputs } from "../../outputs/outputs";
 import { Comparison } from "./comparison";
 import { Code } from "../../views/content";
 import { useAnswer, useWorkbench } from "../../views/hooks";
@@ -36,8 +36,11 @@ function Details({
 }): React.ReactElement {
   const { trans } = useWorkbench();
   const { client } = machine;
-  const { id, code, status } = checkpoint;
+  const { id, code, status, job } = checkpoint;
   const shown = useOutputs({ machine, checkpoint });
+  // What a job printed may be long, so its result comes first.
+  const log = job ? (shown.value?.filter(isPrinted) ?? []) : [];
+  const results = shown.value?.filter((bundle) => !log.includes(bundle)) ?? [];
   const saved = useAnswer(() => client.request("history.variables", { ref: id }), []);
   return (
     <>
@@ -53,9 +56,14 @@ function Details({
         <Facts checkpoint={checkpoint} />
         <Code code={code} />
         {shown.failure !== undefined && <Hint>{shown.failure}</Hint>}
-        {shown.value && shown.value.length > 0 && (
+        {results.length > 0 && (
           <Group title={status === "ok" ? trans.__("Result") : trans.__("Error")}>
-            <Outputs bundles={shown.value} />
+            <Outputs bundles={results} />
+          </Group>
+        )}
+        {log.length > 0 && (
+          <Group title={trans.__("Log")}>
+            <Outputs bundles={log} />
           </Group>
         )}
         <Answered answer={saved}>
