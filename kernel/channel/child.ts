@@ -2,7 +2,7 @@ import type { ChildProcess } from "node:child_process";
 import type { Duplex } from "node:stream";
 import { LineSplitter } from "./lines";
 import { Merger } from "./merge";
-import { BELL_FD, MESSAGES_FD, WATCHDOG_FD, messageOf } from "./messages";
+import { BELL_FD, MESSAGES_FD, WATCHDOG_BYTES, WATCHDOG_FD, messageOf } from "./messages";
 import type { Calls, FromRuntime, Handlers, News, Params, Requests, Result } from "./messages";
 import type { Setup, Shared, StreamName, ToRuntime } from "./messages";
 import { signalTree, type Spawned } from "./spawn";
@@ -91,6 +91,7 @@ export class RuntimeProcess {
     if (this.#end) return Promise.reject(this.#end);
     const id = ++this.#requests;
     this.#send({ kind: "request", id, method, params });
+    if (method === "debug") this.#pipe(WATCHDOG_FD)?.write(WATCHDOG_BYTES.debug);
     return new Promise((resolve, reject) => this.#waiting.set(id, { resolve, reject }));
   }
 
@@ -99,7 +100,7 @@ export class RuntimeProcess {
     const ask = (): void => this.#send({ kind: "interrupt", count: this.#interrupts });
     this.#interrupts++;
     ask();
-    this.#pipe(WATCHDOG_FD)?.write("!");
+    this.#pipe(WATCHDOG_FD)?.write(WATCHDOG_BYTES.interrupt);
     // The watchdog may terminate the very callback that acts on it.
     this.#repeater ??= setInterval(ask, INTERRUPT_REPEAT_MS);
   }

@@ -3,13 +3,15 @@ import type { CheckpointStatus, MimeBundle, Progress, Ref } from "../api";
 import type { Replayed, RewindOptions, Rewound, Settings } from "../api";
 import type { PackPlace, StoredCheckpoint } from "../store";
 import type { JobCalls, JobRequests } from "./job-messages";
+import type { DebugRequest, Stopped } from "./debug";
 
 /** Lines in both directions. The runtime reads and writes it only with blocking calls. */
 export const MESSAGES_FD = 3;
 /** Tells the runtime's event loop how many lines the kernel has sent in all, as a 32-bit count. */
 export const BELL_FD = 4;
-/** A byte for each interrupt. It closes when the kernel dies. */
+/** One of `WATCHDOG_BYTES` for each message that cannot wait for the event loop. It closes when the kernel dies. */
 export const WATCHDOG_FD = 5;
+export const WATCHDOG_BYTES = { interrupt: "!", debug: "?" };
 
 /** Holds the text that the runtime writes to its stdout and stderr ahead of each piece of output. */
 export const FENCE_VARIABLE = "TIMEMACHINE_FENCE";
@@ -115,6 +117,8 @@ export interface Requests extends JobRequests {
   recover(params: { variables: boolean }): Rewound | null;
   /** Saves what no checkpoint holds yet. The kernel is shutting down. */
   saveUnsaved(params: null): void;
+  /** Answered even while code runs or is paused. */
+  debug(request: DebugRequest): unknown;
   /** Never answered. It lets user code's `exit` listeners run. */
   exit(params: null): void;
 }
@@ -153,6 +157,7 @@ export type News =
   | { kind: "historyChanged"; added?: StoredCheckpoint | null }
   | { kind: "unsaved"; cell: number; reason: string }
   | { kind: "secret"; text: string }
+  | { kind: "debugStopped"; stopped?: Stopped }
   | { kind: "commTarget"; name: string };
 
 export interface Answer {

@@ -73,6 +73,11 @@ export function readHeader(text: string): Header | undefined {
   return json === undefined ? undefined : (JSON.parse(json) as Header);
 }
 
+/** Where each piece of `added` code starts and ends, with its marks. */
+export function addedRanges(text: string): [start: number, end: number][] {
+  return Array.from(text.matchAll(ADDED), ({ 0: code, index }) => [index, index + code.length]);
+}
+
 export function storedText(text: string): string {
   return text.replace(TEMPORARY, "$1");
 }

@@ -5,6 +5,7 @@ import type { Shared } from "../channel/messages";
 import type { Spawned } from "../channel/spawn";
 import { LocalRunner, Registry, SlurmRunner } from "../jobs";
 import { initHashing, toCheckpoint, type StoredCheckpoint } from "../store";
+import { DebugAdapter } from "./debugger/adapter";
 import { Cells } from "./execution/cells";
 import { Comms } from "./rpc/comms";
 import { createMethods } from "./rpc/methods";
@@ -47,6 +48,7 @@ export class Kernel {
   readonly queue: RequestQueue;
   readonly storage: Storage;
   readonly supervisor: Supervisor;
+  readonly debugger: DebugAdapter;
   readonly jobs: Registry;
 
   readonly #runner: LocalRunner;
@@ -76,11 +78,13 @@ export class Kernel {
       warn,
     });
     const place = { run: this.storage.run, folder: process.cwd() };
+    this.debugger = new DebugAdapter(this, this.storage.run);
     this.supervisor = new Supervisor(runtime, {
       setup: { ...place, role: "notebook" },
       listener: createRuntimeListener(this),
       shared,
       describe: (recovered) => this.#describe(recovered),
+      replaced: () => this.debugger.runtimeStarted(),
       died: () => this.#runtimeDied(),
       warn,
     });
@@ -156,6 +160,7 @@ export class Kernel {
   }
 
   #runtimeDied(): void {
+    this.debugger.setStopped(undefined);
     this.comms.reset();
     this.stdin.withdraw();
     // Restored code may be what kills it, so a second time it waits for a request that needs it.

@@ -1,6 +1,7 @@
 /** What the kernel does with each type of message that a client sends. */
 import { version } from "../../package.json";
 import { messageOf, type Json } from "../channel/messages";
+import type { DebugAdapter } from "./debugger/adapter";
 import { type Cells, errorContent } from "./execution/cells";
 import { complete, inspect, isComplete } from "./execution/editing";
 import type { Inputs } from "./execution/inputs";
@@ -21,6 +22,7 @@ export interface RequestHost {
   readonly supervisor: Supervisor;
   readonly cells: Pick<Cells, "enqueue">;
   readonly comms: Pick<Comms, "info" | "receive">;
+  readonly debugger: Pick<DebugAdapter, "respond">;
   readonly inputs: Pick<Inputs, "history">;
   readonly outputs: Pick<Outputs, "publish">;
   readonly stdin: Pick<Stdin, "receive">;
@@ -44,8 +46,8 @@ const KERNEL_INFO = {
     nbconvert_exporter: "script",
   },
   banner: `TypeScript (Time Machine) ${version} on Node ${process.version}. Type ?TM for help.`,
-  debugger: false,
-  supported_features: [],
+  debugger: true,
+  supported_features: ["debugger"],
   help_links: [
     { text: "TypeScript", url: "https://www.typescriptlang.org/docs/" },
     { text: "Node.js", url: "https://nodejs.org/docs/latest-v24.x/api/" },
@@ -59,6 +61,7 @@ const IMMEDIATE: Record<string, Handler> = {
   kernel_info_request: () => KERNEL_INFO,
   connect_request: ({ sockets }) => ({ status: "ok", ...sockets.ports }),
   comm_info_request: ({ comms }, { content }) => comms.info(content),
+  debug_request: (host, { content }) => host.debugger.respond(content),
   interrupt_request(host) {
     host.interrupt();
     return { status: "ok" };

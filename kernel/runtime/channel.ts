@@ -86,6 +86,20 @@ function receiveNext<K extends ToRuntime["kind"]>(kind: K): Extract<ToRuntime, {
   }
 }
 
+/** Waits for a request or an interrupt that is `wanted`. The others stay for the event loop. */
+export function takeMessage(wanted: (message: Incoming) => boolean): Incoming {
+  for (;;) {
+    const at = inbox.findIndex(wanted);
+    if (at >= 0) return inbox.splice(at, 1)[0];
+    receive();
+  }
+}
+
+/** Returns a message from `takeMessage` to the event loop. */
+export function putBack(message: Incoming): void {
+  inbox.unshift(message);
+}
+
 /** Keeps what a job left running from going on, until the kernel ends this process or dies. */
 export function halt(): never {
   for (;;) receive();

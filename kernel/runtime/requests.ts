@@ -1,4 +1,5 @@
 import type { JobEnd } from "../channel/job-messages";
+import type { DebugRequest } from "../channel/debug";
 import { messageOf, type Answer, type Execution, type Handlers } from "../channel/messages";
 import type { Requests } from "../channel/messages";
 import { isComplete } from "../compile";
@@ -11,7 +12,7 @@ import { parseSpecial } from "./magics";
 import { editingFor } from "./execution/run-source";
 import type { Workspace } from "./workspace";
 
-type Plain = Omit<Requests, "execute">;
+type Plain = Omit<Requests, "execute" | "debug">;
 
 function createHandlers(workspace: Workspace): Handlers<Plain> {
   const { machine } = workspace.host;
@@ -86,6 +87,7 @@ export function createDispatcher(workspace: Workspace): (message: Incoming) => v
       workspace.jobs.abandonPendingResults();
       settle(id, { error: "The request was interrupted." });
     }
+    workspace.debugger.stopSeeking();
     if (wanted) cell?.interrupt();
   }
 
@@ -97,9 +99,11 @@ export function createDispatcher(workspace: Workspace): (message: Incoming) => v
       return;
     }
     const { id, method, params } = message;
+    if (method === "debug") return workspace.debugger.serve(id, params as DebugRequest);
     if (method !== "execute") return void serve(id, method, params);
     cell = new CellRun(workspace, params as Execution, (result) => {
       cell = undefined;
+      workspace.debugger.stopSeeking();
       reply(id, { result });
     });
     cell.start();

@@ -3,6 +3,7 @@ import { compileCell, type CompiledCell } from "../compile";
 import type { History } from "../store";
 import { currentContext } from "./execution/causes";
 import { Comms } from "./globals/comms";
+import { RuntimeDebugger } from "./debugger";
 import { createDisplay } from "./display";
 import { cellFilename, rebuiltSource, registerCell, setSourceFinder } from "./errors";
 import { addHistoryCalls, createJupyter, createTM, installGlobals } from "./globals";
@@ -29,6 +30,7 @@ export interface Workspace {
   readonly hooks: Hooks;
   readonly comms: Comms;
   readonly jobs: Jobs;
+  readonly debugger: RuntimeDebugger;
   /** What the running cell has added to its reply, and what it wants called if it is interrupted. */
   readonly running: { payload: Payload[]; stops: Set<() => void> };
   history(): History;
@@ -58,6 +60,11 @@ export async function createWorkspace(setup: Setup): Promise<Workspace> {
       return () => void running.stops.delete(stop);
     },
   };
+  const runtimeDebugger = new RuntimeDebugger({
+    machine: () => machine,
+    inputs: host.inputs,
+    history: () => machineHost.history(),
+  });
   const display = createDisplay(host);
   const hooks = new Hooks(reachedHidden);
   const comms = new Comms(reachedHidden);
@@ -109,6 +116,7 @@ export async function createWorkspace(setup: Setup): Promise<Workspace> {
     hooks,
     comms,
     jobs,
+    debugger: runtimeDebugger,
     running,
     history: machineHost.history,
     compile,
@@ -116,7 +124,9 @@ export async function createWorkspace(setup: Setup): Promise<Workspace> {
       const compiled = compile(code, filename);
       const library = jsxLibraryOf(code);
       if (library) machine.calls.assign({ [JSX_LIBRARY]: await modules.import(library) });
-      return cellGlobals.ijavascript.around(() => machine.evaluate(compiled, filename));
+      return cellGlobals.ijavascript.around(() =>
+        machine.evaluate(compiled, filename, runtimeDebugger.launch),
+      );
     },
     async render(value) {
       const saved = machine.savedDisplay(value);

@@ -31,6 +31,11 @@ function boxName(name: string): string {
   return `__box_${name}`;
 }
 
+/** The captured variable that a rebuilt function keeps in the box with this name, if it is one. */
+export function boxedName(name: string): string | undefined {
+  return /^__box_(.+)/.exec(name)?.[1];
+}
+
 function edit(code: string, shared: string[], exposeLocals: boolean): string {
   const { program } = parseScript(code, {
     checkPrivateFields: false,

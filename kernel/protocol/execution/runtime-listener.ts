@@ -5,6 +5,7 @@ import { progressBundle } from "../../api/progress-bar";
 import type { Registry } from "../../jobs";
 import type { StoredCheckpoint } from "../../store";
 import type { Keeper } from "../keeping/keeper";
+import type { DebugAdapter } from "../debugger/adapter";
 import type { Comms } from "../rpc/comms";
 import type { LiveSettings } from "../settings";
 import type { Pacer } from "../transport/pacer";
@@ -25,6 +26,7 @@ export interface ListenerHost {
   readonly jobs: Registry;
   readonly cells: Pick<Cells, "running" | "ask" | "whyUnsaved" | "whyMissing" | "noteUnsaved">;
   readonly comms: Pick<Comms, "addTarget" | "emit">;
+  readonly debugger: Pick<DebugAdapter, "setStopped">;
   readonly sockets: Pick<Sockets, "verbose">;
   historyChanged(added?: StoredCheckpoint | null): void;
   /** Gives every runtime the values that it mirrors. */
@@ -70,6 +72,7 @@ export function createRuntimeListener(host: ListenerHost): Listener {
     if (news.kind === "historyChanged") return host.historyChanged(news.added);
     if (news.kind === "unsaved") return host.cells.noteUnsaved(news.cell, news.reason);
     if (news.kind === "secret") return host.keeper.addSecret(news.text);
+    if (news.kind === "debugStopped") return host.debugger.setStopped(news.stopped);
     if (news.kind === "commTarget") return host.comms.addTarget(news.name);
     const origin = outputs.origin(news.cause);
     switch (news.kind) {

@@ -21,6 +21,8 @@ export interface SupervisorHost {
   /** Words for the state that a new runtime was given. */
   describe(recovered: Rewound): string;
   died(): void;
+  /** Called when a runtime replaces a dead one, before it is filled. */
+  replaced(): void;
   warn(text: string): void;
 }
 
@@ -120,6 +122,7 @@ export class Supervisor {
 
   #start(variables: boolean): Promise<Rewound | null> {
     this.#process = this.#adopt(spawnRuntime("notebook"));
+    this.#host.replaced();
     return this.request("recover", { variables });
   }
 

@@ -1,5 +1,5 @@
 /** Leads a stack frame in a rebuilt function, which is what every job runs, back to the typed line. */
-import { compileCell, storedText, typedText } from "../../compile";
+import { compileCell, type CompiledCell, type Locate, storedText, typedText } from "../../compile";
 import { rebuiltScript } from "../../snapshot";
 import { cellFilename, LINE_BREAK, type Position, type Source } from "./sources";
 
@@ -17,9 +17,8 @@ function endOf(text: string): Position {
 function findCell(text: string, inputs: ReadonlyMap<number, string>) {
   for (const [cell, source] of [...inputs].reverse()) {
     try {
-      const { script, locate } = compileCell(source.replace(/^(\s*)%%\w+/, "$1"));
-      const at = script.indexOf(text);
-      if (at >= 0) return { cell, source, before: script.slice(0, at), locate };
+      const compiled = compileCell(source.replace(/^(\s*)%%\w+/, "$1"));
+      if (compiled.script.includes(text)) return { cell, source, compiled };
     } catch {
       // It never ran, or is a special cell.
     }
@@ -27,27 +26,33 @@ function findCell(text: string, inputs: ReadonlyMap<number, string>) {
   return undefined;
 }
 
+/** Leads to a position in the cell whose compiled code holds the function, or else in the function's typed text. */
+export function rebuiltLocator(
+  { script, text }: { script: string; text: string },
+  cell?: CompiledCell,
+): Locate {
+  const start = storedText(script).indexOf(text);
+  const before = cell?.script.slice(0, cell.script.indexOf(text));
+  return (line, column) => {
+    const upToHere = storedText(script.slice(0, offsetOf(script, line, column)))
+      .replace(/ \/\*@tm\[.*$/s, "")
+      .slice(start);
+    if (!cell) return endOf(typedText(upToHere));
+    const compiled = endOf(before + upToHere);
+    return cell.locate(compiled.line, compiled.column);
+  };
+}
+
+/** The typed text behind a rebuilt function's script. Undefined for any other filename. */
 export function rebuiltSource(
   filename: string,
   inputs: () => ReadonlyMap<number, string>,
 ): Source | undefined {
   const rebuilt = rebuiltScript(filename);
   if (!rebuilt) return undefined;
-  const { script, text } = rebuilt;
-  /** The function's text up to a position in the script that made it. */
-  const upTo = (line: number, column: number): string =>
-    storedText(script.slice(0, offsetOf(script, line, column)))
-      .replace(/ \/\*@tm\[.*$/s, "")
-      .slice(storedText(script).indexOf(text));
-
-  const found = findCell(text, inputs());
-  const locate = (line: number, column: number): Position | undefined => {
-    if (!found) return endOf(typedText(upTo(line, column)));
-    const compiled = endOf(found.before + upTo(line, column));
-    return found.locate(compiled.line, compiled.column);
-  };
+  const found = findCell(rebuilt.text, inputs());
   const [name, typed] = found
     ? [cellFilename(found.cell), found.source]
-    : ["a restored function", typedText(text)];
-  return { name, text: typed, locator: { locate } };
+    : ["a restored function", typedText(rebuilt.text)];
+  return { name, text: typed, locator: { locate: rebuiltLocator(rebuilt, found?.compiled) } };
 }

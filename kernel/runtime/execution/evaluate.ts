@@ -7,16 +7,21 @@ import type { Partway } from "../history/partway/partway";
 import type { MachineHost } from "../history/types";
 import type { Variables } from "../tracking/variables";
 
+/** Calls a cell's function. It returns a promise if the call has to wait. */
+export type Launch = <T>(run: () => T) => T | Promise<T>;
+
 /** Runs a compiled cell in the main realm, synchronously up to its first `await`. */
 export async function evaluate(
   variables: Variables,
   cell: CompiledCell,
   filename: string,
+  launch: Launch,
 ): Promise<{ value: unknown }> {
   const run = runInThisContext(cell.script, { filename }) as () => [unknown] | undefined;
   variables.declare(cell);
   try {
-    return { value: (cell.isAsync ? await run() : run())?.[0] };
+    const result = launch(run);
+    return { value: (result instanceof Promise ? await result : result)?.[0] };
   } finally {
     // Promises that the cell settled without waiting for them run on, and belong in its checkpoint.
     await new Promise((resolve) => process.nextTick(resolve));

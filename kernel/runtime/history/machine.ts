@@ -17,7 +17,7 @@ import { SweepHandle } from "../jobs/sweep-handle";
 import type { Modules } from "../modules";
 import { AsyncModules } from "./async-modules";
 import { createCalls } from "./calls";
-import { evaluate, runtimeHooks } from "../execution/evaluate";
+import { evaluate, type Launch, runtimeHooks } from "../execution/evaluate";
 import { installAliases } from "../tracking/global-keys";
 import { wordsOf } from "../tracking/host-globals";
 import { JobVariables } from "../jobs/job-variables";
@@ -31,7 +31,7 @@ import type { CellOutcome, Machine, MachineHost } from "./types";
 import { Viewer } from "./viewer";
 
 export interface RunningMachine extends Machine {
-  evaluate(cell: CompiledCell, filename: string): Promise<{ value: unknown }>;
+  evaluate(cell: CompiledCell, filename: string, launch: Launch): Promise<{ value: unknown }>;
 }
 
 /** The parts of the runtime that compiled code and saved values refer to. */
@@ -145,11 +145,11 @@ export async function createMachine(
       isJob: () => job.isInside,
       checkpoint: (label) => (job.isInside ? job.checkpoint(label) : partway.save(label)),
     }),
-    evaluate(cell, filename) {
-      if (replayer.isRunning) return evaluate(variables, cell, filename);
+    evaluate(cell, filename, launch) {
+      if (replayer.isRunning) return evaluate(variables, cell, filename, launch);
       recorder.usage.ran(cell);
       // A cell that does not await its replay must still not end before it.
-      return evaluate(variables, cell, filename).finally(() => replayer.pending);
+      return evaluate(variables, cell, filename, launch).finally(() => replayer.pending);
     },
     async beforeCell(code, cell) {
       host.uninterruptible(() => {
@@ -182,6 +182,13 @@ export async function createMachine(
       return { selfContained: tracker.wasClosed };
     },
     progressed: () => partway.saveIfDue(),
+    beforeDebugCode(code, declared = []) {
+      activity.note();
+      hostGlobals.reachedBy(wordsOf(code));
+      // The paused function may be strict, where only a name that exists can be assigned.
+      variables.declare({ declared, isStrict: true });
+    },
+    listVariables: () => variables.read().values,
     reachedHidden: () => activity.note(),
     willWrite(object) {
       activity.note();

@@ -7,6 +7,7 @@ import type {
   Settings,
 } from "../../api";
 import type { JobOutput, JobSpec } from "../../channel/job-messages";
+import type { CompiledCell } from "../../compile";
 import type { Hash, History, StoredCheckpoint } from "../../store";
 import type { PreparedJob, Work } from "../jobs/job-input";
 
@@ -98,6 +99,10 @@ export interface Machine {
    * a MIME renderer, a read of `Out` or `ans`. Cheap.
    */
   reachedHidden(): void;
+  /** Call before code that was typed into the debugger runs, so that the next checkpoint has its changes. */
+  beforeDebugCode(code: string, declared?: CompiledCell["declared"]): void;
+  /** The live value of each variable. Looking does not count as a use, and runs no getter. */
+  listVariables(): ReadonlyMap<string, unknown>;
   /** Call before the kernel writes into an object that a variable may reach, or runs code that it holds. */
   willWrite(object: object): void;
   /** The bundle that a value returned by `TM.past` or `TM.ans` in this cell was first shown with. */

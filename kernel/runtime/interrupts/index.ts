@@ -11,6 +11,7 @@ import {
   OVERDUE,
   REQUESTED,
 } from "./interrupt-state";
+import { DEBUG_SERVED, SERVE_DEBUG, isDebugWaiting } from "./interrupt-state";
 import { QUEUED, SLOTS, UNWIND, isPending } from "./interrupt-state";
 import { clearAsyncIds, unwind } from "./unwind";
 
@@ -180,3 +181,29 @@ export function takeInterrupt(): boolean {
 export function terminations(): number {
   return Atomics.load(slots, FIRED);
 }
+
+/** Whether the interrupt with this count has been acted on. */
+export function isInterruptHandled(count: number): boolean {
+  return count <= Atomics.load(slots, HANDLED);
+}
+
+/** Whether the calling code is free to be stopped: it is no part of a save, a restore or other work of the kernel's. */
+export function canStop(): boolean {
+  return depth === 0 && Atomics.load(slots, GATE) === OPEN;
+}
+
+/** Does the watchdog's part for a termination that the debugger is about to make. Call it while uninterruptible. */
+export function prepareTermination(): void {
+  Atomics.add(slots, FIRED, 1);
+  Atomics.add(slots, QUEUED, 1);
+  unwind();
+}
+
+/** The main thread's side of the watchdog's care that debug requests are served while code spins. */
+export const debugRequests = {
+  /** The watchdog calls `serve` while requests wait, and pauses the program if it returns true. */
+  expose: (serve: () => boolean) =>
+    void Object.defineProperty(globalThis, SERVE_DEBUG, { value: serve }),
+  areWaiting: () => isDebugWaiting(slots),
+  noteServed: () => void Atomics.add(slots, DEBUG_SERVED, 1),
+};

@@ -12,7 +12,11 @@ export const OVERDUE = 3;
 export const FIRED = 4;
 /** How many of those terminations are in the main thread's queue, or past it. */
 export const QUEUED = 5;
-export const SLOTS = 6;
+/** How many debug requests the watchdog has been told of. */
+export const DEBUG_SENT = 6;
+/** How many the main thread has served. */
+export const DEBUG_SERVED = 7;
+export const SLOTS = 8;
 
 /** The main thread may be terminated. */
 export const OPEN = 0;
@@ -25,6 +29,13 @@ export const BREAKABLE = 3;
 
 /** The global function that readies the main thread for a termination. No variable can have this name. */
 export const UNWIND = "timemachine:unwind";
+/** The global function that serves debug requests in the middle of other code. */
+export const SERVE_DEBUG = "timemachine:debug";
+
+/** Whether the main thread has yet to serve a debug request. */
+export function isDebugWaiting(slots: Int32Array): boolean {
+  return Atomics.load(slots, DEBUG_SENT) > Atomics.load(slots, DEBUG_SERVED);
+}
 
 export function isPending(slots: Int32Array): boolean {
   return Atomics.load(slots, REQUESTED) > Atomics.load(slots, HANDLED);

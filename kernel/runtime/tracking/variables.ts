@@ -159,7 +159,7 @@ export class Variables {
    * Readies the names that a cell declares. A variable that exists keeps its value until the new
    * one is assigned, so a declaration that throws loses nothing.
    */
-  declare({ declared, isStrict }: CompiledCell): void {
+  declare({ declared, isStrict }: Pick<CompiledCell, "declared" | "isStrict">): void {
     for (const { name, kind } of declared) {
       const key = this.#claim(name);
       const before = Reflect.getOwnPropertyDescriptor(global, key);
