@@ -111,8 +111,7 @@ export class OldResults {
     const { summary, objects } = ownObjects(value, () => {
       if (isInterruptPending()) throw new Stopped("interrupted");
     });
-    const { hash, foreign, reason, doubt, concurrent } = summary;
-    if (hash !== result.saved.content || (foreign ?? reason ?? doubt ?? concurrent)) {
+    if (summary.hash !== result.saved.content) {
       result.mustStay = () => true;
       return;
     }
@@ -182,11 +181,12 @@ export class OldResults {
 
   #describe(root: Root): Pick<Result, "weight" | "saved" | "mustStay"> {
     const { chunk, summary } = root.value;
+    const { foreign, reason, doubt, concurrent } = summary;
     const objects = root.pages.reduce((sum, { count }) => sum + count, 0);
     return {
       weight: summary.bytes + objects * OBJECT_BYTES,
       saved: { chunk: chunk.hash, content: summary.hash, place: this.#placeOf(root) },
-      mustStay: undefined,
+      mustStay: (foreign ?? reason ?? doubt ?? concurrent) ? () => true : undefined,
     };
   }
 

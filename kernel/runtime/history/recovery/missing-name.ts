@@ -47,17 +47,17 @@ function adviceFor(name: string, history: History, run: string): string | undefi
     const story = maker.job
       ? `${cell ? `The job of ${cell}` : "A job"} made ${name}, in its own copy of the variables.`
       : `History has ${name} as ${cell ?? "an earlier checkpoint"} left it.`;
-    return `${story} ${restore(maker)} brings it here.`;
+    return `${story}\n${restore(maker)} brings it here.`;
   }
   const end = endToResume(history, run);
   if (end && [...end.variables, ...end.imports].includes(name)) {
     return (
-      `An earlier run ended with ${name}. TM.resume() goes back to all of that run's variables, ` +
-      `and ${restore(end.checkpoint)} brings just this one.`
+      `An earlier run ended with ${name}.\nTM.resume() goes back to all of that run's variables.\n` +
+      `${restore(end.checkpoint)} brings back just this one.`
     );
   }
   return (
     maker &&
-    `${maker.job ? "A job of an" : "An"} earlier run made ${name}. ${restore(maker)} brings it here.`
+    `${maker.job ? "A job of an" : "An"} earlier run made ${name}.\n${restore(maker)} brings it here.`
   );
 }
