@@ -41,12 +41,14 @@ export async function replay(
   if (history.head !== head) return replay(workbench, machine, names);
 
   const interrupt = (): void => void machine.context.sessionContext.session?.kernel?.interrupt();
-  const { differs } = await whileWaiting(
+  const { differs, warning: doubt } = await whileWaiting(
     client.request("history.replay", { names }),
     trans.__("Making %1 again…", listed),
     [{ label: trans.__("Interrupt"), callback: interrupt }],
   );
-  if (differs.length === 0) {
+  if (differs.length === 0 && doubt) {
+    Notification.warning(trans.__("Made %1 again. %2", listed, doubt), { autoClose: false });
+  } else if (differs.length === 0) {
     Notification.success(trans.__("Made %1 again.", listed), { autoClose: REPORT_TIME });
   } else {
     const others = listNames(differs, trans);

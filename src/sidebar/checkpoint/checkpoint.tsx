@@ -86,8 +86,11 @@ export function Facts({ checkpoint }: { checkpoint: Checkpoint }): React.ReactEl
   return (
     <div className="jp-TimeMachine-facts" data-status={status}>
       <span className="jp-TimeMachine-status">{statusName(status, trans)}</span>
-      {formatDateTime(time)} · {seconds !== null && `${formatSeconds(seconds)} · `}
-      {formatBytes(bytes)}
+      <span>{formatDateTime(time)} · </span>
+      <span>
+        {seconds !== null && `${formatSeconds(seconds)} · `}
+        {formatBytes(bytes)}
+      </span>
     </div>
   );
 }
