@@ -3,13 +3,19 @@ import {
   type JupyterFrontEnd,
   type JupyterFrontEndPlugin,
 } from "@jupyterlab/application";
-import { ICommandPalette, IToolbarWidgetRegistry } from "@jupyterlab/apputils";
+import {
+  ICommandPalette,
+  ISessionContextDialogs,
+  IToolbarWidgetRegistry,
+} from "@jupyterlab/apputils";
 import { IEditorLanguageRegistry } from "@jupyterlab/codemirror";
 import { INotebookTracker, type NotebookPanel } from "@jupyterlab/notebook";
 import { ISettingRegistry } from "@jupyterlab/settingregistry";
 import { ITranslator, nullTranslator } from "@jupyterlab/translation";
 import { StoredHistories } from "./client/server";
 import { addCommands } from "./commands";
+import { drawJobs } from "./jobs/outputs";
+import { warnOfRestart } from "./jobs/restart";
 import { Machine } from "./model/machine";
 import { Machines } from "./model/machines";
 import { Selection } from "./model/selection";
@@ -47,6 +53,7 @@ const plugin: JupyterFrontEndPlugin<ITimeMachine> = {
     ICommandPalette,
     ILayoutRestorer,
     IEditorLanguageRegistry,
+    ISessionContextDialogs,
   ],
   activate,
 };
@@ -62,6 +69,7 @@ async function activate(
   palette: ICommandPalette | null,
   restorer: ILayoutRestorer | null,
   languages: IEditorLanguageRegistry | null,
+  dialogs: ISessionContextDialogs | null,
 ): Promise<ITimeMachine> {
   const trans = (translator ?? nullTranslator).load("jupyter_timemachine");
   const preferences = await loadPreferences(settings, PLUGIN_ID);
@@ -98,11 +106,13 @@ async function activate(
   const sidebar = new Sidebar(workbench, translator ?? nullTranslator);
   addCommands(workbench, sidebar, palette);
   if (toolbars) addToolbarButtons(toolbars, commands);
+  if (dialogs) warnOfRestart(workbench, dialogs);
   shell.add(sidebar, "left", { rank: 450, type: "Time Machine" });
   restorer?.add(sidebar, sidebar.id);
 
   const follow = (panel: NotebookPanel): void => {
     markNotebook(workbench, panel);
+    drawJobs(workbench, panel);
     preferVega(panel.content.rendermime);
     drawUntrustedCharts(panel);
   };

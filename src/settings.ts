@@ -20,7 +20,20 @@ export class Preferences {
     if (!this.#stored) return {};
     const { saving, persist, notifyJupyter, notifyTerminal, maxJobs, maxStoreGiB } = this.#stored;
     const maxStoreBytes = Math.round(maxStoreGiB * 2 ** 30);
-    const defaults = { saving, persist, notifyJupyter, notifyTerminal, maxStoreBytes };
+    const { runOn } = this.#stored;
+    // The settings editor leaves a field that was emptied as empty text.
+    const slurm = Object.fromEntries(
+      Object.entries(this.#stored.slurm).filter(([, value]) => value !== ""),
+    );
+    const defaults = {
+      saving,
+      persist,
+      notifyJupyter,
+      notifyTerminal,
+      maxStoreBytes,
+      runOn,
+      slurm,
+    };
     return maxJobs > 0 ? { ...defaults, maxJobs } : defaults;
   }
 

@@ -44,7 +44,7 @@ test("jobs queue, fail and are cancelled", async ({ lab, server, page }) => {
   await lab.select(1);
   await page.keyboard.press("ControlOrMeta+Shift+Enter");
   const jobs = lab.sidebar.root.locator(".jp-TimeMachine-job");
-  await expect(jobs).toHaveText([/\[2\].*Queued/, /\[1\].*Running/]);
+  await expect(jobs).toHaveText([/\[1\].*Running/, /\[2\].*Queued/]);
   await expect(lab.sidebar.root).toContainText("Jobs (2 active)");
 
   await lab.sidebar.button("Cancel job 1").click();

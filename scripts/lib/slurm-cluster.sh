@@ -53,9 +53,9 @@ PreemptType=preempt/partition_prio
 PreemptMode=REQUEUE
 
 SlurmdParameters=config_overrides
-NodeName=DEFAULT NodeHostname=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000
-NodeName=node1 Port=7001
-NodeName=node2 Port=7002
+NodeName=DEFAULT CPUs=2 RealMemory=4000
+NodeName=node1 NodeHostname=localhost NodeAddr=127.0.0.1 Port=7001
+NodeName=node2 NodeHostname=localhost NodeAddr=127.0.0.1 Port=7002
 PartitionName=normal Nodes=ALL PriorityTier=1 Default=YES
 PartitionName=first Nodes=ALL PriorityTier=2
 END

@@ -34,6 +34,8 @@ export const CommandIDs = {
   forgetHistory: "timemachine:forget-history",
 
   rewindJob: "timemachine:rewind-job",
+  retryJob: "timemachine:retry-job",
+  takeVariables: "timemachine:take-job-variables",
   cancelJob: "timemachine:cancel-job",
 
   toggleSaving: "timemachine:toggle-saving",

@@ -1,6 +1,7 @@
 import type { ICommandPalette } from "@jupyterlab/apputils";
 import { coalesce } from "../coalesce";
 import { addHistoryViewCommand } from "../history-view/commands";
+import { addJobCommands } from "../jobs/commands";
 import { addOriginCommands } from "../origins/commands";
 import type { Sidebar } from "../sidebar/sidebar";
 import { addVersionCommands } from "../versions/commands";
@@ -27,6 +28,7 @@ export function addCommands(
   addHistoryViewCommand(workbench, sidebar);
   addShortcutMenu(workbench);
   addNotebookCommands(workbench);
+  addJobCommands(workbench);
   addHistoriesCommands(workbench);
 
   const ids = Object.values(CommandIDs);

@@ -1,13 +1,11 @@
 import { deleteIcon, undoIcon } from "@jupyterlab/ui-components";
-import { KERNEL_NAME, type JobRow, type Settings } from "../../kernel/api";
-import { isActive } from "../../kernel/api/card";
-import { choose, confirmLoss } from "../dialogs";
-import { headline, shorten } from "../format";
+import { KERNEL_NAME, type Settings } from "../../kernel/api";
+import { confirmLoss } from "../dialogs";
 import type { Machine } from "../model/machine";
 import { Rewinder } from "../notebook/rewinder";
 import { resumeChosenRun } from "../notebook/runs";
 import type { Workbench } from "../workbench";
-import { define, type Args } from "./define";
+import { define } from "./define";
 import { CommandIDs } from "./ids";
 
 type Switch = {
@@ -93,39 +91,5 @@ export function addNotebookCommands({ commands, machines, trans }: Workbench): v
     CommandIDs.toggleTerminalNotices,
     "notifyTerminal",
     trans.__("Job Notices in Terminal"),
-  );
-
-  /** A command on the job of cell number `args.cell`, or on one that the user picks. */
-  const defineForJob = (
-    id: string,
-    label: string,
-    fits: (job: JobRow, machine: Machine) => boolean,
-    run: (job: JobRow, machine: Machine) => unknown,
-  ): void =>
-    define(commands, id, {
-      label,
-      args: { cell: "number" },
-      target: ({ cell }: Args) => {
-        const machine = machines.current;
-        const jobs = machine?.jobs.filter(
-          (job) => (cell ?? job.cell) === job.cell && fits(job, machine),
-        );
-        return machine && jobs?.[0] && { machine, jobs };
-      },
-      run: async ({ machine, jobs }, args) => {
-        const describe = ({ cell, code }: JobRow): string =>
-          `[${cell}] ${shorten(headline(code), 60)}`;
-        const job = args.cell ? jobs[0] : await choose(trans.__("Which job?"), jobs, describe);
-        if (job) await run(job, machine);
-      },
-    });
-  defineForJob(CommandIDs.cancelJob, trans.__("Cancel Job…"), isActive, ({ cell }, { client }) =>
-    client.request("jobs.cancel", { cell }),
-  );
-  defineForJob(
-    CommandIDs.rewindJob,
-    trans.__("Rewind into Result of Job…"),
-    (job, machine) => machine.resultOf(job) !== undefined,
-    (job) => commands.execute(CommandIDs.rewindCheckpoint, { id: job.checkpoint }),
   );
 }

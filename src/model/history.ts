@@ -11,8 +11,8 @@ const PAGE = 2000;
 type Change = Notifications["history.changed"];
 
 /** Whether a cell made it, and its number has gone to the job that the cell started. */
-export function isLaunch({ cell, request }: Checkpoint): boolean {
-  return cell === null && request !== null;
+export function isLaunch({ cell, request, job }: Checkpoint): boolean {
+  return cell === null && request !== null && !job;
 }
 
 /** A copy of the kernel's list of checkpoints, kept up to date. It is empty while there is no kernel. */
@@ -95,6 +95,7 @@ export class History {
     const trans = this.#trans;
     if (label !== null) return trans.__("“%1”", label);
     if (isLaunch(checkpoint)) return trans.__("the start of a job");
+    if (checkpoint.sweep) return trans.__("a trial");
     if (cell === null) return trans.__("the state between cells");
     if (run === this.#client.run) return `[${cell}]`;
     return trans.__("[%1] of run %2", cell, this.runNumber(run));

@@ -3,7 +3,7 @@ import type { INotebookModel } from "@jupyterlab/notebook";
 import type { ServiceManager } from "@jupyterlab/services";
 import type { TranslationBundle } from "@jupyterlab/translation";
 import { Signal } from "@lumino/signaling";
-import type { Checkpoint, JobRow, Methods, Settings } from "../../kernel/api";
+import type { Checkpoint, JobList, JobRow, Methods, Settings, SweepRow } from "../../kernel/api";
 import { Client } from "../client/client";
 import type { Preferences } from "../settings";
 import type { KernelNotification } from "../tokens";
@@ -23,7 +23,10 @@ export class Machine {
   readonly offer: ResumeOffer;
   readonly executions: Executions;
   readonly links: CellLinks;
+  /** These three are as in `JobList`. */
   jobs: readonly JobRow[] = [];
+  earlier: readonly JobRow[] = [];
+  sweeps: readonly SweepRow[] = [];
   settings: Settings | null = null;
   /** Relative to the server's root. */
   path: string;
@@ -65,6 +68,16 @@ export class Machine {
     return this.client.state === "ready" && this.history.loaded;
   }
 
+  /** The jobs of this run and of earlier ones, oldest first. */
+  get allJobs(): JobRow[] {
+    return [...this.earlier, ...this.jobs];
+  }
+
+  /** The jobs and the sweeps. */
+  get work(): (JobRow | SweepRow)[] {
+    return [...this.allJobs, ...this.sweeps];
+  }
+
   /** The checkpoint that holds a job's variables, if it left any. */
   resultOf(job: JobRow): Checkpoint | undefined {
     return job.status === "cancelled" ? undefined : this.history.get(job.checkpoint);
@@ -104,22 +117,23 @@ export class Machine {
     if (this.client.state === "ready") {
       // These fail only when the kernel goes away, which is a change of state in itself.
       const ignore = (): void => undefined;
-      this.client.request("jobs.list", {}).then(({ jobs }) => this.#update({ jobs }), ignore);
+      this.client.request("jobs.list", {}).then((list) => this.#update(list), ignore);
       this.client
         .request("settings.get", {})
         .then((settings) => this.#update({ settings }), ignore);
       this.changed.emit();
     } else {
-      this.#update({ jobs: [], settings: null });
+      this.#update({ jobs: [], earlier: [], sweeps: [], settings: null });
     }
   }
 
   #onNotification(_: unknown, { method, params }: KernelNotification): void {
-    if (method === "jobs.changed") this.#update({ jobs: params.jobs });
+    if (method === "jobs.changed")
+      this.#update({ jobs: params.jobs, earlier: params.earlier, sweeps: params.sweeps });
     if (method === "settings.changed") this.#update({ settings: params });
   }
 
-  #update(change: Partial<Pick<Machine, "jobs" | "settings">>): void {
+  #update(change: Partial<Pick<Machine, keyof JobList | "settings">>): void {
     Object.assign(this, change);
     this.changed.emit();
   }

@@ -43,7 +43,7 @@ function redraw(machine: Machine, cell: ICodeCellModel): CardState["status"] | u
 }
 
 function jobOf(
-  { client, executions, history, jobs }: Machine,
+  { client, executions, history, jobs, earlier }: Machine,
   cell: ICodeCellModel,
   open: OpenCard,
 ): (CardState & Pick<JobRow, "checkpoint">) | undefined {
@@ -51,10 +51,12 @@ function jobOf(
     const isOwn = executions.lastRequest(cell.id) === open.request;
     return isOwn ? undefined : jobs.find((job) => job.cell === open.cell);
   }
+  // Its result stays in the sidebar, which shows what comes from a file as untrusted.
+  const listed = earlier.find(({ run, cell }) => run === open.run && cell === open.cell);
+  if (listed) return { ...listed, checkpoint: null };
   const end = history.checkpoints.findLast(({ job, request }) => job && request === open.request);
   const status = end?.status === "ok" ? "done" : end?.status === "error" ? "failed" : "cancelled";
   const untimed = { progress: null, started: null, ended: null };
-  // Its result stays in the sidebar, which shows what comes from a file as untrusted.
   return { ...untimed, cell: Number(open.cell), status, checkpoint: null };
 }
 

@@ -11,6 +11,10 @@ import { REPORT_TIME, reportFailure, showUntil, whileWaiting } from "./notices";
 export interface RewindManner {
   /** Goes to the state that the checkpoint's cell started from. */
   before?: boolean;
+  /** Keeps the variables that were made since. */
+  keepNew?: boolean;
+  /** What to report, in place of the checkpoint's name. */
+  done?: string;
   /** A change to make once the rewind has succeeded. `apply` returns its undoing, and `done` reports both. */
   alongside?: { done: string; apply(): () => void };
 }
@@ -25,15 +29,21 @@ export class Rewinder {
     this.#trans = trans;
   }
 
-  async rewind(checkpoint: Checkpoint, { before, alongside }: RewindManner = {}): Promise<void> {
+  async rewind(checkpoint: Checkpoint, manner: RewindManner = {}): Promise<void> {
+    const { before, keepNew, alongside } = manner;
     const trans = this.#trans;
     const { history } = this.#machine;
-    const { rewound, from } = await this.#depart({ ref: checkpoint.id, ...(before && { before }) });
+    const { rewound, from } = await this.#depart({
+      ref: checkpoint.id,
+      ...(before && { before }),
+      keepNew,
+    });
     if (!rewound) return;
     const revert = alongside?.apply();
     const name = shorten(history.nameOf(checkpoint), 40);
     const done =
       alongside?.done ??
+      manner.done ??
       (before ? trans.__("Rewound to before %1.", name) : trans.__("Rewound to %1.", name));
     const report = (summary: string | null, undo?: () => Promise<void>): void => {
       const undoBoth = async (): Promise<void> => {
@@ -52,11 +62,16 @@ export class Rewinder {
     report(trans.__("No variable changed."), origin && (() => this.rewind(origin)));
   }
 
-  async restore(name: string, checkpoint: Checkpoint): Promise<void> {
+  async restore(names: string | string[], checkpoint: Checkpoint): Promise<void> {
+    const only = [names].flat();
     const { history } = this.#machine;
-    const { rewound, from } = await this.#depart({ ref: checkpoint.id, only: [name] });
+    const { rewound, from } = await this.#depart({ ref: checkpoint.id, only });
     if (!rewound) return;
-    const done = this.#trans.__("Restored %1 from %2.", name, history.nameOf(checkpoint));
+    const done = this.#trans.__(
+      "Restored %1 from %2.",
+      listNames(only, this.#trans),
+      history.nameOf(checkpoint),
+    );
     // If it changed anything, the mixture of past and present has a checkpoint of its own.
     const changed = from !== rewound.head && history.get(rewound.head)?.cell === null;
     this.#report(done, rewound, null, changed ? () => this.undo() : undefined);

@@ -3,9 +3,9 @@ import type { ITranslator } from "@jupyterlab/translation";
 import { CommandToolbarButton, SidePanel } from "@jupyterlab/ui-components";
 import { Signal } from "@lumino/signaling";
 import { Widget, type AccordionPanel } from "@lumino/widgets";
-import { isActive } from "../../kernel/api/card";
 import { CommandIDs } from "../commands/ids";
 import { historyIcon } from "../icons";
+import { isUnderWay } from "../jobs/commands";
 import type { Machine } from "../model/machine";
 import type { Workbench } from "../workbench";
 import { CheckpointView } from "./checkpoint/checkpoint";
@@ -104,7 +104,7 @@ export class Sidebar extends SidePanel {
   #refresh(): void {
     const { trans, selection } = this.#workbench;
     const { machine, checkpoint } = selection;
-    const active = machine?.jobs.filter(isActive).length ?? 0;
+    const active = machine?.work.filter(isUnderWay).length ?? 0;
     const labels: Record<SectionName, string> = {
       history: trans.__("History"),
       checkpoint:

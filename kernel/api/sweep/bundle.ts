@@ -4,7 +4,7 @@ import { escapeHtml } from "../html";
 import type { SweepRow, TrialRow } from "../jobs";
 import { plural } from "../words";
 import { chartSvg, chooseAxes } from "./chart";
-import { columnsOf, sweepSummary, textOf } from "./table";
+import { columnsOf, fit, sweepSummary, textOf } from "./table";
 
 /** JupyterLab draws this type as a live table. */
 export const SWEEP_MIME = "application/vnd.timemachine.sweep+json";
@@ -39,16 +39,14 @@ export function sweepBundle(sweep: SweepRow, trials: TrialRow[]): MimeBundle {
   const shown = trials.slice(0, SHOWN_ROWS);
   const rows = [
     columns.map(({ title }) => title),
-    ...shown.map((trial) =>
-      columns.map((column) => textOf(column, trial).slice(0, MAX_TEXT).toWellFormed()),
-    ),
+    ...shown.map((trial) => columns.map((column) => fit(textOf(column, trial), MAX_TEXT))),
   ];
   const hidden = trials.length - shown.length;
   const more = hidden > 0 ? [`… and ${plural(hidden, "more trial")}`] : [];
   const axes = chooseAxes(columns, trials);
   // As an image, the chart survives the sanitizer that an untrusted notebook's HTML goes through.
   const chart = axes
-    ? `<img src="data:image/svg+xml,${encodeURIComponent(chartSvg(trials, axes).toWellFormed())}">`
+    ? `<img src="data:image/svg+xml,${encodeURIComponent(chartSvg(trials, axes))}">`
     : "";
   return {
     "text/plain": [

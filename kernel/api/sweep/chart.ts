@@ -1,7 +1,7 @@
 /** A chart of a sweep's result against one of its parameters, as SVG. */
 import { escapeXml } from "../html";
 import type { TrialRow } from "../jobs";
-import { type Column, type Field, formatField } from "./table";
+import { type Column, type Field, fit, formatField } from "./table";
 
 const WIDTH = 560;
 const HEIGHT = 230;
@@ -90,8 +90,7 @@ function scaleOf(values: Field[]): Scale {
 }
 
 function label(x: number, y: number, anchor: string, text: string, most = 12): string {
-  const shown = text.length > most ? `${text.slice(0, most - 1).toWellFormed()}…` : text;
-  return `<text x="${x}" y="${y}" text-anchor="${anchor}">${escapeXml(shown)}</text>`;
+  return `<text x="${x}" y="${y}" text-anchor="${anchor}">${escapeXml(fit(text, most))}</text>`;
 }
 
 /** Each dot has its trial's index as `data-trial`. All text in it is escaped. */
@@ -106,6 +105,7 @@ export function chartSvg(trials: readonly TrialRow[], { x, y, series }: ChartAxe
   const kinds = series ? distinct(trials, series) : [];
   const dot = (cx: number, cy: number, kind: number, rest: string): string =>
     `<circle cx="${cx}" cy="${cy}" r="4" fill="${COLOURS[Math.max(kind, 0)]}" fill-opacity="0.8"${rest}`;
+  const title = fit(`${y.title} against ${x.title}`, 200);
 
   const parts = [
     ...up.ticks.map(
@@ -115,7 +115,7 @@ export function chartSvg(trials: readonly TrialRow[], { x, y, series }: ChartAxe
     ),
     `<path d="M${left} ${bottom}H${right}" stroke="gray"/>`,
     ...across.ticks.map((tick) => label(xOf(tick), bottom + 15, "middle", formatField(tick))),
-    label((left + right) / 2, HEIGHT - 6, "middle", `${y.title} against ${x.title}`, 60),
+    label((left + right) / 2, HEIGHT - 6, "middle", title, 60),
     ...(series ? [label(right + 16, top + 10, "start", series.title, 16)] : []),
     ...kinds.map(
       (kind, at) =>
@@ -127,14 +127,14 @@ export function chartSvg(trials: readonly TrialRow[], { x, y, series }: ChartAxe
         .flat()
         .map((c) => `${c.title} ${formatField(c.valueOf(trial))}`);
       const index = Number(trial.index);
-      const rest = ` data-trial="${index}"><title>#${index}: ${escapeXml(facts.join(", "))}</title></circle>`;
+      const rest = ` data-trial="${index}"><title>#${index}: ${escapeXml(fit(facts.join(", "), 200))}</title></circle>`;
       const kind = series ? kinds.indexOf(series.valueOf(trial)) : 0;
       return dot(xOf(x.valueOf(trial)), yOf(y.valueOf(trial)), kind, rest);
     }),
   ];
   return (
     `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${HEIGHT}" viewBox="0 0 ${WIDTH} ${HEIGHT}" ` +
-    `role="img" aria-label="${escapeXml(`${y.title} against ${x.title}`)}" font-family="sans-serif" ` +
+    `role="img" aria-label="${escapeXml(title)}" font-family="sans-serif" ` +
     `font-size="11" style="fill: ${INK}; max-width: 100%">${parts.join("")}</svg>`
   );
 }

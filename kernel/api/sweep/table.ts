@@ -42,6 +42,14 @@ export function formatField(value: Field): string {
   return shown !== 0 && Math.abs(shown) < 1e-4 ? shown.toExponential() : String(shown);
 }
 
+/** One line of at most `most` characters, with no half of a surrogate pair, which a URL cannot hold. */
+export function fit(text: string, most: number): string {
+  const characters = [...text.replace(/\p{Cs}/gu, "\uFFFD").replace(/\p{Cc}/gu, " ")];
+  return characters.length > most
+    ? `${characters.slice(0, most - 1).join("")}…`
+    : characters.join("");
+}
+
 /** What a trial shows in a column. */
 export function textOf(column: Column, trial: TrialRow): string {
   const { status, progress, reason, error, seconds } = trial;

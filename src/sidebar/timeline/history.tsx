@@ -84,18 +84,26 @@ function Checkpoints({ machine }: { machine: Machine }): React.ReactElement {
   const { trans, selection } = useWorkbench();
   const { history } = machine;
   const { query } = selection;
+  const [unfolded, setUnfolded] = React.useState<ReadonlySet<string>>(new Set());
+  const toggleSweep = React.useCallback(
+    (id: string) =>
+      setUnfolded(
+        (ids) => new Set(ids.has(id) ? [...ids].filter((other) => other !== id) : [...ids, id]),
+      ),
+    [],
+  );
   const layout = React.useMemo(
-    () => layOut(history, query),
-    [history, history.checkpoints, history.head, query],
+    () => layOut(history, query, unfolded),
+    [history, history.checkpoints, history.head, query, unfolded],
   );
   // A key can come before the render of the text that was typed just before it.
   const matches = (): Checkpoint[] =>
-    layOut(history, selection.query).rows.map((row) => row.checkpoint);
+    layOut(history, selection.query, unfolded).rows.map((row) => row.checkpoint);
   return (
     <>
       <Search matches={matches} />
       {layout.rows.length > 0 ? (
-        <Timeline machine={machine} layout={layout} />
+        <Timeline machine={machine} layout={layout} toggleSweep={toggleSweep} />
       ) : (
         <div role="status">
           <Hint>{trans.__("No checkpoint matches.")}</Hint>
@@ -126,9 +134,13 @@ function Banners({ machine }: { machine: Machine }): React.ReactElement {
           <div className="jp-TimeMachine-bannerActions">
             <TextAction command={CommandIDs.resumeRun}>{trans.__("Resume")}</TextAction>
             {offer.hasChoice && (
-              <TextAction quiet command={CommandIDs.chooseRun}>{trans.__("Other Run…")}</TextAction>
+              <TextAction quiet command={CommandIDs.chooseRun}>
+                {trans.__("Other Run…")}
+              </TextAction>
             )}
-            <TextAction quiet command={CommandIDs.dismissResume}>{trans.__("Dismiss")}</TextAction>
+            <TextAction quiet command={CommandIDs.dismissResume}>
+              {trans.__("Dismiss")}
+            </TextAction>
           </div>
         </Banner>
       )}

@@ -2,6 +2,7 @@ import type { Checkpoint } from "../../../kernel/api";
 import type { History } from "../../model/history";
 import { searchFor, textsOf } from "../../model/search";
 import { drawGraph, type Drawing } from "./graph";
+import { foldSweeps, type SweepFold } from "./sweeps";
 
 /** In pixels. Fixed heights let the timeline render only the rows in view. */
 export const ROW_HEIGHT = 42;
@@ -13,6 +14,7 @@ export interface Row {
   top: number;
   /** Whether the heading of a run stands directly above it. */
   opensRun: boolean;
+  sweep?: SweepFold;
 }
 
 export interface Layout {
@@ -22,15 +24,24 @@ export interface Layout {
   lanes: number;
 }
 
-export function layOut(history: History, query: string): Layout {
+/** `unfolded` has the ids of the sweeps whose trials each get a row. */
+export function layOut(history: History, query: string, unfolded: ReadonlySet<string>): Layout {
   const isAll = query.trim() === "";
   const matches = searchFor(query);
-  const shown = history.checkpoints
+  const found = history.checkpoints
     .filter((checkpoint) => isAll || matches(textsOf(checkpoint)))
     .reverse()
     .sort((a, b) => history.runNumber(b.run) - history.runNumber(a.run));
+  const { shown, folds, standIns } = foldSweeps(
+    found,
+    unfolded,
+    ({ id, label }) => label !== null || history.branch.has(id),
+  );
   // Lines between search results would skip the checkpoints in between.
-  const nodes = isAll ? shown : shown.map(({ id }) => ({ id, parent: null }));
+  const nodes = shown.map(({ id, parent }) => ({
+    id,
+    parent: isAll && parent !== null ? (standIns.get(parent) ?? parent) : null,
+  }));
   const drawings = drawGraph(nodes, history.branch);
 
   let [height, lanes] = [0, 1];
@@ -40,7 +51,7 @@ export function layOut(history: History, query: string): Layout {
     const drawing = drawings[index];
     height = top + ROW_HEIGHT;
     lanes = Math.max(lanes, drawing.lane + 1);
-    return { checkpoint, drawing, top, opensRun };
+    return { checkpoint, drawing, top, opensRun, sweep: folds.get(checkpoint.id) };
   });
   return { rows, height, lanes };
 }

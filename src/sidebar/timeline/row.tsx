@@ -1,5 +1,5 @@
 import type { TranslationBundle } from "@jupyterlab/translation";
-import { classes } from "@jupyterlab/ui-components";
+import { caretDownIcon, caretRightIcon, classes } from "@jupyterlab/ui-components";
 import * as React from "react";
 import type { Checkpoint } from "../../../kernel/api";
 import { CommandIDs } from "../../commands/ids";
@@ -12,12 +12,11 @@ import {
   statusName,
 } from "../../format";
 import { headlineOf } from "../../model/headline";
-import { isLaunch } from "../../model/history";
 import type { Machine } from "../../model/machine";
 import type { Edge } from "./graph";
 import { useWorkbench } from "../../views/hooks";
 import { HEADING_HEIGHT, ROW_HEIGHT, type Row } from "./layout";
-import { Change, CHANGE_KINDS, IconAction } from "../../views/parts";
+import { Change, CHANGE_KINDS, Icon, IconAction } from "../../views/parts";
 
 const LANE_WIDTH = 10;
 /** The dot is level with the row's first line of text. */
@@ -57,19 +56,26 @@ export function RunHeading({ machine, row, lanes }: RowProps): React.ReactElemen
 
 /** Scrolling leaves a row as it is. `revision` renders it again when the machine or the selection changes. */
 export const CheckpointRow = React.memo(function CheckpointRow(
-  props: RowProps & { position: number; count: number; revision: number },
+  props: RowProps & {
+    position: number;
+    count: number;
+    revision: number;
+    toggleSweep(id: string): void;
+  },
 ): React.ReactElement {
   const { trans, selection } = useWorkbench();
   const { machine, row, lanes } = props;
-  const { checkpoint, drawing } = row;
+  const { checkpoint, drawing, sweep } = row;
   const { id, cell, status, label, changes, job } = checkpoint;
   const isHead = id === machine.history.head;
   // The kernel describes a checkpoint that no cell made in a comment.
-  const isCode = cell !== null || isLaunch(checkpoint);
+  const isCode = checkpoint.request !== null || cell !== null;
   const line = isCode
     ? headlineOf(checkpoint, machine.history)
     : checkpoint.code.replace(/^\/\/ /, "");
-  const summary = describe(machine, checkpoint, line, trans);
+  const trials = sweep?.isFolded && trans._n("%1 trial", "%1 trials", sweep.trials, sweep.trials);
+  const summary = trials ? [line, trials] : describe(machine, checkpoint, line, trans);
+  const fold = sweep?.isFolded ? trans.__("Show each trial") : trans.__("Fold the trials");
   const choose = (event: React.MouseEvent): void => {
     const isSecond = selection.picking !== null || event.shiftKey || event.ctrlKey || event.metaKey;
     if (isSecond) selection.compareWith(checkpoint);
@@ -90,7 +96,7 @@ export const CheckpointRow = React.memo(function CheckpointRow(
       aria-setsize={props.count}
       aria-label={summary.join(", ")}
       title={summary.join("\n")}
-      data-status={status}
+      data-status={trials ? undefined : status}
       onClick={choose}
       onContextMenu={() => selection.select(checkpoint)}
     >
@@ -108,31 +114,55 @@ export const CheckpointRow = React.memo(function CheckpointRow(
           </span>
           {label !== null && <span className="jp-TimeMachine-badge jp-mod-label">{label}</span>}
           {isHead && <span className="jp-TimeMachine-badge jp-mod-now">{trans.__("Now")}</span>}
-          {!isHead && status !== "cancelled" && (
+          {sweep && (
+            <button
+              type="button"
+              className="jp-TimeMachine-iconButton jp-TimeMachine-fold"
+              title={fold}
+              aria-label={fold}
+              tabIndex={-1}
+              onClick={(event) => (event.stopPropagation(), props.toggleSweep(sweep.id))}
+            >
+              <Icon icon={sweep.isFolded ? caretRightIcon : caretDownIcon} />
+            </button>
+          )}
+          {!isHead && !trials && status !== "cancelled" && (
             <IconAction command={CommandIDs.rewindCheckpoint} args={{ id }} tabIndex={-1} />
           )}
         </div>
-        <div className="jp-TimeMachine-line jp-mod-minor">
-          {job && <span className="jp-TimeMachine-badge">{trans.__("Job")}</span>}
-          <span className="jp-TimeMachine-fill">
-            {status !== "ok" && (
-              <span className="jp-TimeMachine-status">{statusName(status, trans)}</span>
+        {trials ? (
+          <div className="jp-TimeMachine-line jp-mod-minor">
+            <span className="jp-TimeMachine-badge">{trans.__("Sweep")}</span>
+            <span className="jp-TimeMachine-fill">{trials}</span>
+            <span>{formatClock(checkpoint.time)}</span>
+          </div>
+        ) : (
+          <div className="jp-TimeMachine-line jp-mod-minor">
+            {job && (
+              <span className="jp-TimeMachine-badge">
+                {checkpoint.sweep ? trans.__("Trial") : trans.__("Job")}
+              </span>
             )}
-            {machine.startedJob(checkpoint) && (
-              <span className="jp-TimeMachine-note">{trans.__("Started a job")}</span>
-            )}
-            {CHANGE_KINDS.flatMap((kind) =>
-              changes[kind]
-                .slice(0, NAMES_SHOWN)
-                .map((name) => <Change key={name} kind={kind} name={name} />),
-            )}
-          </span>
-          <span>
-            {checkpoint.seconds !== null && `${formatSeconds(checkpoint.seconds)} · `}
-            <span className="jp-TimeMachine-bytes">{formatBytes(checkpoint.bytes)} · </span>
-            {formatClock(checkpoint.time)}
-          </span>
-        </div>
+            <span className="jp-TimeMachine-fill">
+              {status !== "ok" && (
+                <span className="jp-TimeMachine-status">{statusName(status, trans)}</span>
+              )}
+              {machine.startedJob(checkpoint) && (
+                <span className="jp-TimeMachine-note">{trans.__("Started a job")}</span>
+              )}
+              {CHANGE_KINDS.flatMap((kind) =>
+                changes[kind]
+                  .slice(0, NAMES_SHOWN)
+                  .map((name) => <Change key={name} kind={kind} name={name} />),
+              )}
+            </span>
+            <span>
+              {checkpoint.seconds !== null && `${formatSeconds(checkpoint.seconds)} · `}
+              <span className="jp-TimeMachine-bytes">{formatBytes(checkpoint.bytes)} · </span>
+              {formatClock(checkpoint.time)}
+            </span>
+          </div>
+        )}
       </div>
     </div>
   );

@@ -12,9 +12,11 @@ const OVERSCAN = 200;
 export function Timeline({
   machine,
   layout,
+  toggleSweep,
 }: {
   machine: Machine;
   layout: Layout;
+  toggleSweep(id: string): void;
 }): React.ReactElement {
   const { trans, selection } = useWorkbench();
   const { rows, lanes } = layout;
@@ -40,6 +42,11 @@ export function Timeline({
     const from = rows.findIndex((row) => row.checkpoint === selection.checkpoint);
     if (step !== undefined) {
       selection.select(rows[Math.max(0, Math.min(from + step, rows.length - 1))].checkpoint);
+    } else if (
+      rows[from]?.sweep &&
+      event.key === (rows[from].sweep.isFolded ? "ArrowRight" : "ArrowLeft")
+    ) {
+      toggleSweep(rows[from].sweep.id);
     } else if (selection.picking && event.key === "Enter" && from >= 0) {
       selection.compareWith(rows[from].checkpoint);
     } else if (selection.picking && event.key === "Escape") {
@@ -71,7 +78,7 @@ export function Timeline({
           <React.Fragment key={row.checkpoint.id}>
             {row.opensRun && <RunHeading {...{ machine, row, lanes }} />}
             <CheckpointRow
-              {...{ machine, row, lanes }}
+              {...{ machine, row, lanes, toggleSweep }}
               position={first + offset + 1}
               count={rows.length}
               revision={selection.revision}
