@@ -68,7 +68,7 @@ export async function createMachine(
     whyMissing: (cell) => host.whyMissing(cell),
   };
   const rewinder = new Rewinder(host, tracker, recorder, scope);
-  const partway = new Partway(host, recorder);
+  const partway = new Partway(host, recorder, (): boolean => replayer.isRunning);
   const viewer = new Viewer(host, tracker);
   const oldResults = new OldResults(host, tracker, results);
   const saving = { host, tracker, recorder, asyncModules };

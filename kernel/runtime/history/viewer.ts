@@ -3,6 +3,7 @@ import type { MimeBundle } from "../../api";
 import { Copies, type Copy, isObject, readValue, State } from "../../snapshot";
 import {
   type ChunkSource,
+  DamagedError,
   findRestorable,
   type Hash,
   type RefScope,
@@ -105,9 +106,8 @@ export class Viewer {
   ): unknown {
     this.#shown = undefined;
     if (!display || (result === undefined && !mayBeLost)) return result;
-    const bundle = JSON.parse(
-      this.#host.uninterruptible(() => scope.reader().read(display)).toString(),
-    ) as MimeBundle;
+    const bundle = this.#host.uninterruptible(() => readDisplay(scope, display));
+    if (!bundle) return result;
     const value = result === undefined ? contentOf(bundle) : result;
     this.#shown = { value, display: bundle };
     return value;
@@ -175,6 +175,16 @@ export class Viewer {
       }
       return copy;
     });
+  }
+}
+
+/** Undefined if it is damaged. The result is then shown anew, and the restore that has just ended stands. */
+function readDisplay(scope: RefScope, hash: Hash): MimeBundle | undefined {
+  try {
+    return JSON.parse(scope.reader().read(hash).toString()) as MimeBundle;
+  } catch (error) {
+    if (error instanceof DamagedError) return undefined;
+    throw error;
   }
 }
 

@@ -64,6 +64,12 @@ describe("TM.checkpoint", () => {
     ]);
   });
 
+  test("saves nothing in a cell that is replayed, where the live variables are set aside", async () => {
+    await kernel.run("const trained = [1]; TM.checkpoint()");
+    const { n } = await kernel.run('await TM.replay("trained")');
+    expect(await partwayOf(kernel, n)).toEqual([]);
+  });
+
   test("refuses a bad label, and warns once when it cannot save", async () => {
     expect((await kernel.attempt("TM.checkpoint(3)")).error).toMatch("A label must be text");
     const cell = await kernel.run("TM.saving(false); [TM.checkpoint(), TM.checkpoint()]");

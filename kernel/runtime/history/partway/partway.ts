@@ -25,6 +25,7 @@ interface RunningCell {
 export class Partway {
   readonly #host: MachineHost;
   readonly #recorder: Recorder;
+  readonly #isReplaying: () => boolean;
   readonly #interval =
     1000 * (Number(process.env.TIMEMACHINE_CHECKPOINT_SECONDS) || DEFAULT_SECONDS);
   /** By the number of the cell that asked for them. */
@@ -32,7 +33,9 @@ export class Partway {
   #running: RunningCell | undefined;
   #failure: string | undefined;
 
-  constructor(host: MachineHost, recorder: Recorder) {
+  /** Nothing is saved while `isReplaying`, since the variables in place are then not the notebook's. */
+  constructor(host: MachineHost, recorder: Recorder, isReplaying: () => boolean) {
+    this.#isReplaying = isReplaying;
     this.#host = host;
     this.#recorder = recorder;
   }
@@ -49,6 +52,7 @@ export class Partway {
 
   /** `TM.checkpoint`. Returns the checkpoint's id, or null after a warning that says why there is none. */
   save(label: string | null): string | null {
+    if (this.#isReplaying()) return null;
     const { cell } = currentContext();
     const running = this.#running?.cell === cell ? this.#running : undefined;
     if (!this.#host.settings().saving) return this.#fail(SAVING_OFF);
@@ -74,7 +78,7 @@ export class Partway {
     const started = performance.now();
     // A codec that reports progress must not start a save inside this one.
     schedule.postpone(started);
-    if (!this.#host.settings().saving) return;
+    if (!this.#host.settings().saving || this.#isReplaying()) return;
     const details = { code: partwayCode(cell, code), isAutomatic: true };
     this.#attempt(schedule.deadline(started), (pulse) =>
       this.#recorder.savePartway(details, { pulse }),

@@ -39,6 +39,15 @@ test("resume passes over runs with nothing but imports, and a missing name says 
   expect((await kernel.attempt("later")).error).toContain(`TM.past(${n}, { only: ["later"] })`);
 });
 
+test("a name that only a job made says how to get it", async () => {
+  const kernel = await startKernel();
+  await kernel.run("await TM.thread(() => { const score = 7 }).done");
+  const { error } = await kernel.attempt("score");
+  expect(error).toContain("The job of cell 1 made score");
+  await kernel.run(/TM\.past\(.*\)/.exec(error)![0]);
+  expect(await kernel.value("score")).toBe(7);
+});
+
 describe("with a damaged chunk", () => {
   function spoilLargestFile({ histories }: TestKernel): void {
     const [path] = globSync(join(histories, "**/chunks/*")).sort(
@@ -85,7 +94,7 @@ describe("with a damaged chunk", () => {
     let kernel = await startKernel();
     await kernel.run("let a = 1, b = 1");
     await kernel.run("b = 2");
-    spoilRow(kernel, text);
+    for (const each of [text, "text/plain"]) spoilRow(kernel, each);
     kernel = await kernel.restart();
     const { stderr } = await kernel.run("TM.resume()");
     expect(stderr).toMatch(new RegExp(`b: .*${reason}`));
@@ -115,7 +124,7 @@ describe("at a shutdown", () => {
     );
     await kernel.until(() => existsSync(join(kernel.folder, "saving")));
     void kernel.interrupt().catch(() => undefined);
-    expect(await resumed(kernel, "rows.length")).toBe(3e5);
+    expect(await resumed(kernel, "[rows.length, TM.history()[1].cell]")).toEqual([3e5, 2]);
   });
 
   test("a running cell is interrupted and saved", async () => {
