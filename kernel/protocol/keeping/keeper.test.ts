@@ -33,19 +33,19 @@ test("outputs are kept as the reader was left with them", async () => {
     "x\n",
   ]);
   expect(await shownBy(`console.log("stays"); Jupyter.clearOutput(true)`)).toEqual(["stays\n"]);
-  expect(await shownBy(`const shown = display(1); display(2); shown.update(3)`)).toEqual([
+  expect(await shownBy(`display(1, { id: "d" }); display(2); display(3, { id: "d", update: true })`)).toEqual([
     "3",
     "2",
   ]);
-  const { n } = await kernel.run("shown.update(4)");
+  const { n } = await kernel.run(`display(4, { id: "d", update: true })`);
   expect([await textsOf(n - 1), await textsOf(n)]).toEqual([["3", "2"], []]);
   expect(await shownBy("!echo from a shell")).toEqual(["from a shell\n"]);
 });
 
 test("late output joins its own cell's checkpoint", async () => {
   const cell = await kernel.run(`
-    const handle = display("early"); console.log("one");
-    let go; void new Promise((resolve) => (go = resolve)).then(() => { handle.update("late"); console.log("two") })`);
+    display("early", { id: "e" }); console.log("one");
+    let go; void new Promise((resolve) => (go = resolve)).then(() => { display("late", { id: "e", update: true }); console.log("two") })`);
   expect(await shownBy("go()")).toEqual([]);
   await kernel.until(() => cell.stdout.includes("two"));
   expect(
@@ -67,7 +67,7 @@ test("a job, a checkpoint part-way and a crash keep their outputs", async () => 
 
 test("past the cap, a notice stands for what is missing, and the result is still kept", async () => {
   const texts = await shownBy(
-    `for (let i = 0; i < 5; i++) display({ [Symbol.for("Jupyter.display")]: () => ({ "text/plain": "frame", "text/html": String(i).repeat(5e6) }) }); "end"`,
+    `for (let i = 0; i < 5; i++) display({ "text/plain": "frame", "text/html": String(i).repeat(5e6) }, { raw: true }); "end"`,
   );
   expect(texts).toEqual([
     ...["frame", "frame", "frame"],

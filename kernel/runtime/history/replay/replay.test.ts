@@ -28,7 +28,7 @@ test("a generator comes back where it stood, through any number of restarts", as
   const { cells } = await kernel.rpc("history.replay", { names: ["labels"], dryRun: true });
   expect(cells.map(({ cell }) => cell)).toEqual([3, 4, 6]);
   expect(await replay("labels")).toEqual({ cells: [3, 4, 6], differs: [] });
-  expect(await kernel.value("[log, step, typeof source.next]")).toEqual([
+  expect(await kernel.value("[log, step, typeof source]")).toEqual([
     [0, 10, "live"],
     10,
     "undefined",
