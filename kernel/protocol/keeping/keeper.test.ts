@@ -33,10 +33,9 @@ test("outputs are kept as the reader was left with them", async () => {
     "x\n",
   ]);
   expect(await shownBy(`console.log("stays"); Jupyter.clearOutput(true)`)).toEqual(["stays\n"]);
-  expect(await shownBy(`display(1, { id: "d" }); display(2); display(3, { id: "d", update: true })`)).toEqual([
-    "3",
-    "2",
-  ]);
+  expect(
+    await shownBy(`display(1, { id: "d" }); display(2); display(3, { id: "d", update: true })`),
+  ).toEqual(["3", "2"]);
   const { n } = await kernel.run(`display(4, { id: "d", update: true })`);
   expect([await textsOf(n - 1), await textsOf(n)]).toEqual([["3", "2"], []]);
   expect(await shownBy("!echo from a shell")).toEqual(["from a shell\n"]);

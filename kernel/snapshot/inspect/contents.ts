@@ -2,13 +2,16 @@
 import { type Header, readHeader, typedText } from "../../compile/marks";
 import { Gap } from "../format/bytes/tags";
 import { Link } from "../format/preview";
-import type { Decoded, PrivateStateRecord } from "../format/record";
+import { Cursor, type Decoded, type PrivateStateRecord } from "../format/record";
 import { ACCESSOR, ENUMERABLE, type Shape } from "../format/shape";
 import { type Entries, entriesOf, NO_ENTRIES, Numbers } from "./entries";
-import type { SavedValue } from "./saved-value";
+import { type Place, referenceCount, type SavedValue, toLink } from "./saved-value";
 
 /** The characters in each piece of a long string, which a preview has room for. */
 export const TEXT_PIECE = 100;
+
+/** A record with more entries than this is worth keeping open. */
+const MANY = 1000;
 
 /** What is inside a value. */
 export interface Contents {
@@ -38,6 +41,17 @@ function listOf(slots: unknown[]): Entries {
     (at) => values[at],
     (at) => indices[at],
   );
+}
+
+/** An array that holds only objects, and nothing else, is its list of references. Undefined for any other record. */
+function listOfObjects(place: Place): Entries | undefined {
+  const { records, index, shape } = place;
+  if (shape.kind !== "array" || shape.keys?.length !== 0 || shape.proto || shape.vaults)
+    return undefined;
+  const size = referenceCount(place);
+  if (size <= MANY || new Cursor(records, toLink).seek(index).value() !== size) return undefined;
+  const ids = records.referencesOf(index);
+  return entriesOf("list", size, (at) => new Link(ids[at]));
 }
 
 /** `skip` is the number of slots before the entries. */
@@ -103,7 +117,7 @@ function fieldsOf(saved: SavedValue, owner: unknown, type: string): string[] {
 
 function privateEntries(saved: SavedValue, link: Link, state: PrivateStateRecord): Named {
   const { type, owner, values } = state;
-  if (type === "library")
+  if (type === "library" || type === "library-statics")
     return values.flatMap((name, at): Named => (at % 2 ? [] : [[String(name), values[at + 1]]]));
   const names = fieldsOf(saved, type === "statics" ? link : owner, type);
   return values.map((value, at) => [names[at] ?? `[[${type}${at > 0 ? ` ${at}` : ""}]]`, value]);
@@ -135,15 +149,21 @@ function namedOf(saved: SavedValue, link: Link, decoded: Decoded, text?: string)
   );
 }
 
+function identityOf({ kind, name, info }: Shape, text?: string): string {
+  return `${kind} ${name} ${kind === "view" ? info : typedText(text ?? "")}`;
+}
+
 const opened = new WeakMap<Decoded, Contents>();
-const MANY = 1000;
 
 /** Undefined for a primitive, a string, and any value that is only shown whole, such as a date. */
 export function contentsOf(saved: SavedValue, value: unknown): Contents | undefined {
   const link = saved.unwrap(value);
   if (!(link instanceof Link)) return undefined;
-  const shape = saved.shapeOf(link)!;
+  const place = saved.placeOf(link.id);
+  const { shape } = place;
   if (shape.bare) return undefined;
+  const rows = listOfObjects(place);
+  if (rows) return { elements: rows, named: NO_ENTRIES, identity: identityOf(shape) };
   const decoded = saved.decode(link);
   const isLarge = decoded.slots.length + decoded.properties.length > MANY;
   const known = isLarge ? opened.get(decoded) : undefined;
@@ -152,8 +172,7 @@ export function contentsOf(saved: SavedValue, value: unknown): Contents | undefi
   if (!elements) return undefined;
   const isCode = shape.kind === "function" || shape.kind === "class";
   const text = isCode ? (saved.textOf(decoded.slots[0]) ?? "") : undefined;
-  const detail = text === undefined ? (shape.kind === "view" ? shape.info : "") : typedText(text);
-  const identity = `${shape.kind} ${shape.name} ${detail}`;
+  const identity = identityOf(shape, text);
   const contents = { elements, named: namedOf(saved, link, decoded, text), identity };
   if (isLarge) opened.set(decoded, contents);
   return contents;

@@ -20,7 +20,13 @@ export interface Place {
   shape: Shape;
 }
 
-const toLink = (id: number): Link => new Link(id);
+/** How many records a record refers to. */
+export function referenceCount({ records, index }: Place): number {
+  return records.referencesAt[index + 1] - records.referencesAt[index];
+}
+
+/** Makes a `Cursor` give references as links. */
+export const toLink = (id: number): Link => new Link(id);
 
 /** Inside it, a primitive stands for itself and anything else is a `Link`. */
 export class SavedValue {

@@ -1,51 +1,25 @@
 /** Walks two versions of a value together, and counts the changes under each pair of records. */
-import { Tag } from "../../format/bytes/tags";
-import type { Page } from "../../format/page";
 import { Link } from "../../format/preview";
 import { contentsOf } from "../contents";
 import { type Entries, entriesOf } from "../entries";
-import type { Place, SavedValue } from "../saved-value";
+import { type Place, referenceCount } from "../saved-value";
 import { NONE } from "./align";
 import { match, type Matching, visitEntries } from "./matching";
-import { sameBytes, sameReferences, type Versions } from "./versions";
+import { Marks } from "./marks";
+import { type Meet, visitPlain } from "./plain";
+import type { Versions } from "./versions";
 
 const PULSE_EVERY = 4096;
+/** A record with more entries than this is worth a second look, or a kept matching. */
+const MANY = 4096;
 
 /** One run of entries of a pair. `areKeys` marks a Map's keys, which are only looked into. */
 export interface Part extends Matching {
   areKeys?: boolean;
 }
 
-/** A number for each record of a value, kept by page so that a page that is never met costs nothing. */
-class Marks {
-  readonly #saved: SavedValue;
-  readonly #pages = new Map<Page, Uint32Array>();
-  #page: Page | undefined;
-  #marks: Uint32Array = new Uint32Array(0);
-
-  constructor(saved: SavedValue) {
-    this.#saved = saved;
-  }
-
-  /** Gives the record this mark unless it has one. Returns the one that it had, or 0. */
-  offer(id: number, mark: number): number {
-    if (!this.#page?.has(id)) {
-      this.#page = this.#saved.table.get(id);
-      this.#marks = this.#pages.get(this.#page) ?? new Uint32Array(this.#page.count);
-      this.#pages.set(this.#page, this.#marks);
-    }
-    const had = this.#marks[id - this.#page.base];
-    if (had === 0) this.#marks[id - this.#page.base] = mark;
-    return had;
-  }
-}
-
 function keysOf(entries: Entries): Entries {
   return entriesOf("set", entries.size, entries.key);
-}
-
-function isChildless({ records, index }: Place): boolean {
-  return records.referencesAt[index] === records.referencesAt[index + 1];
 }
 
 /**
@@ -61,19 +35,22 @@ export class Comparison {
   readonly replaced = new Set<number>();
 
   readonly #versions: Versions;
-  readonly #partners: { before: Marks; after: Marks; same: Marks };
+  readonly #partners = { before: new Marks(), after: new Marks(), same: new Marks() };
   /** The pairs whose records have both been compared with others, and that are only looked at briefly. */
   readonly #brief = new Set<number>();
   /** The matchings that took work to find. */
   readonly #parts = new Map<number, Part[]>();
-  /** How many rewritten objects the walk has not met. At 0, nothing is left to find inside shared ones. */
-  #unmet: number;
+  /** The pairs that are one change if nothing under them is. */
+  readonly #unseen = new Set<number>();
+  /** The rewritten objects that the walk has not met. */
+  readonly #unmet: Set<number>;
+  /** Whether nothing is left to find inside the shared objects that were not rewritten. */
+  #isExhausted: boolean;
 
   constructor(versions: Versions, before: Link, after: Link) {
     this.#versions = versions;
-    const [a, b] = [versions.before, versions.after];
-    this.#partners = { before: new Marks(a), after: new Marks(b), same: new Marks(b) };
-    this.#unmet = versions.hasClash ? Infinity : versions.rewritten.size;
+    this.#unmet = new Set(versions.rewritten);
+    this.#isExhausted = this.#unmet.size === 0 && !versions.hasClash;
     this.#add(before.id, after.id);
     for (let pair = 0; pair < this.ids.after.length; pair++) {
       if (pair % PULSE_EVERY === 0) versions.pulse();
@@ -82,9 +59,13 @@ export class Comparison {
     }
     const { totals, firstChild } = this;
     firstChild.push(totals.length);
-    for (let pair = totals.length - 1; pair >= 0; pair--)
+    for (let pair = totals.length - 1; pair >= 0; pair--) {
       for (let child = firstChild[pair]; child < firstChild[pair + 1]; child++)
         totals[pair] += totals[child];
+      if (totals[pair] > 0 || this.#unseen.size === 0 || !this.#unseen.has(pair)) continue;
+      totals[pair] = 1;
+      this.replaced.add(pair);
+    }
   }
 
   /** How the entries of a pair match, or undefined if the two cannot be compared entry by entry. */
@@ -108,86 +89,85 @@ export class Comparison {
         });
     }
     if (a.named.size + b.named.size > 0) parts.push(match(versions, a.named, b.named));
-    if (parts.some(({ after }) => after.size > PULSE_EVERY)) this.#parts.set(pair, parts);
+    if (parts.some(({ after }) => after.size > MANY)) this.#parts.set(pair, parts);
     return parts;
   }
 
   /** Makes the two records a child of the pair that is being compared, unless that can show nothing new. */
-  #add(a: number, b: number): void {
+  readonly #add: Meet = (a, b) => {
     const { before, after, same } = this.#partners;
     const versions = this.#versions;
     if (a === b && versions.isShared(a)) {
-      if (this.#unmet === 0 || same.offer(a, 1) !== 0) return;
+      const isUnmet = this.#unmet.size > 0 && this.#unmet.delete(a);
+      if ((this.#isExhausted && !isUnmet) || same.offer(a, 1) !== 0) return;
       before.offer(a, a + 1);
       after.offer(a, a + 1);
-      if (versions.rewritten.has(a)) this.#unmet--;
+      this.#isExhausted ||= this.#unmet.size === 0 && !versions.hasClash;
     } else {
       const [ofA, ofB] = [before.offer(a, b + 1), after.offer(b, a + 1)];
       if (ofA === b + 1 || ofB === a + 1) {
         // One long string or date that stands in for another is a change at each place.
-        if (!isChildless(versions.before.placeOf(a)) || !isChildless(versions.after.placeOf(b)))
+        if (
+          referenceCount(versions.before.placeOf(a)) + referenceCount(versions.after.placeOf(b)) >
+          0
+        )
           return;
       } else if (ofA !== 0 && ofB !== 0) this.#brief.add(this.ids.after.length);
     }
     this.ids.before.push(a);
     this.ids.after.push(b);
-  }
+  };
 
   /** Adds the pair's children, and returns the number of its own changes. */
   #compare(pair: number): number {
-    const versions = this.#versions;
+    const { before, after, rewritten } = this.#versions;
     const [a, b] = [this.ids.before[pair], this.ids.after[pair]];
-    if (a === b && this.#unmet === 0 && !versions.rewritten.has(a)) return 0;
-    const isBrief = this.#brief.size > 0 && this.#brief.has(pair);
-    if (!isBrief && this.#addVerbatim(versions.before.placeOf(a), versions.after.placeOf(b)))
-      return 0;
-    const parts = isBrief ? undefined : this.partsOf(pair);
-    if (!parts) {
-      const [ours, theirs] = [
-        versions.before.unwrap(new Link(a)),
-        versions.after.unwrap(new Link(b)),
-      ];
-      return versions.areAlike(ours, theirs) ? 0 : this.#replace(pair);
+    if (a === b && this.#isExhausted && !rewritten.has(a)) return 0;
+    if (this.#brief.size > 0 && this.#brief.has(pair)) return this.#compareWhole(pair);
+    const [ours, theirs] = [before.placeOf(a), after.placeOf(b)];
+    if (referenceCount(theirs) > MANY && !this.#isExhausted && !this.#versions.hasClash) {
+      // If every rewritten object is right here, its million neighbours need not be looked into.
+      const here = new Set<number>();
+      this.#visit(pair, ours, theirs, (a, b) => a === b && this.#unmet.has(a) && here.add(a));
+      this.#isExhausted = here.size === this.#unmet.size;
     }
-    let count = 0;
-    for (const part of parts) {
-      visitEntries(part, (i, j) => {
-        const [ours, theirs] = [
-          i !== NONE && part.before.value(i),
-          j !== NONE && part.after.value(j),
-        ];
-        if (ours instanceof Link && theirs instanceof Link) this.#add(ours.id, theirs.id);
-        else if (!part.areKeys && (i === NONE || j === NONE || !Object.is(ours, theirs))) count++;
-      });
-    }
-    return count === 0 && this.#differsUnseen(a, b, parts[0]) ? this.#replace(pair) : count;
+    return this.#visit(pair, ours, theirs, this.#add) ?? this.#compareWhole(pair);
   }
 
-  /** Whether a Map or a Set has only changed its order, or an array with holes only its length. */
-  #differsUnseen(a: number, b: number, first: Part | undefined): boolean {
+  #compareWhole(pair: number): number {
     const { before, after } = this.#versions;
-    const { kind } = after.placeOf(b).shape;
-    if (kind === "array")
-      return before.decode(new Link(a)).slots[0] !== after.decode(new Link(b)).slots[0];
-    return (kind === "map" || kind === "set") && first?.partner?.some((i, j) => i !== j) === true;
-  }
-
-  #replace(pair: number): number {
+    const ours = before.unwrap(new Link(this.ids.before[pair]));
+    if (this.#versions.areAlike(ours, after.unwrap(new Link(this.ids.after[pair])))) return 0;
     this.replaced.add(pair);
     return 1;
   }
 
-  /** Plain records with the same bytes differ only in what they refer to, so they need no decoding. */
-  #addVerbatim(a: Place, b: Place): boolean {
-    const { kind, keys, vaults, proto, attributes } = b.shape;
-    const isObject = kind === "object";
-    if (!keys || vaults || attributes || !(isObject || (kind === "array" && !proto))) return false;
-    if (!sameBytes(a, b) || (!isObject && !sameReferences(a, b))) return false;
-    const { data, dataAt, references, referencesAt } = b.records;
-    const hasClass = proto && data[dataAt[b.index]] === Tag.reference;
-    const shift = a.records.referencesAt[a.index] - referencesAt[b.index];
-    for (let at = referencesAt[b.index] + (hasClass ? 1 : 0); at < referencesAt[b.index + 1]; at++)
-      this.#add(a.records.references[at + shift], references[at]);
-    return true;
+  /** Tells of each entry that is a record on both sides, and counts the others that differ. Undefined if there are no entries to match. */
+  #visit(pair: number, a: Place, b: Place, meet: Meet): number | undefined {
+    const plain = visitPlain(a, b, meet);
+    if (plain !== undefined) return plain;
+    const parts = this.partsOf(pair);
+    if (!parts) return undefined;
+    let count = 0;
+    for (const part of parts) {
+      visitEntries(part, (i, j) => {
+        const ours = i !== NONE && part.before.value(i);
+        const theirs = j !== NONE && part.after.value(j);
+        if (ours instanceof Link && theirs instanceof Link) meet(ours.id, theirs.id);
+        else if (!part.areKeys && (i === NONE || j === NONE || !Object.is(ours, theirs))) count++;
+      });
+    }
+    if (count === 0 && this.#differsUnseen(pair, b, parts[0])) this.#unseen.add(pair);
+    return count;
+  }
+
+  /** Whether a Map or a Set has changed its order, or an array with holes its length. */
+  #differsUnseen(pair: number, { shape: { kind } }: Place, first: Part | undefined): boolean {
+    if (kind === "map" || kind === "set") return first?.partner?.some((i, j) => i !== j) === true;
+    if (kind !== "array" || (first?.before.form === "list" && first.after.form === "list"))
+      return false;
+    const lengthIn = (side: "before" | "after"): unknown =>
+      this.#versions[side].decode(new Link(this.ids[side][pair])).slots[0];
+    return lengthIn("before") !== lengthIn("after");
   }
 }

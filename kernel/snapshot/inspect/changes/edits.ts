@@ -30,8 +30,10 @@ export function visitEdits(
   let skipped: Edit["skipped"] = [0, 0];
   for (const part of comparison.partsOf(pair) ?? []) {
     visitEntries(part, (i, j, isMoved) => {
-      const [a, b] = [i !== NONE && part.before.value(i), j !== NONE && part.after.value(j)];
-      let [child, count] = [undefined as number | undefined, 0];
+      const a = i !== NONE && part.before.value(i);
+      const b = j !== NONE && part.after.value(j);
+      let child: number | undefined;
+      let count = 0;
       if (a instanceof Link && b instanceof Link) {
         // The children are in this same order, less those that were met elsewhere.
         if (next < firstChild[pair + 1] && ids.before[next] === a.id && ids.after[next] === b.id)

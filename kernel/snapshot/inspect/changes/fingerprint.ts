@@ -11,15 +11,17 @@ const DOUBLE = new Float64Array(1);
 const HALVES = new Int32Array(DOUBLE.buffer);
 const shapeHashes = new WeakMap<Shape, number>();
 
-/** A hash of 64 bits, in `low` and `high`. Each call of `of` or `ofId` replaces it. */
+/** A hash of 64 bits, in `low` and `high`. Each call of `of` replaces it. */
 export class Fingerprint {
   low = 0;
   high = 0;
   #left = 0;
 
-  /** Equal values get one fingerprint, whatever their ids. Large values that start alike may too. */
-  of(saved: SavedValue, value: unknown): this {
-    [this.low, this.high, this.#left] = [1, 2, MOST_RECORDS];
+  /** Equal values get one fingerprint, whatever their ids. Large values that start alike may too. Another `seed` gives unrelated ones. */
+  of(saved: SavedValue, value: unknown, seed = 1): this {
+    this.low = seed;
+    this.high = 2;
+    this.#left = MOST_RECORDS;
     if (value instanceof Link) this.#addRecord(saved, value.id, Infinity);
     else if (typeof value === "number") {
       DOUBLE[0] = value;
@@ -29,13 +31,6 @@ export class Fingerprint {
       this.#addText(typeof value);
       this.#addText(String(value));
     }
-    return this;
-  }
-
-  /** The fingerprint of an object's identity. */
-  ofId(id: number): this {
-    [this.low, this.high] = [3, 4];
-    this.#add(id);
     return this;
   }
 
@@ -77,13 +72,17 @@ function hashOf(shape: Shape): number {
 /** Numbers the distinct fingerprints from 0, so that sequences of them are sequences of small integers. */
 export class Tokens {
   count = 0;
+  #filled = 0;
   /** For each slot: the two halves, and the token plus 1. */
   #slots: Int32Array = new Int32Array(3 * 16);
 
   of({ low, high }: Pick<Fingerprint, "low" | "high">): number {
-    if (6 * this.count > this.#slots.length) this.#grow();
+    if (6 * this.#filled > this.#slots.length) this.#grow();
     const at = this.#find(low, high);
-    if (this.#slots[at + 2] === 0) this.#put(at, low, high, ++this.count);
+    if (this.#slots[at + 2] === 0) {
+      this.#put(at, low, high, ++this.count);
+      this.#filled++;
+    }
     return this.#slots[at + 2] - 1;
   }
 

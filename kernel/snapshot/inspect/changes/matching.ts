@@ -140,12 +140,11 @@ export function match(versions: Versions, before: Entries, after: Entries): Matc
     if (before.size === after.size) return matching;
     matching.head = before.nextDifference(after, 0, common);
   }
+  const agree = (a: unknown, b: unknown): boolean =>
+    versions.isSame(a, b) || (isList && versions.areEqualLeaves(a, b));
   let { head, tail } = matching;
-  while (head < common && versions.isSame(ours(head), theirs(head))) head++;
-  while (
-    head + tail < common &&
-    versions.isSame(ours(before.size - 1 - tail), theirs(after.size - 1 - tail))
-  )
+  while (head < common && agree(ours(head), theirs(head))) head++;
+  while (head + tail < common && agree(ours(before.size - 1 - tail), theirs(after.size - 1 - tail)))
     tail++;
   [matching.head, matching.tail] = [head, tail];
   if (head + tail === common) return matching;

@@ -1,9 +1,11 @@
 /** Gives the entries of two versions tokens that are equal where the entries stand for each other. */
 import { Link } from "../../format/preview";
+import { Cursor } from "../../format/record";
 import { contentsOf } from "../contents";
 import type { SavedValue } from "../saved-value";
 import { countsOf } from "./align";
 import { Tokens } from "./fingerprint";
+import { Marks } from "./marks";
 import type { Versions } from "./versions";
 
 const KEY_NAME = /^_?(id|key|uuid)$/i;
@@ -37,18 +39,17 @@ interface Side {
  */
 export function tokenize(versions: Versions, a: Values, b: Values, byColumn: boolean): Tokenized {
   const { fingerprint, pulse } = versions;
-  const numbering = new Tokens();
+  const [numbering, ids] = [new Tokens(), new Marks()];
   const sides = [a, b].map((values, which): Side => {
     const saved = which === 0 ? versions.before : versions.after;
     const side: Side = { saved, values, tokens: new Int32Array(values.size), lone: [] };
     for (let at = 0; at < values.size; at++) {
       if (at % PULSE_EVERY === 0) pulse();
       const value = values.value(at);
-      const isKnown = value instanceof Link && versions.isShared(value.id);
       if (value instanceof Link) side.lone.push(at);
-      side.tokens[at] = numbering.of(
-        isKnown ? fingerprint.ofId(value.id) : fingerprint.of(saved, value),
-      );
+      if (!(value instanceof Link)) side.tokens[at] = numbering.of(fingerprint.of(saved, value));
+      else if (!versions.isShared(value.id)) side.tokens[at] = numbering.count++;
+      else side.tokens[at] = (ids.offer(value.id, numbering.count + 1) || ++numbering.count) - 1;
     }
     return side;
   });
@@ -63,11 +64,11 @@ export function tokenize(versions: Versions, a: Values, b: Values, byColumn: boo
     return sides.every(({ lone }) => lone.length > 0);
   }
 
-  function retoken(pick: (side: Side, at: number) => unknown, into = numbering): void {
+  function retoken(pick: (side: Side, at: number) => unknown, seed?: number): void {
     for (const side of sides) {
       side.lone.forEach((at, k) => {
         if (k % PULSE_EVERY === 0) pulse();
-        side.tokens[at] = into.of(fingerprint.of(side.saved, pick(side, at)));
+        side.tokens[at] = numbering.of(fingerprint.of(side.saved, pick(side, at), seed));
       });
     }
   }
@@ -75,15 +76,22 @@ export function tokenize(versions: Versions, a: Values, b: Values, byColumn: boo
   if (dropMatched()) {
     retoken(({ values }, at) => values.value(at));
     const column = byColumn && dropMatched() ? keyColumn(versions, sides) : undefined;
-    // The prefix keeps a key from matching an element that is that very primitive.
-    if (column !== undefined) retoken((side, at) => `\0${String(cellOf(side, at, column))}`);
+    // The seed keeps a key from matching an element that is that very primitive.
+    if (column !== undefined) retoken((side, at) => cellOf(side, at, column), 2);
   }
   return { before: sides[0].tokens, after: sides[1].tokens, distinct: numbering.count };
 }
 
 /** A row's primitive under a name, or at an index if the row is a list. */
 function cellOf({ saved, values }: Side, at: number, column: string | number): unknown {
-  const contents = contentsOf(saved, values.value(at));
+  const row = values.value(at) as Link;
+  const { records, index, shape } = saved.placeOf(row.id);
+  if (shape.kind === "object" && shape.keys) {
+    const position = shape.keys.indexOf(column as string);
+    const cursor = new Cursor(records, () => undefined).seek(index);
+    return position < 0 ? undefined : cursor.list(position + (shape.proto ? 2 : 1)).at(-1);
+  }
+  const contents = contentsOf(saved, row);
   if (!contents) return undefined;
   const { elements, named } = contents;
   let value =

@@ -3,7 +3,7 @@ import type { Page } from "../../format/page";
 import { Link } from "../../format/preview";
 import type { Records } from "../../format/records";
 import { sameShape } from "../../format/shape";
-import type { Place, SavedValue } from "../saved-value";
+import { type Place, referenceCount, type SavedValue } from "../saved-value";
 import { Fingerprint } from "./fingerprint";
 
 /** Above this, the native comparison pays for its call. */
@@ -69,6 +69,13 @@ export class Versions {
   isSame(a: unknown, b: unknown): boolean {
     if (!(a instanceof Link && b instanceof Link)) return Object.is(a, b);
     return a.id === b.id && this.isShared(a.id);
+  }
+
+  /** Whether these are equal records that refer to no others, as a row and its copy are. */
+  areEqualLeaves(a: unknown, b: unknown): boolean {
+    if (!(a instanceof Link && b instanceof Link)) return false;
+    const ours = this.before.placeOf(a.id);
+    return referenceCount(ours) === 0 && sameBytes(ours, this.after.placeOf(b.id));
   }
 
   /** Whether two values look the same, going no deeper than a fingerprint does. */
