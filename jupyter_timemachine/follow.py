@@ -1,9 +1,13 @@
 """Keeps each history with its notebook as files are renamed, deleted and created."""
 
+import inspect
 import mimetypes
 import os
 from logging import Logger
 from typing import Any
+
+from jupyter_server.services.contents.fileio import FileManagerMixin
+from jupyter_server.services.contents.manager import ContentsManager
 
 from .store import StoreError, call_store
 
@@ -20,7 +24,8 @@ class Follower:
     either would find the wrong history if the store had not yet been told.
     """
 
-    def __init__(self, root: str, log: Logger) -> None:
+    def __init__(self, root: str, contents: ContentsManager, log: Logger) -> None:
+        self._contents = contents
         self._root = root
         self._log = log
 
@@ -36,10 +41,19 @@ class Follower:
 
     def before_save(self, path: str, model: dict[str, Any], **_: Any) -> None:
         """A new notebook may take the name of one that was deleted behind the server's back."""
-        file = self._on_disk(path)
         is_notebook = model.get("type") == "notebook" or path.endswith(".ipynb")
-        if is_notebook and not os.path.exists(file):
-            self._tell({"action": "create", "path": file})
+        if is_notebook and self._is_missing(path):
+            self._tell({"action": "create", "path": self._on_disk(path)})
+
+    def _is_missing(self, path: str) -> bool:
+        """Asks the contents manager, whose files may be anywhere. False if it cannot tell now."""
+        contents: Any = self._contents
+        if not inspect.iscoroutinefunction(contents.file_exists):
+            return not contents.file_exists(path)
+        # A hook cannot await, but Jupyter's own managers only look at a file.
+        is_stock = contents.file_exists.__module__.startswith("jupyter_server.")
+        has_files = is_stock and isinstance(contents, FileManagerMixin)
+        return has_files and not os.path.exists(contents._get_os_path(path))
 
     def _on_disk(self, path: str) -> str:
         return os.path.join(self._root, *path.strip("/").split("/"))

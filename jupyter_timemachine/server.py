@@ -18,7 +18,7 @@ def _load_jupyter_server_extension(serverapp: ServerApp) -> None:
     if histories := os.environ.get("TIMEMACHINE_DIR"):
         os.environ["TIMEMACHINE_DIR"] = os.path.abspath(histories)
 
-    follower = Follower(root, serverapp.log)
+    follower = Follower(root, contents, serverapp.log)
     contents.event_logger.add_listener(
         schema_id=contents.event_schema_id, listener=follower.on_event
     )

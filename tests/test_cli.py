@@ -101,3 +101,11 @@ def test_clear_asks_first_in_a_terminal(notebook, answer, kept):
     os.close(terminal)
     assert b"[y/N]" in done.stderr
     assert (str(notebook) in timemachine("list")) == kept
+
+
+def test_attach_gives_a_moved_notebook_its_history(tmp_path):
+    old = notebook_with_history(tmp_path / "old.ipynb", "let x = 1", "x = 2")
+    new = old.rename(tmp_path / "new.ipynb")
+    assert "no notebook" in timemachine("attach", old, tmp_path / "none.ipynb", status=1)
+    assert "Added 2 checkpoints" in timemachine("attach", old, new)
+    assert codes_of(new) == ["let x = 1", "x = 2"]

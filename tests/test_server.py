@@ -1,10 +1,13 @@
 """The server extension, in a real Jupyter server."""
 
 import json
+import logging
 import os
+import re
 import subprocess
 import sys
 from contextlib import contextmanager
+from importlib.metadata import version
 from pathlib import Path
 from urllib.parse import quote
 
@@ -12,7 +15,15 @@ import pytest
 import requests
 from histories import codes_of, kernel_for, new_notebook, notebook_with_history, timemachine
 from jupyter_client import BlockingKernelClient
+from jupyter_server.services.contents.filemanager import (
+    AsyncFileContentsManager,
+    FileContentsManager,
+)
+from jupyter_server.services.contents.manager import AsyncContentsManager
+from packaging.requirements import Requirement
 from support import KERNEL, TIMEOUT, execute, until
+
+from jupyter_timemachine.follow import Follower
 
 TOKEN = "a-token-for-tests"
 ROUTE = "timemachine/histories"
@@ -183,6 +194,35 @@ def test_only_notebooks_that_the_server_shows_are_in_reach(server, folder):
         server.request("GET", f"{ROUTE}/{history}/export", 404)
         server.request("DELETE", f"{ROUTE}/{history}", 404)
     assert codes_of(outside) == codes_of(hidden) == ["1"]
+
+
+def test_notebooks_under_a_linked_folder_are_in_reach(server, folder, tmp_path):
+    notebook_with_history(tmp_path / "shared" / "deep" / "a.ipynb", "1")
+    (folder / "link").symlink_to(tmp_path / "shared", target_is_directory=True)
+    (tmp_path / "shared" / "loop").symlink_to(folder, target_is_directory=True)
+    history = server.histories(folder)["link/deep/a.ipynb", False]
+    server.request("DELETE", f"{ROUTE}/{history['id']}", 204)
+    assert server.histories(folder) == {}
+
+
+class Remote(AsyncContentsManager):
+    async def file_exists(self, path=""):
+        return True
+
+
+@pytest.mark.parametrize("manager", [FileContentsManager, AsyncFileContentsManager, Remote])
+def test_a_save_keeps_the_history_of_a_notebook_that_is_not_under_the_root(manager, tmp_path):
+    root, name = tmp_path / "root", f"{manager.__name__}.ipynb"
+    notebook_with_history(root / name, "1").rename(tmp_path / name)
+    follower = Follower(str(root), manager(root_dir=str(tmp_path)), logging.getLogger())
+    follower.before_save(name, {"type": "notebook"})
+    assert codes_of(root / name) == ["1"]
+
+
+def test_the_package_asks_for_a_jupyter_events_that_takes_its_listener():
+    project = (Path(__file__).parents[1] / "pyproject.toml").read_text()
+    wanted = Requirement(re.search(r'"(jupyter-events.*)"', project)[1]).specifier
+    assert "0.7.0" not in wanted and version("jupyter-events") in wanted
 
 
 def test_kernels_are_told_the_root_and_go_on_after_a_delete(server, folder):

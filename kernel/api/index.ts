@@ -151,6 +151,15 @@ export interface Methods extends JobMethods, RecordMethods {
   /** A `name` of null removes the label. */
   "history.label": { params: { ref: Ref; name: string | null }; result: Nothing };
   "history.clear": { params: { refs?: Ref[] }; result: Nothing };
+  /** The other histories in which these code cells ran, the best match first. */
+  "history.related": {
+    params: { cells: { id: string; code: string }[] };
+    result: { histories: RelatedHistory[] };
+  };
+  /** Copies in the history that has this id or notebook path. With `run`, only that run comes. */
+  "history.adopt": { params: { from: string; run?: string }; result: { added: number } };
+  /** Compresses now what would be compressed once the kernel is idle, and answers when that is done. */
+  "store.compress": { params: Nothing; result: Nothing };
   "store.stats": { params: Nothing; result: Stats };
   "settings.get": { params: Nothing; result: Settings };
   "settings.set": { params: Partial<Settings>; result: Settings };
@@ -182,4 +191,12 @@ export interface HistorySummary {
   bytes: number;
   /** ISO 8601: the time of the last checkpoint. */
   modified: string | null;
+}
+
+/** A history that a notebook may have come from. Its `path` is absolute. */
+export interface RelatedHistory extends HistorySummary {
+  /** How many of the notebook's cells ran in it. */
+  cells: number;
+  /** Its own notebook is no longer there, as after a move. */
+  gone: boolean;
 }

@@ -31,6 +31,12 @@ function historyNamed(histories: Histories, name: string): Entry {
   return entry;
 }
 
+function expectNotebook(path: string): void {
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) {
+    throw new Error(`There is no notebook at ${path}. Create it first.`);
+  }
+}
+
 const say = (text: string): void => console.log(printable(text));
 const warn = (text: string): void => console.error(printable(text));
 
@@ -98,10 +104,24 @@ Importing runs nothing, but a rewind runs stored code: import only files that yo
   run(histories, operands) {
     expectOperands(operands, 2, 2);
     const [file, notebook] = operands;
-    if (!statSync(notebook, { throwIfNoEntry: false })?.isFile()) {
-      throw new Error(`There is no notebook at ${notebook}. Create it first.`);
-    }
+    expectNotebook(notebook);
     say(`Added ${plural(histories.import(file, notebook), "checkpoint")} to ${notebook}.`);
+  },
+};
+
+const attach: Command = {
+  help: `Usage: jupyter timemachine attach <history> <notebook>
+
+Give a notebook that was duplicated or moved a copy of the history that it came from.
+What it has already stays, and so does the other history.
+${NAMING}`,
+  options: {},
+  run(histories, operands) {
+    expectOperands(operands, 2, 2);
+    const [name, notebook] = operands;
+    const entry = historyNamed(histories, name);
+    expectNotebook(notebook);
+    say(`Added ${plural(histories.attach(entry, notebook), "checkpoint")} to ${notebook}.`);
   },
 };
 
@@ -150,5 +170,6 @@ export const COMMANDS: ReadonlyMap<string, Command> = new Map([
   ["list", list],
   ["export", exportHistory],
   ["import", importHistory],
+  ["attach", attach],
   ["clear", clear],
 ]);

@@ -13,6 +13,7 @@ Commands:
   list      Show the histories, or the checkpoints of one
   export    Write a history to one portable file
   import    Add an exported file to a notebook's history
+  attach    Give a copied or moved notebook the history that it came from
   clear     Delete histories
   install   Register the kernel with another Jupyter, or with VS Code
   lab       Start JupyterLab; any arguments go to it

@@ -1,14 +1,9 @@
 // Answers one request of jupyter_timemachine/store.py: JSON on stdin, JSON on stdout.
 import { readFileSync, rmSync, statSync } from "node:fs";
-import { join, sep } from "node:path";
-import { canonicalPath, type Entry, type Histories, pathWithin } from "../store";
+import { join } from "node:path";
+import { canonicalPath, type Entry, type Histories } from "../store";
+import { type Scope, servedPaths } from "./served-paths";
 import { exportName } from "./text";
-
-/** The notebooks that the server shows. */
-interface Scope {
-  root: string;
-  allowHidden: boolean;
-}
 
 /** Paths are absolute. */
 type Change =
@@ -24,16 +19,9 @@ type Request =
 
 class NotFound extends Error {}
 
-/** The path that the server knows a notebook by, unless it is out of the server's reach. */
-function servedPath({ root, allowHidden }: Scope, notebook: string | null): string | undefined {
-  const parts = notebook && pathWithin(canonicalPath(root), notebook)?.split(sep);
-  if (!parts || (!allowHidden && parts.some((part) => part.startsWith(".")))) return undefined;
-  return parts.join("/");
-}
-
 function servedEntry(histories: Histories, scope: Scope, id: string): Entry {
   const entry = histories.entry(id);
-  if (!entry || !servedPath(scope, entry.notebook))
+  if (!entry || !servedPaths(scope)(entry.notebook))
     throw new NotFound(`There is no history ${id}.`);
   return entry;
 }
@@ -54,7 +42,7 @@ function exportForDownload(histories: Histories, entry: Entry, owner: number): o
 /** The file of a notebook that the server shows, by the path that the server knows it by. */
 function servedFile(scope: Scope, path: string): string {
   const file = canonicalPath(join(scope.root, path));
-  if (!servedPath(scope, file) || !statSync(file, { throwIfNoEntry: false })?.isFile())
+  if (!servedPaths(scope)(file) || !statSync(file, { throwIfNoEntry: false })?.isFile())
     throw new NotFound(`There is no notebook ${path}.`);
   return file;
 }
@@ -78,11 +66,11 @@ function follow(histories: Histories, change: Change): void {
 function answer(histories: Histories, request: Request): unknown {
   switch (request.call) {
     case "list": {
-      const { scope } = request;
-      const served = histories.entries().filter(({ notebook }) => servedPath(scope, notebook));
+      const servedPath = servedPaths(request.scope);
+      const served = histories.entries().filter(({ notebook }) => servedPath(notebook));
       return histories
         .summarize(served, console.error)
-        .map((summary) => ({ ...summary, path: servedPath(scope, summary.path) }));
+        .map((summary) => ({ ...summary, path: servedPath(summary.path) }));
     }
     case "delete":
       return histories.delete(servedEntry(histories, request.scope, request.id));

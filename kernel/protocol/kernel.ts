@@ -70,6 +70,7 @@ export class Kernel {
     this.queue = new RequestQueue(this.outputs, () => this.storage.settle());
     this.storage = new Storage(this.settings, {
       inUse: () => !this.#shutdown && (this.queue.busy || this.jobs.holdHistory),
+      isBusy: () => this.queue.busy,
       changed: () => {
         this.share();
         if (!this.#shutdown) this.jobs.adopt();
@@ -116,6 +117,7 @@ export class Kernel {
   historyChanged(added?: StoredCheckpoint | null): void {
     added &&= this.keeper.attach(added);
     if (added) this.storage.grew(added);
+    if (added !== undefined) this.storage.headMoved(added);
     if (added === undefined) this.jobs.historyChanged();
     this.comms.notify("history.changed", () => ({
       head: this.storage.head(),

@@ -1,12 +1,26 @@
+import { readlinkSync } from "node:fs";
 import { isAlive } from "../store";
 import { log } from "./terminal";
 
 const PARENT_POLL_MS = 1000;
 
+/** What Linux calls the pid namespace that it starts with. */
+const FIRST_NAMESPACE = "pid:[4026531836]";
+
+function isInPidNamespace(): boolean {
+  try {
+    return readlinkSync("/proc/self/ns/pid") !== FIRST_NAMESPACE;
+  } catch {
+    return false;
+  }
+}
+
 /** Calls `stop` when the Jupyter that started the kernel has gone. */
 function watchParent(stop: () => void): void {
   const parent = Number(process.env.JPY_PARENT_PID);
   if (!Number.isInteger(parent) || parent <= 1) return;
+  // From a sandbox or a container of its own, the kernel cannot see Jupyter at all.
+  if (!isAlive(parent) && isInPidNamespace()) return;
   const direct = process.ppid === parent;
   const timer = setInterval(() => {
     // A dead parent that nobody has collected still takes signals, but its children have moved on.

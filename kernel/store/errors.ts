@@ -1,8 +1,33 @@
 import type { Ref } from "../api";
+import { formatBytes } from "../api/words";
 
 /** Stored data is missing, or is not what was written. */
 export class DamagedError extends Error {
   override name = "DamagedError";
+}
+
+/** A history's file system cannot lock files, so SQLite cannot use it. */
+export class NoLocks extends Error {
+  constructor(directory: string) {
+    super(
+      `Cannot use the history in ${directory}: its file system has no locks. ` +
+        "Set TIMEMACHINE_DIR to a folder on a local disk, and start Jupyter again.",
+    );
+  }
+}
+
+/** A write would leave less than the reserve free on the disk. It needs `shortage` more bytes. */
+export class NoRoom extends Error {
+  constructor(
+    directory: string,
+    readonly reserve: number,
+    readonly shortage: number,
+  ) {
+    super(
+      `Cannot use the history in ${directory}: apart from the ${formatBytes(reserve)} that ` +
+        "histories leave free, the disk is full.",
+    );
+  }
 }
 
 /** The commonest reason to give `notSaved`. */
@@ -85,6 +110,7 @@ export function explain(error: unknown, what: string): unknown {
 
 /** Whether the error, explained or not, is a lack of room. */
 export function isDiskFull(error: unknown): boolean {
+  if (error instanceof NoRoom) return true;
   const cause = (error as Error).cause ?? error;
   // SQLite reports a full disk as an I/O error when it cannot extend its shared memory.
   return (

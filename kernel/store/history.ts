@@ -1,35 +1,36 @@
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import type { Ref, Stats } from "../api";
 import { writeArchive } from "./archive/archive-writer";
 import * as checkpoints from "./checkpoints/checkpoint-table";
 import { reportDamage } from "./chunks/chunk-damage";
-import { factsOf, lazyChunk, summaries, tryRead } from "./chunks/chunk-table";
+import { factsOf, lazyChunk, summaries, type TableChunk, tryRead } from "./chunks/chunk-table";
 import { writeChunks } from "./chunks/chunk-writer";
 import { dropFreed, emptyTrash, scrub, sweep } from "./chunks/cleanup";
+import { compressSome } from "./chunks/compression";
+import { evict, findSpare, type Spare } from "./space/eviction";
+import { markPresent } from "./sqlite/presence";
 import { Connection } from "./sqlite/connection";
 import type { Database } from "./sqlite/database";
-import { amend, forgetOldest, forgetOnRequest, record } from "./checkpoints/edits";
-import { attempt, DamagedError, isDiskFull } from "./errors";
+import { amend, forgetForRoom, forgetOnRequest, record } from "./checkpoints/edits";
+import { attempt, DamagedError, isDiskFull, NoRoom } from "./errors";
 import { DiskJobTable } from "./jobs/job-table";
 import type { JobTable } from "./jobs/types";
-import { DAMAGED } from "./layout";
+import { CHUNKS, DAMAGED } from "./layout";
 import { checkLabel, rootsOf, select } from "./checkpoints/rows";
 import * as runs from "./checkpoints/run-table";
 import { remove } from "./system";
 import { addModules, receive, type Shipment, subset } from "./checkpoints/transfer";
 import type { Additions, Chunk, Hash, History, ListOptions, NewCheckpoint } from "./types";
-import type { SaveOptions, StoredCheckpoint, ValueSummary } from "./types";
+import type { EvictOptions, SaveOptions, StoredCheckpoint, ValueSummary } from "./types";
 
 /** An export starts again if a clear takes a chunk from under it, up to this many times. */
 const EXPORT_TRIES = 3;
 
-/**
- * Touches the disk only when it is used. Each call reopens the history if it has to, so one object
- * serves through any fault, and after `close`.
- */
-export function openHistory(directory: string): History {
-  return new DiskHistory(directory);
-}
+/** Making room reads every history, so after it has failed it is not tried again for this long. */
+const ROOM_RETRY_MS = 2000;
+
+/** Frees room on the disk for the history in `directory`. Returns whether it found enough. */
+type MakeRoom = (directory: string, lack: NoRoom) => boolean;
 
 function noticeOf(db: Database): string | null {
   return db.value<string | null>("SELECT notice FROM totals") ?? null;
@@ -40,8 +41,16 @@ export class DiskHistory implements History {
   readonly #connection: Connection;
   /** Whether a clear by this process could not yet be taken off the disk. */
   #scrubPending = false;
+  /** For each run that this object began: ends its mark of being alive. */
+  readonly #marks = new Map<string, () => void>();
+  readonly #makeRoom: MakeRoom | undefined;
+  #roomFailed = -Infinity;
 
-  constructor(readonly directory: string) {
+  constructor(
+    readonly directory: string,
+    makeRoom?: MakeRoom,
+  ) {
+    this.#makeRoom = makeRoom;
     this.#connection = new Connection(directory);
     this.jobs = new DiskJobTable(this.#connection);
   }
@@ -70,7 +79,7 @@ export class DiskHistory implements History {
   }
 
   save(draft: NewCheckpoint, options: SaveOptions = {}): StoredCheckpoint {
-    return this.#connection.use((db) => {
+    return this.#adding((db) => {
       const saved = writeChunks(db, rootsOf(draft), options, (written) =>
         record(db, draft, written),
       );
@@ -82,7 +91,7 @@ export class DiskHistory implements History {
 
   amend(id: string, additions: Additions<Chunk>): StoredCheckpoint | undefined {
     const roots = [additions.outputs, additions.layout].filter((chunk) => chunk !== undefined);
-    return this.#connection.use((db) => {
+    return this.#adding((db) => {
       const amended = writeChunks(db, roots, {}, (written) => amend(db, id, additions, written));
       attempt(() => emptyTrash(db));
       return amended;
@@ -122,15 +131,30 @@ export class DiskHistory implements History {
     this.#scrub();
   }
 
-  evict(maxBytes: number, run: string): number {
+  evict(maxBytes: number, run: string, options: EvictOptions = {}): number {
     if (this.bytes() <= maxBytes) return 0;
-    const count = this.#connection.write((db) => forgetOldest(db, maxBytes, run));
+    const count = this.#connection.write((db) => evict(db, maxBytes, run, options));
     if (count > 0) this.#tidy(dropFreed);
     return count;
   }
 
+  /** Finds checkpoints that could go to free `wanted` bytes of the disk. It changes nothing. */
+  findSpare(wanted: number, withPrecious: boolean): Spare {
+    return this.#connection.read((db) => findSpare(db, wanted, withPrecious));
+  }
+
+  /** Forgets what `findSpare` found. */
+  giveUp(ids: readonly string[]): void {
+    this.#connection.write((db) => forgetForRoom(db, ids));
+    this.#tidy(dropFreed);
+  }
+
+  async compress(): Promise<boolean> {
+    return this.#connection.use(compressSome);
+  }
+
   pin(key: string, run: string, roots: readonly Chunk[], options: SaveOptions = {}): void {
-    this.#connection.use((db) =>
+    this.#adding((db) =>
       writeChunks(db, roots, options, (written) => runs.addPin(db, key, run, written)),
     );
   }
@@ -188,6 +212,7 @@ export class DiskHistory implements History {
   }
 
   close(): void {
+    for (const run of this.#marks.keys()) this.#unmark(run);
     this.#connection.close();
   }
 
@@ -198,12 +223,18 @@ export class DiskHistory implements History {
       heads: this.#connection.read(runs.allHeads),
       modules: this.asyncModules(),
       chunk: (hash) => this.chunk(hash),
+      sharedFile: (chunk) => {
+        const { file } = chunk as TableChunk;
+        return file?.startsWith(`${chunk.hash}.`)
+          ? join(this.directory, CHUNKS, basename(file))
+          : null;
+      },
     };
   }
 
   /** Returns how many checkpoints were new. */
   receive(shipment: Shipment): number {
-    return this.#connection.use((db) => receive(db, shipment));
+    return this.#adding((db) => receive(db, shipment));
   }
 
   /** Unlike `takeNotice`, this leaves the notice for the notebook's user. */
@@ -222,12 +253,17 @@ export class DiskHistory implements History {
 
   /** The run is live until `endRun`, or until this process dies. */
   beginRun(run: string): void {
-    this.#connection.write((db) => runs.setOwner(db, run, process.pid));
+    this.#connection.write((db) => {
+      this.#unmark(run);
+      this.#marks.set(run, markPresent(this.directory, run));
+      runs.setOwner(db, run, process.pid);
+    });
     this.sweep();
   }
 
   endRun(run: string): void {
     this.#connection.write((db) => runs.endRun(db, run));
+    this.#unmark(run);
     this.sweep();
   }
 
@@ -239,24 +275,43 @@ export class DiskHistory implements History {
     this.#tidy(sweep);
   }
 
-  /** Runs `discard` if the history holds nothing and no run uses it, with writers held off meanwhile. */
-  ifUnused(discard: () => void): void {
+  /** Runs `discard` if the history has none of `keeping` and no run uses it, with writers held off meanwhile. */
+  ifUnused(keeping: "checkpoints" | "labels", discard: () => void): void {
     this.#connection.use((db) => {
       db.exec("BEGIN IMMEDIATE");
       try {
+        const kept = keeping === "labels" ? "WHERE label IS NOT NULL" : "";
         if (
-          db.total("checkpoints") > 0 ||
+          db.value(`SELECT 1 FROM checkpoints ${kept} LIMIT 1`) ||
           db.value("SELECT 1 FROM jobs") ||
           runs.liveRuns(db).length > 0
         )
           return;
         // Windows cannot move an open file.
-        if (process.platform === "win32") this.close();
+        if (process.platform === "win32") this.#connection.close();
         discard();
       } finally {
-        this.close();
+        this.#connection.close();
       }
     });
+  }
+
+  /** Runs `work`, which writes chunks. If the disk is short of room, it makes some and runs it again. */
+  #adding<T>(work: (db: Database) => T): T {
+    try {
+      return this.#connection.use(work);
+    } catch (error) {
+      if (!(error instanceof NoRoom) || performance.now() - this.#roomFailed < ROOM_RETRY_MS)
+        throw error;
+      if (this.#makeRoom?.(this.directory, error)) return this.#connection.use(work);
+      this.#roomFailed = performance.now();
+      throw error;
+    }
+  }
+
+  #unmark(run: string): void {
+    this.#marks.get(run)?.();
+    this.#marks.delete(run);
   }
 
   #scrub(): void {

@@ -7,6 +7,7 @@ export const DATABASE = "history.db";
 export const LOCK = "open.lock";
 export const NOTE = "notebook.json";
 export const CHUNKS = "chunks";
+export const LIVE = "live";
 export const DAMAGED = "damaged";
 
 /** What SQLite adds to a database's name for the files that go with it. */

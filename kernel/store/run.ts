@@ -1,8 +1,12 @@
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { Catalog } from "./catalog/catalog";
+import type { RelatedHistory } from "../api";
+import { Catalog, withHistory } from "./catalog/catalog";
+import { type CellText, findRelated } from "./catalog/relatives";
+import { openHistory } from "./catalog/room";
+import type { Shipment } from "./checkpoints/transfer";
 import { attempt } from "./errors";
-import { DiskHistory } from "./history";
+import type { DiskHistory } from "./history";
 import { NOTE } from "./layout";
 import { canonicalPath } from "./catalog/locations";
 import { newId, remove } from "./system";
@@ -42,6 +46,13 @@ export interface Run {
   attach(notebook: string): void;
   /** Moves the run's checkpoints to a history that ends with the run, or back to the notebook's. */
   setPersist(persist: boolean): void;
+  /** The other histories in which these cells ran: where the notebook may have been copied or moved from. */
+  related(cells: readonly CellText[]): RelatedHistory[];
+  /**
+   * Copies in another history, named by its id or its notebook's absolute path. With `run`, only that
+   * run's checkpoints and its head come. Returns how many were new.
+   */
+  adopt(source: string, run?: string): number;
   /** Frees its pins, and deletes its history if that is temporary or empty. Never throws. */
   end(): void;
 }
@@ -52,6 +63,12 @@ export function startRun({ notebook, persist = true, root }: RunOptions): Run {
   // For a session with an empty name, the server gives the kernel's folder as its notebook.
   attempt(() => (path = path && statSync(path).isDirectory() ? null : path));
   return new KernelRun(new Catalog(root), path, persist);
+}
+
+/** A run's checkpoints, and its head, whichever run made that. */
+function shipRun(history: DiskHistory, run: string): Shipment {
+  const head = history.head(run);
+  return history.ship((all) => all.filter((one) => one.run === run || one.id === head));
 }
 
 class KernelRun implements Run {
@@ -69,7 +86,7 @@ class KernelRun implements Run {
     this.#catalog = catalog;
     this.#persist = persist;
     attempt(() => catalog.sweep());
-    this.#current = new DiskHistory(this.#placeFor(notebook, persist));
+    this.#current = openHistory(this.#placeFor(notebook, persist));
     this.history();
   }
 
@@ -108,6 +125,19 @@ class KernelRun implements Run {
       (this.#persist && this.#catalog.noteOf(this.directory)?.notebook) || this.notebook;
     this.#move(notebook, persist, { keepCopy: false });
     this.notebook = notebook;
+  }
+
+  related(cells: readonly CellText[]): RelatedHistory[] {
+    return findRelated(this.#catalog, this.directory, cells);
+  }
+
+  adopt(source: string, run?: string): number {
+    const entry = this.#catalog.entry(source) ?? this.#catalog.find(canonicalPath(source));
+    if (!entry) throw new Error(`${source} has no history on disk.`);
+    this.history();
+    return withHistory(entry.directory, (history) =>
+      this.#current.receive(run === undefined ? history.ship((all) => all) : shipRun(history, run)),
+    );
   }
 
   end(): void {
@@ -154,7 +184,7 @@ class KernelRun implements Run {
   /** Copies before it deletes, so a crash half-way loses nothing. */
   #move(notebook: string | null, persist: boolean, { keepCopy }: { keepCopy: boolean }): void {
     const [source, wasPersistent] = [this.#current, this.#persist];
-    const target = new DiskHistory(this.#placeFor(notebook, persist));
+    const target = openHistory(this.#placeFor(notebook, persist));
     let own: string[] = [];
     // A history that could never be opened has nothing to bring, and must not hold the run back.
     if (this.#listed) {
@@ -172,12 +202,10 @@ class KernelRun implements Run {
     source.close();
   }
 
-  /** Returns the ids of the run's own checkpoints. Its head comes too, whichever run made it. */
+  /** Returns the ids of the run's own checkpoints. */
   #copy(source: DiskHistory, target: DiskHistory): string[] {
     const head = source.head(this.id);
-    const shipment = source.ship((all) =>
-      all.filter(({ id, run }) => run === this.id || id === head),
-    );
+    const shipment = shipRun(source, this.id);
     target.receive({ ...shipment, heads: [] });
     target.setHead(this.id, head);
     for (const [key, hash] of source.pinsOf(this.id)) {

@@ -73,9 +73,24 @@ function isZombie(pid: number): boolean {
   }
 }
 
+/** When a process started, as text that a later one with the same id does not share. Empty except on Linux. */
+export function processStart(pid: number): string {
+  try {
+    const fields = readFileSync(`/proc/${pid}/stat`, "latin1").split(") ").at(-1)!.split(" ");
+    return `${readFileSync("/proc/sys/kernel/random/boot_id", "latin1").trim()} ${fields[19]}`;
+  } catch {
+    return "";
+  }
+}
+
 // A cell may replace `Math.random` with a seeded one, or `Date.now` with a fake clock.
 const { random } = Math;
 const { now } = Date;
+
+/** The milliseconds that have passed since `time`. */
+export function since(time: number): number {
+  return now() - time;
+}
 
 export function timestamp(): string {
   return new Date(now()).toISOString();

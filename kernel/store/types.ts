@@ -109,6 +109,13 @@ export interface SaveOptions {
   onProgress?(bytes: number): void;
 }
 
+export interface EvictOptions {
+  /** The size that the user allows, at or above `maxBytes`. */
+  limit?: number;
+  /** The checkpoints that the run's rewinds started from, oldest first. */
+  departures?: readonly string[];
+}
+
 export interface ListOptions {
   /** Keeps the newest that many. */
   limit?: number;
@@ -153,8 +160,13 @@ export interface History extends HistoryReader {
   label(id: string, name: string | null): void;
   /** Forgets these checkpoints, or all, and frees what nothing else holds. Children get the nearest ancestor left. */
   clear(ids?: readonly string[]): void;
-  /** Forgets the oldest checkpoints that have no label and are no live run's head until the store fits. Returns how many. */
-  evict(maxBytes: number, run: string): number;
+  /**
+   * Forgets checkpoints until the store holds at most `maxBytes`, and returns how many. It thins old
+   * ones out first, and takes none that frees nothing, has a label or is a live run's head.
+   */
+  evict(maxBytes: number, run: string, options?: EvictOptions): number;
+  /** Compresses some chunks that are not yet. Resolves to false once there is no more to do. */
+  compress(): Promise<boolean>;
   /** Keeps chunks stored with no checkpoint, until `unpin(key)` or the end of `run`. Pinning a key again adds to it. */
   pin(key: string, run: string, roots: readonly Chunk[], options?: SaveOptions): void;
   unpin(key: string): void;
@@ -167,7 +179,7 @@ export interface History extends HistoryReader {
   addAsyncModules(urls: readonly string[]): void;
   /** Writes these checkpoints, or all, to one portable file. */
   export(path: string, ids?: readonly string[]): void;
-  /** What the user has yet to be told, once: that a damaged database was set aside. Constant time. */
+  /** What the user has yet to be told, once: that a damaged database was set aside, or that checkpoints went to make room. Constant time. */
   takeNotice(): string | undefined;
 }
 

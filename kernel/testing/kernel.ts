@@ -16,6 +16,8 @@ export interface KernelOptions {
   env?: Record<string, string | undefined>;
   /** The scratch folder of another kernel, to share its notebook and its histories. */
   root?: string;
+  /** A command that starts the kernel, whose own command line follows it. */
+  wrapper?: string[];
 }
 
 interface Started {
@@ -112,7 +114,8 @@ export async function startKernel(options: KernelOptions = {}): Promise<TestKern
   const folder = join(root, FOLDER);
   mkdirSync(folder, { recursive: true });
   const connectionFile = join(root, `kernel-${process.pid}-${count++}.json`);
-  const child = spawn(process.execPath, [KERNEL_SCRIPT, "-f", connectionFile], {
+  const [command, ...args] = [...(options.wrapper ?? []), process.execPath, KERNEL_SCRIPT];
+  const child = spawn(command, [...args, "-f", connectionFile], {
     cwd: folder,
     stdio: ["ignore", "pipe", "pipe"],
     env: {

@@ -116,6 +116,9 @@ export function createMethods(host: MethodsHost): Implementation {
       host.historyChanged();
       return {};
     },
+    "history.related": ({ cells }) => ({ histories: host.storage.related(cells) }),
+    "history.adopt": ({ from, run }) => ({ added: host.storage.adopt(from, run ?? undefined) }),
+    "store.compress": () => host.storage.compress().then(() => ({})),
     "store.stats": () => host.storage.history.stats(),
     ...createJobMethods(() => host.jobs),
     "settings.get": () => host.settings.values,

@@ -129,6 +129,11 @@ export const PARAMS: Record<Method, Shape> = {
   "history.grid": PLACE,
   "history.origin": { name: text, ref: optional(ref) },
   "history.replay": { names: listOf("names", text), dryRun: optional(boolean) },
+  "history.related": {
+    cells: listOf("{ id, code }", (cell) => problemWith({ id: text, code: text }, cell)),
+  },
+  "history.adopt": { from: path, run: optional(text) },
+  "store.compress": {},
   "store.stats": {},
   "jobs.list": {},
   "jobs.log": JOB,

@@ -1,5 +1,6 @@
-import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { filesUnder } from "../../store/testing/fixtures";
 import { startKernel, stopKernels } from "../../testing";
 
 afterEach(stopKernels);
@@ -33,7 +34,53 @@ test("the current checkpoint stays, however small the limit", async () => {
   const kernel = await startKernel();
   await kernel.rpc("settings.set", { maxStoreBytes: 1 });
   expect((await kernel.run("const a = [1]")).stderr).toMatch("over its limit");
-  expect(await kernel.value("TM.vars(1).a")).toEqual([1]);
+  expect((await kernel.run("a")).stderr).toMatch("over its limit");
+  expect(await kernel.value("TM.vars(2).a")).toEqual([1]);
+});
+
+test("a value larger than the limit is left out and named, and costs no checkpoint", async () => {
+  let kernel = await startKernel();
+  await kernel.rpc("settings.set", { maxStoreBytes: 1e6 });
+  await kernel.run("let fitted = [0.5]");
+  await kernel.run("fitted = null");
+  const made = await kernel.run(
+    `const small = [1], box = { big: require("node:crypto").randomBytes(2e6) }, text = "ab".repeat(1e6); box.big`,
+  );
+  expect(made.stderr).toMatch(/box takes 1.9 MiB.*maxStoreBytes[^]*text takes[^]*result takes/);
+  expect((await kernel.run("small.push(box.big.length)")).stderr).toBe("");
+  const { checkpoints, bytes } = await kernel.rpc("store.stats");
+  expect([checkpoints, bytes < 1e5]).toEqual([4, true]);
+  const { inexact } = await kernel.rpc("history.rewind", { ref: 3 });
+  expect(inexact.map(({ name, reason }) => [name, /maxStoreBytes/.test(reason)])).toEqual([
+    ["box", true],
+    ["text", true],
+  ]);
+  expect(await kernel.value("[small, box.big.length, TM.vars(1).fitted]")).toEqual([
+    [1],
+    2e6,
+    [0.5],
+  ]);
+  const { n } = await kernel.run("box.big = 'small again'");
+  expect(await kernel.value(`TM.vars(${n}).box`)).toEqual({ big: "small again" });
+  await kernel.rpc("settings.set", { maxStoreBytes: 1e7 });
+  await kernel.run("0");
+  kernel = await kernel.restart();
+  expect(await kernel.value("(TM.resume(), text.length)")).toBe(2e6);
+});
+
+test("an idle kernel compresses what it saved, and a copy of the notebook can take that in", async () => {
+  const kernel = await startKernel();
+  const path = kernel.write("a.ipynb", "{}");
+  await kernel.run("const ramp = Float64Array.from({ length: 1e5 }, (_, i) => i % 100)");
+  const chunks = join(kernel.histories, readdirSync(kernel.histories)[0], "chunks");
+  const sizeOf = (file) => statSync(file, { throwIfNoEntry: false })?.size ?? 0;
+  await kernel.until(() => filesUnder(chunks).every((file) => sizeOf(file) < 10_000));
+  const env = { JPY_SESSION_NAME: kernel.write("copy.ipynb", "{}") };
+  const copy = await startKernel({ root: kernel.root, env });
+  await expect(copy.rpc("history.adopt", { from: "none.ipynb" })).rejects.toThrow("no history");
+  expect(await copy.rpc("history.adopt", { from: path })).toEqual({ added: 1 });
+  expect(await copy.rpc("store.compress")).toEqual({});
+  expect(await copy.value("(TM.resume(), ramp[99_999])")).toBe(99);
 });
 
 test("with persist off, rewinds work and nothing of the run outlasts it", async () => {

@@ -1,19 +1,18 @@
-import { formatBytes } from "../../api/words";
+import type { RelatedHistory } from "../../api";
 import { messageOf } from "../../channel/messages";
-import { startRun, type History, type Run, type StoredCheckpoint } from "../../store";
+import { type CellText, FILE_THRESHOLD, isHistoryId, startRun } from "../../store";
+import type { History, Run, StoredCheckpoint } from "../../store";
+import { Compressor } from "./compressor";
+import { SizeLimit } from "./size-limit";
 import { notebookOfCell, sessionName } from "./host-notebook";
 import { notebookResolver } from "./notebook-path";
 import type { LiveSettings } from "../settings";
 
-const WARNING_SHARE = 0.8;
-/** Clean-up leaves some room, so that the next cell does not set it off again. */
-const CLEANED_SHARE = 0.9;
-/** A history that is far from its limit is measured this seldom, which keeps quick cells quick. */
-const MEASURE_MS = 1000;
-
 export interface StorageEvents {
   /** Whether a cell or a job is using the history, which must then stay where it is. */
   inUse(): boolean;
+  /** Whether a cell is running or waiting. */
+  isBusy(): boolean;
   /** The run is in another history, or checkpoints have gone. */
   changed(): void;
   warn(text: string): void;
@@ -28,17 +27,20 @@ export class Storage {
   #wantedNotebook: string | undefined;
   #notebookOfCells: string | undefined;
   #persist = true;
-  /** The history's size as last measured, plus what this run has saved since. */
-  #bytes = Infinity;
-  #measured = 0;
+  readonly #limit: SizeLimit;
+  readonly #compressor: Compressor;
   #moveWarning: string | undefined;
-  #fullness: "roomy" | "nearly" | "over" = "roomy";
 
   constructor(settings: LiveSettings, events: StorageEvents) {
     const name = sessionName(process.env);
     this.#run = startRun({ notebook: name ? this.#resolve(name) : null });
     this.#settings = settings;
     this.#events = events;
+    this.#limit = new SizeLimit(this.#run, () => events.changed());
+    this.#compressor = new Compressor(
+      () => this.history,
+      () => events.isBusy(),
+    );
   }
 
   get run(): string {
@@ -103,25 +105,48 @@ export class Storage {
     if (this.directory !== directory || this.notebook !== before) this.#events.changed();
   }
 
-  grew({ bytes, parent }: StoredCheckpoint): void {
-    // With no parent it may be in a history that had to be made anew.
-    this.#bytes += parent === null ? Infinity : bytes;
+  /** The other histories in which these cells ran. */
+  related(cells: readonly CellText[]): RelatedHistory[] {
+    return this.#run.related(cells);
+  }
+
+  /** Copies in another history, or one run of it. `source` is its id or its notebook's path. */
+  adopt(source: string, run?: string): number {
+    const added = this.#run.adopt(isHistoryId(source) ? source : this.#resolve(source), run);
+    this.#compressor.saved(true);
+    this.#events.changed();
+    return added;
+  }
+
+  /** Call it with each checkpoint that is saved or amended. */
+  grew(checkpoint: StoredCheckpoint): void {
+    this.#limit.grew(checkpoint);
+    this.#compressor.saved(checkpoint.bytes >= FILE_THRESHOLD);
+  }
+
+  /** Call it with each new checkpoint, and with null after a rewind. */
+  headMoved(added: StoredCheckpoint | null): void {
+    if (!added) this.#limit.rewound(this.head());
+    else if (!added.job) this.#limit.advanced(added.id);
   }
 
   /** Holds the history to `maxStoreBytes`. Call it after each save. Returns what the user should hear. */
   enforceLimit(): string[] {
-    const limit = this.#settings.values.maxStoreBytes;
-    const fresh = performance.now() - this.#measured < MEASURE_MS;
-    if (fresh && this.#bytes < (limit * WARNING_SHARE) / 2) return [];
     try {
-      return this.#enforceLimit(this.history, limit);
+      return this.#limit.enforce(this.#settings.values.maxStoreBytes);
     } catch {
       // The save that meets the same fault reports it.
       return [];
     }
   }
 
+  /** Resolves once every chunk that can be is compressed. */
+  compress(): Promise<void> {
+    return this.#compressor.finish();
+  }
+
   end(): void {
+    this.#compressor.stop();
     this.settle();
     this.#run.end();
   }
@@ -129,37 +154,5 @@ export class Storage {
   #setPersist(persist: boolean): void {
     this.#run.setPersist(persist);
     this.#persist = persist;
-  }
-
-  #enforceLimit(history: History, limit: number): string[] {
-    const notice = history.takeNotice();
-    const notices = notice === undefined ? [] : [notice];
-    let bytes = history.bytes();
-    const forgotten = bytes > limit ? history.evict(limit * CLEANED_SHARE, this.run) : 0;
-    if (forgotten > 0) {
-      bytes = history.bytes();
-      const what = forgotten === 1 ? "checkpoint was" : `${forgotten} checkpoints were`;
-      notices.push(
-        `The history reached its limit of ${formatBytes(limit)} (maxStoreBytes), so the oldest ${what} ` +
-          "forgotten. TM.label(ref, name) keeps one.",
-      );
-      this.#events.changed();
-    }
-    [this.#bytes, this.#measured] = [bytes, performance.now()];
-    const before = this.#fullness;
-    this.#fullness = bytes > limit ? "over" : bytes >= limit * WARNING_SHARE ? "nearly" : "roomy";
-    const usage = `The history holds ${formatBytes(bytes)}`;
-    if (this.#fullness === "over" && before !== "over") {
-      notices.push(
-        `${usage}, over its limit of ${formatBytes(limit)} (maxStoreBytes). ` +
-          "What is left is current, labelled or in use by a job, and stays.",
-      );
-    } else if (this.#fullness === "nearly" && before === "roomy" && forgotten === 0) {
-      notices.push(
-        `${usage}, over 80% of its limit of ${formatBytes(limit)} (maxStoreBytes). At the limit the oldest ` +
-          "unlabelled checkpoints go. TM.clearPast and TM.dontSave make room.",
-      );
-    }
-    return notices;
   }
 }

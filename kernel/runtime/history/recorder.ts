@@ -5,6 +5,7 @@ import { type Key, State, Stopped, workClock } from "../../snapshot";
 import {
   type CellFacts,
   DamagedError,
+  isDiskFull,
   leafChunk,
   type NewCheckpoint,
   SAVING_OFF,
@@ -61,6 +62,8 @@ export class Recorder {
   #partway: string | undefined;
   /** The automatic part-way checkpoint, which the next checkpoint of any kind replaces. */
   #automatic: string | undefined;
+  /** Where a rewind left the run, while the disk has had no room to record that. */
+  #unrecorded: { id: string | null } | undefined;
   #failure: string | undefined;
   readonly #hinted = new Set<Key>();
   readonly #host: MachineHost;
@@ -166,7 +169,17 @@ export class Recorder {
 
   /** Makes the run stand on this checkpoint, as a rewind does. */
   moveHead(id: string | null): void {
-    this.#host.history().setHead(this.#host.run, id);
+    try {
+      this.#host.history().setHead(this.#host.run, id);
+      this.#unrecorded = undefined;
+    } catch (error) {
+      if (!isDiskFull(error)) throw error;
+      this.#unrecorded = { id };
+      this.#host.warn(
+        "The disk has no room to record this rewind. Until the next checkpoint is saved, the " +
+          "history shows the run where it stood before, and a crash goes back there.",
+      );
+    }
     this.#partway = undefined;
     if (id === this.#automatic) this.#automatic = undefined;
   }
@@ -174,7 +187,7 @@ export class Recorder {
   /** The checkpoint that the run stands on. The kernel process may have moved or forgotten it. */
   currentHead(): { id: string | null; state: State } {
     const history = this.#host.history();
-    const id = history.head(this.#host.run);
+    const id = this.#unrecorded ? this.#unrecorded.id : history.head(this.#host.run);
     if (id === this.#head.id || id === this.#partway) return this.#head;
     let state = State.empty;
     try {
@@ -211,6 +224,7 @@ export class Recorder {
   ): StoredCheckpoint {
     const host = this.#host;
     const tracker = this.#tracker;
+    tracker.oversized.setLimit(host.settings().maxStoreBytes);
     const capture = (): State => {
       const state = tracker.capture({ pulse: progress.pulse, extras });
       tracker.heap.expose(RESULT);
@@ -244,7 +258,8 @@ export class Recorder {
     });
     this.settled = tracker.state;
     this.#head = { id: saved.id, state: tracker.state };
-    this.#partway = this.#automatic = undefined;
+    this.#partway = this.#automatic = this.#unrecorded = undefined;
+    for (const warning of tracker.oversized.takeWarnings()) host.warn(warning);
     host.historyChanged(saved);
     // Another checkpoint may have gone, or lost its label to this one.
     if (details.label || supersedes.length > 0) host.historyChanged();

@@ -1,4 +1,5 @@
 import type { Inexact, Ref, RewindOptions, Rewound } from "../../api";
+import { messageOf } from "../../channel/messages";
 import { startOf } from "../../origins";
 import {
   endToResume,
@@ -8,6 +9,7 @@ import {
   Restore,
   type RestoreOptions,
   State,
+  Stopped,
 } from "../../snapshot";
 import {
   DamagedError,
@@ -22,6 +24,7 @@ import { type ProgressReporter, restoring } from "./progress";
 import { hasChanges, type Recorder } from "./recorder";
 import { type Salvage, salvage } from "./recovery/salvage";
 import { explain } from "./inexact";
+import { TOO_LARGE } from "../tracking/oversized";
 import { RESULT, type Tracker } from "../tracking/tracker";
 import type { MachineHost } from "./types";
 
@@ -146,7 +149,16 @@ export class Rewinder {
     const now = this.#tracker.capture(progress);
     if (!this.#host.settings().saving || !hasChanges(now.changesFrom(this.#recorder.settled)))
       return now;
-    this.#recorder.saveBetween("// Changes made before a rewind", progress);
+    try {
+      this.#recorder.saveBetween("// Changes made before a rewind", progress);
+    } catch (cause) {
+      if (cause instanceof Stopped) throw cause;
+      throw new Error(
+        `No variable has changed, because the present ones could not be saved first. ${messageOf(cause)} ` +
+          "To go on without saving them, run TM.saving(false) and try again.",
+        { cause },
+      );
+    }
     return this.#tracker.state;
   }
 
@@ -304,9 +316,11 @@ export class Rewinder {
     return isHeld && !reason && !target.omissions.omitted.some(([omitted]) => omitted === name);
   }
 
-  /** A variable that was left out then is no surprise while it is left out still. */
+  /** A variable that the user left out then is no surprise while it is left out still. */
   #allFlaws(flaws: ReadonlyMap<Key, string>, target: State, now: State): Map<string, string> {
-    const still = new Set(now.omissions.omitted.map(([name]) => name));
+    const still = new Set(
+      now.omissions.omitted.filter(([, reason]) => reason !== TOO_LARGE).map(([name]) => name),
+    );
     const named = [...flaws].filter(
       (pair): pair is [string, string] => typeof pair[0] === "string",
     );

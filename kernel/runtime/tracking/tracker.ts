@@ -13,6 +13,7 @@ import {
 import { Activity } from "./activity";
 import { Exclusions } from "./exclusions";
 import { HostGlobals, wordsOf } from "./host-globals";
+import { Oversized, TOO_LARGE } from "./oversized";
 import { Variables } from "./variables";
 import { WriteLog } from "./write-log";
 
@@ -35,6 +36,7 @@ export class Tracker {
   readonly hostGlobals = new HostGlobals();
   readonly variables = new Variables(this.hostGlobals);
   readonly exclusions = new Exclusions();
+  readonly oversized = new Oversized();
   readonly writes = new WriteLog(this.heap);
   readonly activity = new Activity((callback) => this.#admit(callback));
   /** Whether a cell is running, whose checkpoint is still to come. */
@@ -69,7 +71,22 @@ export class Tracker {
     }
   }
 
-  capture({ pulse, extras, lift }: TrackOptions): State {
+  capture(options: TrackOptions): State {
+    const { heap, oversized, variables } = this;
+    oversized.review((name) => {
+      const value = variables.peek(name)?.value;
+      return !oversized.has(name, value) || (isObject(value) && !variables.isUntouched(name));
+    });
+    const state = this.#capture(options);
+    const found = options.lift ? [] : oversized.findIn(heap);
+    if (found.length === 0) return state;
+    // Pages are shared, so the other values must be laid out again without these.
+    for (const key of found) heap.expose(key);
+    this.activity.note();
+    return this.#capture(options);
+  }
+
+  #capture({ pulse, extras, lift }: TrackOptions): State {
     const { heap, variables, exclusions, activity, writes } = this;
     if (variables.areAside) throw new Error("The variables cannot be saved during a replay.");
     const { values, accessors } = variables.read();
@@ -90,14 +107,18 @@ export class Tracker {
       const value = read === UNLOADED ? heap.roots.get(name)?.live : read;
       const isLoose = isObject(value) && !variables.isUntouched(name);
       busy ||= isLoose;
-      if (lift?.(name) || !exclusions.covers(name, value)) held.set(name, value);
+      const reason = exclusions.covers(name, value)
+        ? LEFT_OUT
+        : this.oversized.has(name, value) && TOO_LARGE;
+      if (!reason || lift?.(name)) held.set(name, value);
       else {
-        omitted.push([name, LEFT_OUT]);
+        omitted.push([name, reason]);
         // What is not followed may hold objects that are.
         if (isLoose) activity.note();
       }
     }
-    for (const [key, value] of extras ?? []) held.set(key, value);
+    for (const [key, value] of extras ?? [])
+      if (!this.oversized.has(key, value)) held.set(key, value);
     // Code with no object of a variable in hand cannot have hung one on a built-in.
     if (this.#tampered !== false) activity.note();
     const changed = this.#mayProve && !activity.hasRun ? writes.changedPages(used) : undefined;

@@ -1,11 +1,12 @@
-import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { attempt, explain } from "../errors";
 import { hashChunk } from "../chunks/hash";
 import { DiskHistory } from "../history";
-import { DAMAGED, NOTE } from "../layout";
+import { DAMAGED, DATABASE, NOTE } from "../layout";
 import { historiesRoot, ownPath, pathWithin } from "./locations";
-import { isAlive, makePrivateFolder, namesIn, newId, PRIVATE_FILE, remove } from "../system";
+import { makePrivateFolder, namesIn, newId, PRIVATE_FILE, remove, since } from "../system";
+import { isAbandoned } from "./temporary";
 
 /** Whose history a directory is. Each directory holds its own note, and there is no other index. */
 export interface Note {
@@ -25,6 +26,9 @@ const SUFFIX = ".history";
 const ID = /^h[0-9a-z]{10}$/;
 const TEMPORARY = /^temporary-(\d+)-[0-9a-z]{10}\.history$/;
 
+/** How long a history with no notebook is kept after it was last written. */
+const EXPIRY_MS = 7 * 24 * 3600 * 1000;
+
 function readNote(directory: string): Note | undefined {
   try {
     const { notebook, orphaned } = JSON.parse(readFileSync(join(directory, NOTE), "utf8")) as Note;
@@ -33,6 +37,11 @@ function readNote(directory: string): Note | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** Whether a name has the form of a history's id. */
+export function isHistoryId(name: string): boolean {
+  return ID.test(name);
 }
 
 /** Which history belongs to which notebook. Call `initHashing` first. */
@@ -126,20 +135,30 @@ export class Catalog {
 
   /** Deletes a history that holds nothing and that no kernel uses. */
   removeIfUnused(history: DiskHistory): void {
-    const { directory } = history;
-    if (!existsSync(directory) || existsSync(join(directory, DAMAGED))) return;
-    // One rename takes it all away, and what a crash leaves under the new name gets swept.
-    const doomed = this.temporaryDirectory();
-    history.ifUnused(() => renameSync(directory, doomed));
-    remove(doomed);
+    if (!existsSync(join(history.directory, DAMAGED))) this.#removeUnless(history, "checkpoints");
   }
 
-  /** Deletes the temporary histories of kernels that died. */
+  /** Deletes the temporary histories of kernels that died, and the expired ones with no notebook. */
   sweep(): void {
     for (const name of namesIn(this.root)) {
-      const pid = TEMPORARY.exec(name)?.[1];
-      if (pid && !isAlive(+pid)) attempt(() => remove(join(this.root, name)));
+      const [directory, pid] = [join(this.root, name), TEMPORARY.exec(name)?.[1]];
+      if (pid) attempt(() => isAbandoned(directory, +pid) && remove(directory));
     }
+    // An entry with an unreadable note also has no notebook, but it may be a notebook's all the same.
+    for (const { directory, notebook } of this.entries()) {
+      if (notebook !== null || readNote(directory)?.notebook !== null) continue;
+      if (since(lastWritten(directory)) < EXPIRY_MS) continue;
+      attempt(() => withHistory(directory, (history) => this.#removeUnless(history, "labels")));
+    }
+  }
+
+  #removeUnless(history: DiskHistory, keeping: "checkpoints" | "labels"): void {
+    const { directory } = history;
+    if (!existsSync(directory)) return;
+    // One rename takes it all away, and what a crash leaves under the new name gets swept.
+    const doomed = this.temporaryDirectory();
+    history.ifUnused(keeping, () => renameSync(directory, doomed));
+    remove(doomed);
   }
 
   #directoryOf(id: string): string {
@@ -154,6 +173,19 @@ export class Catalog {
       return within === undefined ? [] : [[entry, within]];
     });
   }
+}
+
+/** When a history was last changed, in milliseconds since 1970. Zero if that cannot be told. */
+export function lastWritten(directory: string): number {
+  let time = 0;
+  for (const name of [NOTE, DATABASE, `${DATABASE}-wal`]) {
+    attempt(() => {
+      const { size, mtimeMs } = statSync(join(directory, name));
+      // A reader makes an empty log.
+      if (size > 0) time = Math.max(time, mtimeMs);
+    });
+  }
+  return time;
 }
 
 export function withHistory<T>(directory: string, work: (history: DiskHistory) => T): T {

@@ -4,7 +4,8 @@ import { Catalog, type Entry, withHistory } from "./catalog";
 import { type Shipment, subset } from "../checkpoints/transfer";
 import { attempt } from "../errors";
 import { canonicalPath } from "./locations";
-import { makePrivateFolder } from "../system";
+import { noteOwner } from "./temporary";
+import { makePrivateFolder, newId } from "../system";
 import type { StoredCheckpoint } from "../types";
 
 /** Whole histories, for the command line and the server. Kernels may be using them meanwhile. */
@@ -40,6 +41,7 @@ export class Histories extends Catalog {
   scratchFolder(pid: number): string {
     const folder = this.temporaryDirectory(pid);
     makePrivateFolder(folder);
+    noteOwner(folder, pid);
     return folder;
   }
 
@@ -62,6 +64,16 @@ export class Histories extends Catalog {
     });
   }
 
+  /** Adds all of a history's checkpoints to a notebook's, all or none. Returns how many were new. */
+  attach({ directory }: Entry, notebook: string): number {
+    return withHistory(directory, (history) =>
+      this.#receive(
+        history.ship((all) => all),
+        notebook,
+      ),
+    );
+  }
+
   /** Forgets every checkpoint. The directory goes too, unless a kernel is using it. */
   delete({ directory }: Entry): void {
     withHistory(directory, (history) => {
@@ -72,14 +84,15 @@ export class Histories extends Catalog {
 
   #receive(shipment: Shipment, notebook: string): number {
     const owner = canonicalPath(notebook);
+    const run = `import-${newId()}`;
     return withHistory(this.directoryFor(owner), (history) => {
       try {
         // As a run, the import keeps others from taking the history for empty and removing it.
-        history.beginRun(`import-${process.pid}`);
+        history.beginRun(run);
         this.assign(history.directory, owner);
         return history.receive(shipment);
       } finally {
-        attempt(() => history.endRun(`import-${process.pid}`));
+        attempt(() => history.endRun(run));
         attempt(() => this.removeIfUnused(history));
       }
     });

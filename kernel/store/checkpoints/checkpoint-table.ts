@@ -67,6 +67,11 @@ export function* newestFirst(db: Database, before?: string): Generator<StoredChe
   }
 }
 
+/** Every checkpoint by its place in the order, oldest first. */
+export function checkpointsBySeq(db: Database): Map<number, StoredCheckpoint> {
+  return new Map(db.rows<Row>(`${SELECT} ORDER BY seq`).map((row) => [row[0], decode(row)]));
+}
+
 /** Adds a row that holds `roots`. Returns it as stored: a parent that is gone becomes null. */
 export function insertCheckpoint(
   db: Database,

@@ -100,16 +100,15 @@ export function forgetOnRequest(db: Database, ids: readonly string[] | undefined
   if (!ids) db.run("DELETE FROM modules WHERE NOT EXISTS (SELECT 1 FROM pins)");
 }
 
-export function forgetOldest(db: Database, maxBytes: number, run: string): number {
-  const heads = new Set([run, ...liveRuns(db)].map((live) => headOf(db, live)));
-  const unlabelled = db.column<string>(
-    "SELECT id FROM checkpoints WHERE label IS NULL ORDER BY seq",
+/** Forgets those of these checkpoints that still have no label and are no live run's head, and leaves a notice. */
+export function forgetForRoom(db: Database, ids: readonly string[]): void {
+  const heads = liveRuns(db).map((run) => headOf(db, run));
+  const mayGo = (id: string): boolean =>
+    checkpointById(db, id)?.label === null && !heads.includes(id);
+  if (forget(db, ids.filter(mayGo)) === 0) return;
+  db.run(
+    "UPDATE totals SET notice = coalesce(notice, ?)",
+    "The disk was nearly full, so older checkpoints of this notebook were forgotten. " +
+      "TM.label(ref, name) keeps one.",
   );
-  function* untilItFits(): Generator<string> {
-    for (const id of unlabelled) {
-      if (db.total("bytes") <= maxBytes) return;
-      if (!heads.has(id)) yield id;
-    }
-  }
-  return forget(db, untilItFits());
 }

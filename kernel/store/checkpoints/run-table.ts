@@ -1,8 +1,9 @@
+import { dirname } from "node:path";
 import { checkpointById, checkpointWhere, seqOf } from "./checkpoint-table";
 import { release, retain } from "../chunks/chunk-table";
 import type { Written } from "../chunks/chunk-writer";
 import type { Database } from "../sqlite/database";
-import { isAlive } from "../system";
+import { hasMark, isPresent } from "../sqlite/presence";
 import type { StoredCheckpoint } from "../types";
 
 /** Records the process whose death ends the run. Null ends it now. */
@@ -32,8 +33,13 @@ export function allHeads(db: Database): [run: string, head: string][] {
 export function liveRuns(db: Database): string[] {
   return db
     .rows<[string, number]>("SELECT id, pid FROM runs WHERE pid IS NOT NULL")
-    .filter(([, pid]) => isAlive(pid))
+    .filter(([run, pid]) => isPresent(dirname(db.path), run, pid))
     .map(([run]) => run);
+}
+
+/** Whether a kernel that writes format version 1 may be using the history. */
+export function hasOlderKernel(db: Database): boolean {
+  return liveRuns(db).some((run) => !hasMark(dirname(db.path), run));
 }
 
 /** Where each other run stands, the one that saved last first. A run whose head was forgotten stands at its newest checkpoint that is left. */

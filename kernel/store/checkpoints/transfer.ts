@@ -14,6 +14,7 @@ export interface Shipment {
   heads: [run: string, head: string][];
   modules: string[];
   chunk(hash: Hash): Chunk;
+  sharedFile?: WriteOptions["sharedFile"];
 }
 
 /** The checkpoints with these ids, each with the nearest ancestor among them as its parent. */
@@ -47,7 +48,7 @@ export function receive(db: Database, shipment: Shipment, options: WriteOptions 
   const roots = wanted.flatMap((checkpoint) =>
     rootsOf(checkpoint).map((hash) => shipment.chunk(hash)),
   );
-  return writeChunks(db, roots, options, () => {
+  return writeChunks(db, roots, { sharedFile: shipment.sharedFile, ...options }, () => {
     const added = wanted.filter(isNew);
     for (const checkpoint of added) {
       const taken = db.value("SELECT 1 FROM checkpoints WHERE label = ?", checkpoint.label);

@@ -1,4 +1,5 @@
 import { closeSync, fstatSync, openSync } from "node:fs";
+import { zstdDecompressSync } from "node:zlib";
 import { type Database, parseColumn } from "../sqlite/database";
 import { CorruptDatabase, missingChunk, systemCode } from "../errors";
 import { hashChunk } from "./hash";
@@ -24,12 +25,29 @@ export function locate(db: Database, hash: Hash): Located | undefined {
   );
 }
 
+/** Undefined if the frame is damaged. The result has memory of its own, as callers expect. */
+function decompress(frame: Buffer, size: number): Buffer | undefined {
+  try {
+    // With one byte to spare, all of the output lands in the first buffer.
+    const bytes = zstdDecompressSync(frame, { maxOutputLength: size, chunkSize: size + 1 });
+    const own = Buffer.allocUnsafeSlow(bytes.length);
+    bytes.copy(own);
+    return own;
+  } catch (error) {
+    if (/^ZSTD_|^Z_|TOO_LARGE/.test(systemCode(error) ?? "")) return undefined;
+    throw error;
+  }
+}
+
+/** A file that is shorter than its chunk is compressed. */
 function readFile(path: string, size: number): Buffer | undefined {
   let fd: number | undefined;
   try {
     fd = openSync(path, "r");
-    if (fstatSync(fd).size !== size) return undefined;
-    return readAt(fd, 0, size);
+    const stored = fstatSync(fd).size;
+    if (stored > size) return undefined;
+    const bytes = readAt(fd, 0, stored);
+    return stored === size ? bytes : decompress(bytes, size);
   } catch (error) {
     if (["ENOENT", "EIO"].includes(systemCode(error) ?? "")) return undefined;
     throw error;
@@ -71,6 +89,7 @@ export function release(db: Database, ids: readonly number[]): void {
       ) ?? [];
     db.run("DELETE FROM chunks WHERE id = ?", id);
     db.run("DELETE FROM summaries WHERE id = ?", id);
+    if (file) db.run("DELETE FROM uncompressed WHERE id = ?", id);
     if (file) discardFile(db, file);
     for (const child of parseColumn<number[]>(children)) pending.push(child);
     freed = (freed ?? 0) + size;

@@ -1,13 +1,15 @@
-import { unlinkSync, writeFileSync } from "node:fs";
+import { linkSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
 import { ensureChunkFolder, reassess } from "./chunk-damage";
 import { discardFile, idOf, retain } from "./chunk-table";
 import { walk } from "./chunk";
 import type { Database } from "../sqlite/database";
 import { attempt, DamagedError } from "../errors";
-import { chunkPath } from "../layout";
+import { checkReserve } from "../space/reserve";
+import { Staging } from "./staging";
 import { raiseVersion } from "../sqlite/migration";
 import { Health } from "../sqlite/schema";
-import { newId, PRIVATE_FILE } from "../system";
+import { PRIVATE_FILE } from "../system";
 import type { Chunk, Hash, SaveOptions } from "../types";
 
 /** From this size up, a file costs less than SQLite, which writes everything twice. */
@@ -44,14 +46,15 @@ export interface Written {
 export interface WriteOptions extends SaveOptions {
   /** Names a file in this history that holds the chunk already. */
   existingFile?(chunk: Chunk): string | null;
+  /** The path of a file in another history that holds the chunk, to share through a hard link. */
+  sharedFile?(chunk: Chunk): string | null;
 }
 
 /**
  * Stores whatever is missing under `roots`, and runs `commit` in the same transaction.
  *
  * Large chunks go to files before the write lock is taken, so other writers wait only for the
- * rows. Each file's name carries this write's token: no other process makes or deletes that name,
- * until this one dies.
+ * rows. It throws `NoRoom` rather than fill the disk.
  */
 export function writeChunks<T>(
   db: Database,
@@ -61,26 +64,27 @@ export function writeChunks<T>(
 ): T {
   raiseVersion(db);
   ensureChunkFolder(db);
-  const writer = new Writer(db, roots, options);
+  const staging = new Staging(db);
   try {
-    return writer.write(commit);
+    return new Writer(db, staging, roots, options).write(commit);
   } catch (error) {
-    writer.abort();
+    staging.discard();
     throw error;
+  } finally {
+    staging.close();
   }
 }
 
 class Writer {
-  #token: string | undefined;
-  /** Files that are written and that no row refers to yet. */
-  readonly #staged = new Map<Hash, string>();
+  readonly #staging: Staging;
   #progress = 0;
   #reported = 0;
   readonly #db: Database;
   readonly #roots: readonly Chunk[];
   readonly #options: WriteOptions;
 
-  constructor(db: Database, roots: readonly Chunk[], options: WriteOptions) {
+  constructor(db: Database, staging: Staging, roots: readonly Chunk[], options: WriteOptions) {
+    this.#staging = staging;
     this.#db = db;
     this.#roots = roots;
     this.#options = options;
@@ -93,22 +97,17 @@ class Writer {
     for (let round = 0; ; round++) {
       if (plan) this.#stage(plan);
       const done = db.write(() => {
-        this.#checkToken();
-        if (!plan || db.total("epoch") !== plan.epoch) plan = this.#plan();
+        if (this.#staging.wasSwept) this.#staging.discard();
+        if (!plan || db.total("epoch") !== plan.epoch) {
+          plan = this.#plan();
+          this.#checkRoom(plan);
+        }
         if (round <= POLITE_ROUNDS && plan.steps.some((step) => this.#needsFile(step))) return;
         this.#stage(plan);
         return { result: commit(this.#insert(plan)) };
       });
       if (done) return done.result;
     }
-  }
-
-  abort(): void {
-    if (this.#token === undefined) return;
-    const db = this.#db;
-    const token = this.#token;
-    for (const file of this.#staged.values()) attempt(() => unlinkSync(chunkPath(db, file)));
-    attempt(() => db.run("DELETE FROM writers WHERE token = ?", token));
   }
 
   #plan(): Plan {
@@ -133,8 +132,17 @@ class Writer {
     return plan;
   }
 
+  #checkRoom({ steps }: Plan): void {
+    // A repair must be able to use the reserve, or the history could not be opened to clear it.
+    if (this.#options.existingFile) return;
+    const isNew = ({ chunk }: Step): boolean =>
+      !this.#fileOf(chunk) && !this.#options.sharedFile?.(chunk);
+    const bytes = steps.filter(isNew).reduce((sum, { chunk }) => sum + chunk.size, 0);
+    checkReserve(dirname(this.#db.path), bytes);
+  }
+
   #fileOf(chunk: Chunk): string | null {
-    return this.#staged.get(chunk.hash) ?? this.#options.existingFile?.(chunk) ?? null;
+    return this.#staging.files.get(chunk.hash) ?? this.#options.existingFile?.(chunk) ?? null;
   }
 
   #needsFile({ chunk, health }: Step): boolean {
@@ -145,28 +153,12 @@ class Writer {
     for (const step of plan.steps) {
       if (!this.#needsFile(step)) continue;
       const { chunk } = step;
-      this.#token ??= this.#register();
-      const file = `${chunk.hash}.${this.#token}`;
-      this.#staged.set(chunk.hash, file);
-      writeFileSync(chunkPath(this.#db, file), chunk.bytes(), { mode: PRIVATE_FILE });
+      const [path, shared] = [this.#staging.add(chunk.hash), this.#options.sharedFile?.(chunk)];
+      if (!shared || !attempt(() => linkSync(shared, path))) {
+        writeFileSync(path, chunk.bytes(), { mode: PRIVATE_FILE });
+      }
       this.#advance(chunk.size);
     }
-  }
-
-  /** Tells a later sweep whose files to delete, should this process die. */
-  #register(): string {
-    const token = newId();
-    this.#db.run("INSERT INTO writers VALUES (?, ?)", token, process.pid);
-    return token;
-  }
-
-  /** A sweep from another process namespace may have taken this writer for dead. */
-  #checkToken(): void {
-    if (!this.#token || this.#db.value("SELECT 1 FROM writers WHERE token = ?", this.#token))
-      return;
-    this.abort();
-    this.#staged.clear();
-    this.#token = undefined;
   }
 
   #insert({ ids, steps, promoted }: Plan): Written {
@@ -174,7 +166,7 @@ class Writer {
     const idsOf = (chunks: readonly Chunk[]): number[] => [
       ...new Set(chunks.map((chunk) => ids.get(chunk.hash) as number)),
     ];
-    const unused = new Map(this.#staged);
+    const unused = new Map(this.#staging.files);
     let bytes = 0;
     for (const step of steps) {
       const { chunk } = step;
@@ -193,6 +185,7 @@ class Writer {
       const children = idsOf(step.children);
       const sql = "INSERT INTO contents VALUES (?, ?, ?, ?)";
       db.run(sql, id, JSON.stringify(children), ...this.#contentOf(chunk));
+      if (this.#fileOf(chunk)) db.run("INSERT OR IGNORE INTO uncompressed VALUES (?)", id);
       retain(db, children);
       if (chunk.value) this.#summarize(id, chunk);
       unused.delete(chunk.hash);
@@ -203,7 +196,7 @@ class Writer {
       for (const { chunk } of steps) reassess(db, ids.get(chunk.hash) as number);
     }
     for (const file of unused.values()) discardFile(db, file);
-    if (this.#token) db.run("DELETE FROM writers WHERE token = ?", this.#token);
+    this.#staging.commit();
     if (bytes > 0) db.run("UPDATE totals SET bytes = bytes + ?", bytes);
     return { roots: idsOf(this.#roots), bytes };
   }

@@ -1,8 +1,10 @@
+import { dirname } from "node:path";
 import { discardFile } from "./chunk-table";
 import type { Database } from "../sqlite/database";
 import { chunkPath } from "../layout";
 import { endRun } from "../checkpoints/run-table";
-import { isAlive, namesIn, remove } from "../system";
+import { isPresent, marksIn, removeMark } from "../sqlite/presence";
+import { namesIn, remove } from "../system";
 
 /** Writers wait while the log is being emptied, so it does not wait long for readers. */
 const READER_WAIT_MS = 2000;
@@ -61,8 +63,13 @@ export function dropFreed(db: Database): void {
 
 /** Finishes what dead processes left: their runs, their pins, their files and their clears. */
 export function sweep(db: Database): void {
+  const directory = dirname(db.path);
+  // A mark goes only after its row, which would otherwise be judged by its process id.
+  const stale = marksIn(directory).filter((id) => !isPresent(directory, id, null));
   const dead = (sql: string): string[] =>
-    db.rows<[string, number]>(sql).flatMap(([id, pid]) => (isAlive(pid) ? [] : [id]));
+    db
+      .rows<[string, number]>(sql)
+      .flatMap(([id, pid]) => (isPresent(directory, id, pid) ? [] : [id]));
   const deadRuns = (): string[] => dead("SELECT id, pid FROM runs WHERE pid IS NOT NULL");
   const deadWriters = (): string[] => dead("SELECT token, pid FROM writers");
   if (deadRuns().length + deadWriters().length > 0) {
@@ -76,5 +83,6 @@ export function sweep(db: Database): void {
       }
     });
   }
+  for (const id of stale) removeMark(directory, id);
   scrub(db);
 }

@@ -1,7 +1,15 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { type Database, Moved } from "./database";
-import { CorruptDatabase, explain, isCorruption, SQLITE, sqliteCode, systemCode } from "../errors";
+import {
+  CorruptDatabase,
+  explain,
+  isCorruption,
+  NoLocks,
+  SQLITE,
+  sqliteCode,
+  systemCode,
+} from "../errors";
 import { CHUNKS, DATABASE } from "../layout";
 import { openDatabase, openFrozen, removeDatabase, withOpenLock } from "./open";
 import { finishSalvage, salvage } from "./salvage";
@@ -12,6 +20,8 @@ const MAX_TRIES = 3;
 /** A history's database that outlasts faults: it reopens, recreates and repairs itself as needed. */
 export class Connection {
   #db: Database | undefined;
+  /** Once the file system is known to have no locks, it is not tried again. */
+  #noLocks: NoLocks | undefined;
   readonly #path: string;
 
   constructor(readonly directory: string) {
@@ -20,6 +30,7 @@ export class Connection {
 
   /** Runs `work`, and runs it again if the database turns out to be gone or damaged. */
   use<T>(work: (db: Database) => T): T {
+    if (this.#noLocks) throw this.#noLocks;
     for (let tries = 1; ; tries++) {
       let identity: bigint | undefined;
       try {
@@ -29,6 +40,7 @@ export class Connection {
         if (this.#db?.migrationFailure) this.close();
         return work((this.#db ??= this.#open()));
       } catch (error) {
+        if (error instanceof NoLocks) this.#noLocks = error;
         if (tries === MAX_TRIES || !this.#recover(error, identity)) throw this.#explain(error);
       }
     }

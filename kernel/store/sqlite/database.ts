@@ -110,6 +110,10 @@ export class Database {
     }
   }
 
+  get isOpen(): boolean {
+    return this.#connection.isOpen;
+  }
+
   get inTransaction(): boolean {
     return this.#connection.isTransaction;
   }

@@ -1,22 +1,21 @@
 import { join } from "node:path";
 import { Database } from "./database";
 import { CorruptDatabase, isUnwritable, newerFormat, SQLITE, sqliteCode } from "../errors";
+import { takeLock } from "./locks";
 import { addTables } from "./migration";
 import { DATABASE, LOCK, SIDE_FILES } from "../layout";
 import { APPLICATION_ID, FORMAT_VERSION, PAGE_SIZE, SCHEMA } from "./schema";
 import { remove, sizeOf } from "../system";
 
 /**
- * Keeps other processes from opening, creating or replacing the database meanwhile. The lock is an
- * empty SQLite file, since that is the one portable lock that dies with its process. A folder that
- * cannot be written needs none.
+ * Keeps other processes from opening, creating or replacing the database meanwhile. A folder that
+ * cannot be written needs no lock.
  */
 export function withOpenLock<T>(directory: string, work: () => T): T {
   let lock: Database | undefined;
   try {
     try {
-      lock = new Database(join(directory, LOCK));
-      lock.exec("PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE");
+      lock = takeLock(join(directory, LOCK));
     } catch (error) {
       if (!isUnwritable(error) && sqliteCode(error) !== SQLITE.alien) throw error;
     }
