@@ -21,6 +21,7 @@ import { Machines } from "./model/machines";
 import { Selection } from "./model/selection";
 import { adoptCards } from "./notebook/cards";
 import { preferVega } from "./notebook/charts";
+import { Inheritance } from "./notebook/inherit";
 import { markNotebook } from "./notebook/marks";
 import { reportFailure } from "./notebook/notices";
 import { announceJobs, offerResume } from "./notebook/offers";
@@ -74,10 +75,12 @@ async function activate(
   const trans = (translator ?? nullTranslator).load("jupyter_timemachine");
   const preferences = await loadPreferences(settings, PLUGIN_ID);
   const histories = new StoredHistories(serviceManager.serverSettings);
+  const inheritance = new Inheritance(serviceManager.contents, trans);
 
   const machines = new Machines(tracker, (context) => {
     const machine = new Machine(context, serviceManager, preferences, trans);
     offerResume(machine, preferences, trans);
+    inheritance.watch(machine);
     announceJobs(machine, trans);
     adoptCards(machine);
     sendLayouts(machine);
