@@ -201,6 +201,7 @@ test("it works in Jupyter Notebook", async ({ lab, server }) => {
   expect(await lab.value("x")).toBe(1);
 
   await lab.sidebar.button("Look inside the variables").click();
-  await expect(lab.view.getByRole("tab", { name: "Tree" })).toBeInViewport();
+  await expect(lab.view.getByRole("tab", { name: "Tree" })).toBeVisible();
+  await expect(lab.view.getByRole("button", { name: "Rewind Here" })).toBeInViewport({ ratio: 1 });
   await lab.picture("history-view");
 });

@@ -103,7 +103,7 @@ function Differences(props: Props & { from: Side; to: Side }): React.ReactElemen
         <span className="jp-TimeMachine-fill jp-mod-minor">{words[kind]}</span>
         {canRestore(name) && <RestoreAction checkpoint={checkpoint} name={name} />}
       </div>
-      {kind === "changed" && (
+      {kind === "changed" && !isPlainToSee(before, after) && (
         <Inside {...{ machine, name, from, to }} hasPreviews={before?.preview !== after?.preview} />
       )}
       {before?.preview !== after?.preview && (
@@ -147,6 +147,12 @@ function Inside({
       {value.summary}
     </LinkAction>
   );
+}
+
+/** Whether the previews show all that there is to know, so that the kernel need not look inside. */
+function isPlainToSee(before?: Variable, after?: Variable): boolean {
+  const isPrimitive = /^(number|string|boolean|bigint|undefined|null)$/.test(after?.type ?? "");
+  return isPrimitive && before?.preview !== after?.preview;
 }
 
 function Value(props: {
