@@ -16,6 +16,7 @@ from .groups import (
     saving,
     scaling,
     shapes,
+    sweeps,
 )
 from .kernel import Failure
 from .report import Row, hardware, table, updated
@@ -45,7 +46,13 @@ SECTIONS: dict[str, list[Group]] = {
     ],
     "Other shapes of data": shapes.GROUPS,
     "Beside Kishu": [kishu.kishu],
-    "Your own code, and jobs": [compute.loops, compute.jobs_parallel, compute.jobs_trivial],
+    "Your own code, and jobs": [
+        compute.loops,
+        compute.jobs_parallel,
+        compute.jobs_trivial,
+        sweeps.sweep_trivial,
+        sweeps.sweep_parallel,
+    ],
     "A realistic notebook": [notebook.notebook],
     "Scaling": [scaling.scaling],
 }

@@ -12,8 +12,8 @@ EXAMPLES = CHECKOUT / "examples"
 NAMES = sorted({"tour.ipynb", *(path.name for path in EXAMPLES.glob("*.ipynb"))})
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_example(name, tmp_path, monkeypatch):
+def load(name, tmp_path, monkeypatch):
+    """A copy of an example, and a function that runs it in a new kernel."""
     folder = shutil.copytree(EXAMPLES, tmp_path / "examples")
     (tmp_path / "node_modules").symlink_to(
         CHECKOUT / "examples/node_modules", target_is_directory=True
@@ -24,8 +24,12 @@ def test_example(name, tmp_path, monkeypatch):
     assert notebook.metadata.kernelspec.name == KERNEL
 
     resources = {"metadata": {"path": str(folder)}}
-    NotebookClient(notebook, timeout=TIMEOUT, resources=resources).execute()
+    return notebook, lambda: NotebookClient(
+        notebook, timeout=TIMEOUT, resources=resources
+    ).execute()
 
+
+def check(notebook):
     expected = [
         (cell, text)
         for cell in notebook.cells
@@ -38,3 +42,22 @@ def test_example(name, tmp_path, monkeypatch):
         if text not in (shown := text_of(cell.outputs))
     ]
     assert not missing, "\n\n".join(missing)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_example(name, tmp_path, monkeypatch):
+    notebook, run = load(name, tmp_path, monkeypatch)
+    run()
+    check(notebook)
+
+
+def test_the_experiments_go_on_after_a_restart(tmp_path, monkeypatch):
+    notebook, run = load("experiments.ipynb", tmp_path, monkeypatch)
+    cells = notebook.cells
+    split = 1 + next(at for at, cell in enumerate(cells) if "TM.sweep(" in cell.source)
+    # The first kernel is shut down while the trials run.
+    notebook.cells = cells[:split]
+    run()
+    notebook.cells = [nbformat.v4.new_code_cell("void TM.resume()"), *cells[split:]]
+    run()
+    check(notebook)

@@ -2,13 +2,21 @@
 import type { Diff } from "../../api";
 import { type JobOutput, type JobSpec, resumePin } from "../../channel/job-messages";
 import { messageOf } from "../../channel/messages";
-import { classCodecs, exposingLocals, isObject, type Key, LazyValues } from "../../snapshot";
+import {
+  classCodecs,
+  exposingLocals,
+  holdingsOf,
+  isObject,
+  type Key,
+  LazyValues,
+} from "../../snapshot";
 import { State, type Summary, UNLOADED } from "../../snapshot";
 import { type Chunk, newId } from "../../store";
 import { call } from "../channel";
 import { displayChunk, resultExtras } from "../history/recorder";
 import type { CellOutcome } from "../history/types";
 import { keyOf } from "../tracking/global-keys";
+import { wordsOf } from "../tracking/host-globals";
 import { LEFT_OUT, RESULT } from "../tracking/tracker";
 import { ARGUMENTS, FUNCTION, pinInput, type SavingParts } from "./job-input";
 
@@ -23,6 +31,8 @@ interface Entered {
   values: LazyValues;
   /** Its function and arguments, which each checkpoint stores again. */
   extras: Map<symbol, unknown>;
+  /** The variables that started as primitives. */
+  primitives: string[];
   /** The top-level declarations of its function. */
   locals?: Locals;
   /** For each of those, whether a variable or a global of that name was there first. */
@@ -77,7 +87,8 @@ export class JobVariables {
     );
     const values = new LazyValues(heap, history, wanted);
     const extras = new Map<symbol, unknown>();
-    this.#job = { spec, state, values, extras, hides: new Map() };
+    const primitives = state.names.filter((name) => heap.roots.get(name)!.id === undefined);
+    this.#job = { spec, state, values, extras, primitives, hides: new Map() };
 
     const load = (key: Key, what: string, part?: number): unknown => {
       const { summary } = heap.roots.get(key)!.value;
@@ -132,10 +143,7 @@ export class JobVariables {
   leave(outcome: CellOutcome): JobOutput {
     const { host, tracker } = this.#parts;
     if (!this.#job) throw new Error("The job's variables were not loaded.");
-    const { entries } = this.#job.state;
-    const reads = [...tracker.variables.used]
-      .flatMap(([name, first]) => (first === "read" && entries.has(name) ? name : []))
-      .sort();
+    const reads = this.#reads();
     for (const [name, value] of this.#readLocals()) tracker.variables.set(name, value);
     const display = displayChunk(outcome);
     const state = this.#pinState(this.#job.spec.pin, resultExtras(outcome), display);
@@ -171,6 +179,16 @@ export class JobVariables {
       );
       return state;
     });
+  }
+
+  /** A primitive has no tripwire, so it counts as read if the job's code, or a function that the job loaded, names it. */
+  #reads(): string[] {
+    const { heap, variables } = this.#parts.tracker;
+    const { spec, state, primitives } = this.#job!;
+    const loaded = [...state.entries.keys()].filter((name) => variables.used.get(name) === "read");
+    const functions = [FUNCTION, ...loaded].flatMap((key) => holdingsOf(heap, key).code);
+    const words = wordsOf([spec.code, ...functions.map(({ text }) => text)].join(" "));
+    return [...loaded, ...primitives.filter((name) => words.has(name))].sort();
   }
 
   #changes(state: State): Diff {
