@@ -64,12 +64,14 @@ export function findMakers(
   return makers.reverse();
 }
 
-/** The checkpoints whose cells made a variable what it is at `at`, and those behind what they read, oldest first. */
+/**
+ * The checkpoints whose cells made a variable what it is at `at`, and those behind what they read,
+ * oldest first. A variable that a restore could not bring back still has them.
+ */
 export function originOf(history: History, name: string, at?: Restorable): StoredCheckpoint[] {
-  const { entries, omissions } = at ? State.read(history, at.state) : State.empty;
-  if (!at || !(entries.has(name) || omissions.omitted.some(([omitted]) => omitted === name))) {
-    const where = at ? `State ${at.cell ?? at.id} has` : "The history has";
-    throw new Error(`${where} no variable ${name}.`);
-  }
-  return findMakers(history, [[name, at.id]], readsOf).map(({ checkpoint }) => checkpoint);
+  if (!at) throw new Error(`The history has no variable ${name}.`);
+  const makers = findMakers(history, [[name, at.id]], readsOf);
+  if (makers.length === 0 && !State.read(history, at.state).entries.has(name))
+    throw new Error(`State ${at.cell ?? at.id} has no variable ${name}.`);
+  return makers.map(({ checkpoint }) => checkpoint);
 }

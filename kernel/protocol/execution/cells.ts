@@ -64,6 +64,8 @@ interface Running {
   origin: Origin;
   numbered: boolean;
   interrupted: boolean;
+  /** From `performance.now()`. */
+  started: number;
 }
 
 /** Execute requests. */
@@ -151,7 +153,13 @@ export class Cells {
     const origin = outputs.open(header, cell, silent);
     if (!silent) outputs.latest = origin;
     if (numbered) this.#host.keeper.begin(origin, code);
-    const running = (this.running = { request, origin, numbered, interrupted: false });
+    const running = (this.running = {
+      request,
+      origin,
+      numbered,
+      interrupted: false,
+      started: performance.now(),
+    });
     const execution: Execution = {
       cause: { id: origin.id, cell },
       ...source,
@@ -207,6 +215,7 @@ export class Cells {
           request,
           job: false,
         },
+        seconds: Math.round(performance.now() - this.running!.started) / 1000,
         changes: partway ? partway.changes : { added: [], removed: [], changed: [] },
         state: parent?.state ? storedChunk(parent.state) : State.empty.chunk,
         ...{ result: null, display: null, log: null },

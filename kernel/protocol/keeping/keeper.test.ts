@@ -115,3 +115,19 @@ test("outputs and the layout last through an export and a kill", async () => {
   await kernel.rpc("history.clear");
   expect((await kernel.rpc("store.stats")).bytes).toBe(0);
 });
+
+test("a checkpoint of format 1 shows its saved display as its output", async () => {
+  const path = join(__dirname, "../../snapshot/fixtures/v1/export.tmhistory");
+  const [row, outputs] = await kernel.value(
+    `((old) => [old.history()[0], old.outputs(old.history()[0].id)])(TM.open(${JSON.stringify(path)}))`,
+  );
+  expect(row).toMatchObject({ code: "0", seconds: null, reads: [] });
+  expect(outputs).toEqual([
+    {
+      output_type: "execute_result",
+      data: { "text/plain": "0" },
+      metadata: {},
+      execution_count: 1,
+    },
+  ]);
+});

@@ -1,5 +1,6 @@
 /** Words for the variables that a rewind could not restore exactly. */
 import type { Inexact } from "../../api";
+import { nameOfCell, writesOf } from "../../origins";
 import { State } from "../../snapshot";
 import {
   DamagedError,
@@ -26,12 +27,15 @@ export function explain(
     at = at.parent === null ? undefined : reader.find(at.parent, scope.run)
   ) {
     for (const name of open) {
+      // A stand-in or a replay changes the variable, but the cells that made it are further back.
+      const source = at.carried?.find(([carried]) => carried === name)?.[1];
+      if (source === at.parent && !writesOf(at).includes(name)) continue;
       const isFirst = at.changes.added.includes(name);
       const cells = makers.get(name)!;
       const wasChanged = at.changes.changed.includes(name) && cells.length < MOST_CELLS_NAMED;
       const maker = isFirst ? firstMaker(reader, at, name) : at;
       if ((isFirst || wasChanged) && maker.cell !== null) {
-        cells.unshift(`cell ${maker.cell}${maker.run === scope.run ? "" : " of an earlier run"}`);
+        cells.unshift(nameOfCell(maker, scope.run));
       }
       if (isFirst) open.delete(name);
     }

@@ -51,7 +51,7 @@ function listOfObjects(place: Place): Entries | undefined {
   const size = referenceCount(place);
   if (size <= MANY || new Cursor(records, toLink).seek(index).value() !== size) return undefined;
   const ids = records.referencesOf(index);
-  return entriesOf("list", size, (at) => new Link(ids[at]));
+  return { ...entriesOf("list", size, (at) => new Link(ids[at])), ids };
 }
 
 /** `skip` is the number of slots before the entries. */

@@ -13,6 +13,8 @@ export interface Entries {
    */
   readonly form: "list" | "sparse" | "numbers" | "map" | "set" | "named" | "text";
   readonly size: number;
+  /** The id of each value, for a long list that holds only objects. */
+  readonly ids?: Uint32Array;
   /** An index, a name, or a Map's key, which may be a `Link`. A Set's members have their positions. */
   key(at: number): unknown;
   value(at: number): unknown;

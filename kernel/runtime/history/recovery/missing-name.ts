@@ -1,6 +1,7 @@
 /** Tells the user how to get back a variable that is not defined, if history holds it. */
 import type { ErrorContent } from "../../../channel/messages";
-import { endToResume } from "../../../snapshot";
+import { offerReplay, planReplay } from "../../../origins";
+import { endToResume, readValue, State } from "../../../snapshot";
 import type { History, StoredCheckpoint } from "../../../store";
 
 /** How many of the newest checkpoints that mention a name are searched for one that made it. */
@@ -35,6 +36,18 @@ export function adviseOnMissingName(
   }
 }
 
+/** Whether no checkpoint can give the variable back, and the cells that made it can. */
+function needsReplay(name: string, { state }: StoredCheckpoint, history: History, run: string) {
+  const entry = state && State.read(history, state).entries.get(name);
+  if (!entry || !readValue(history, entry.chunk.hash).summary.reason) return false;
+  try {
+    planReplay(history, run, [[name, history.head(run) ?? ""]]);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 function adviceFor(name: string, history: History, run: string): string | undefined {
   const maker = history
     .list({ query: name, limit: MOST_SEARCHED })
@@ -42,6 +55,8 @@ function adviceFor(name: string, history: History, run: string): string | undefi
   const restore = ({ id, cell, run: own }: StoredCheckpoint): string =>
     `TM.past(${own === run && cell !== null ? cell : JSON.stringify(id)}, { only: [${JSON.stringify(name)}] })`;
 
+  if (maker && needsReplay(name, maker, history, run))
+    return `${name} could not be saved.\n${offerReplay([{ name }])}`;
   if (maker?.run === run) {
     const cell = maker.cell === null ? undefined : `cell ${maker.cell}`;
     const story = maker.job

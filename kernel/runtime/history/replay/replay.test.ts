@@ -24,7 +24,10 @@ test("a generator comes back where it stood, through any number of restarts", as
   kernel = await kernel.restart();
   expect((await kernel.run("TM.resume()")).stderr).toContain('await TM.replay("labels", "source")');
   // A use of the stand-in is no part of the generator's past.
-  expect((await kernel.attempt("labels.next()")).ok).toBe(false);
+  expect((await kernel.attempt("labels.next()")).error).toContain('await TM.replay("labels")');
+  expect(await kernel.value("TM.origin('labels').map(({ cell }) => cell)")).toEqual([
+    1, 2, 3, 4, 6,
+  ]);
   const { cells } = await kernel.rpc("history.replay", { names: ["labels"], dryRun: true });
   expect(cells.map(({ cell }) => cell)).toEqual([3, 4, 6]);
   expect(await replay("labels")).toEqual({ cells: [3, 4, 6], differs: [] });
@@ -51,6 +54,17 @@ test("each cell runs on its saved inputs, and what went differently is named", a
   await kernel.run("drawn = 'now'");
   expect((await replay("items")).differs).toEqual(["drawn"]);
   expect(await kernel.value("[drawn, queue.length]")).toEqual(["now", 1]);
+});
+
+test("stacks and shared objects are no differences, and a change that was passed over is named", async () => {
+  await kernel.run("const inner = [], holder = { inner }, feed = [1]");
+  await kernel.run(`inner.push(1); const failure = new Error("x"), cursor = feed.values(),
+    steady = { cursor }, lucky = { cursor, at: Math.random() }`);
+  await kernel.run("feed.push(2)");
+  await kernel.run("cursor.next()");
+  const { differs, warning } = await kernel.rpc("history.replay", { names: ["cursor"] });
+  expect(differs).toEqual(["lucky"]);
+  expect(warning).toContain("Cells that were not replayed changed feed.");
 });
 
 test("a variable that was left out is made again, with its imports and its awaits", async () => {

@@ -2,7 +2,7 @@
 import type { Replayed } from "../../../api";
 import { messageOf } from "../../../channel/messages";
 import { nameOfCell, planReplay, type Step, type Wanted, writesOf } from "../../../origins";
-import { captureAlone, readValue, State, UNLOADED } from "../../../snapshot";
+import { isObject, State, UNLOADED } from "../../../snapshot";
 import { type Hash, type RefScope, toCheckpoint } from "../../../store";
 import { Interrupted } from "../../interrupts";
 import { wordsOf } from "../../tracking/host-globals";
@@ -12,6 +12,7 @@ import { interruptibly } from "../progress";
 import type { Recorder } from "../recorder";
 import type { MachineHost } from "../types";
 import type { Viewer } from "../viewer";
+import { isAsSaved } from "./verify";
 
 /** The parts that a replay works with. */
 export interface ReplayParts {
@@ -30,7 +31,9 @@ class Workbench {
   /** The variables that the replay is for, and the inputs that it had to make on the way. */
   readonly remade = new Set<string>();
   readonly differs = new Set<string>();
-  /** The content hash of each variable after the last cell. */
+  /** Objects that the replay has had in hand, and that a cell which it passes over then changed. */
+  readonly outdated = new Set<string>();
+  /** The saved content hash of each variable that the last cell left as it first did. */
   hashes = new Map<string, string>();
 }
 
@@ -84,7 +87,11 @@ export class Replayer {
     const { host, scope, tracker, recorder, asyncModules } = this.#parts;
     await asyncModules.preload(scope.reader);
     if (host.interrupted()) throw new Interrupted();
-    const { wanted, steps, warning } = host.uninterruptible(() => {
+    const {
+      wanted,
+      steps,
+      warning: gap,
+    } = host.uninterruptible(() => {
       const head = recorder.currentHead().id ?? "";
       const wanted: Wanted = names.map((name) => [name, recorder.usage.carriedFrom(name) ?? head]);
       const plan = planReplay(host.history(), host.run, wanted);
@@ -104,6 +111,10 @@ export class Replayer {
       names.forEach((name, at) => tracker.variables.set(name, values[at]));
       recorder.noteReplay(wanted);
     });
+    const missed =
+      bench.outdated.size > 0 &&
+      `Cells that were not replayed changed ${[...bench.outdated].sort().join(", ")}. A replayed value that held on to such an object has missed the change.`;
+    const warning = [gap, missed].filter(Boolean).join(" ");
     if (warning) host.warn(warning);
     return {
       cells: steps.map(({ checkpoint }) => toCheckpoint(checkpoint)),
@@ -136,7 +147,7 @@ export class Replayer {
   }
 
   /** A variable that is as it was then stays, so that what shared it goes on sharing it. */
-  #provide({ inputs }: Step, { remade, hashes }: Workbench): void {
+  #provide({ inputs }: Step, { remade, hashes, outdated }: Workbench): void {
     const { tracker, viewer, scope } = this.#parts;
     const { variables } = tracker;
     const loaders = new Map<Hash, (name: string) => unknown>();
@@ -144,6 +155,7 @@ export class Replayer {
       if (!inputs.has(name) && !remade.has(name)) variables.remove(name);
     for (const [name, { hash, state }] of inputs) {
       if (remade.has(name) || hashes.get(name) === hash) continue;
+      if (hashes.has(name) && isObject(variables.peek(name)?.value)) outdated.add(name);
       if (!loaders.has(state)) loaders.set(state, viewer.loader(scope, state));
       variables.defer(name, () => loaders.get(state)!(name));
     }
@@ -156,22 +168,23 @@ export class Replayer {
       const history = host.history();
       const { entries, omissions } = State.read(history, checkpoint.state!);
       const { values } = tracker.variables.read();
+      const isLeftOut = (name: string): boolean =>
+        omissions.omitted.some(([omitted]) => omitted === name);
       bench.hashes = new Map();
-      for (const name of writesOf(checkpoint)) if (!values.has(name)) bench.differs.add(name);
+      const { reads = [], assigned = [] } = checkpoint;
+      for (const name of writesOf(checkpoint)) {
+        // One that is still unloaded may have been changed through another name, both times.
+        const isSkipped = values.get(name) === UNLOADED && [...reads, ...assigned].includes(name);
+        if (isSkipped || !values.has(name)) bench.differs.add(name);
+      }
       for (const [name, value] of values) {
+        if (value === UNLOADED || isLeftOut(name)) continue;
         const entry = entries.get(name);
-        if (omissions.omitted.some(([omitted]) => omitted === name)) continue;
-        const saved = entry && readValue(history, entry.chunk.hash).summary;
-        // What cannot be saved has a hash that is new each time it is made.
-        if (saved?.reason ?? saved?.doubt) continue;
-        if (value === UNLOADED) {
-          if (writesOf(checkpoint).includes(name) && checkpoint.changes.changed.includes(name))
-            bench.differs.add(name);
-          continue;
-        }
-        const { hash } = captureAlone(value, { pulse }).summary;
-        bench.hashes.set(name, hash);
-        if (hash !== saved?.hash) bench.differs.add(name);
+        if (entry && isAsSaved(value, { source: history, state: checkpoint.state!, name }, pulse))
+          bench.hashes.set(name, entry.summary.hash);
+        // What an earlier cell of the replay made may have been missing then, after a resume.
+        else if (entry ?? (writesOf(checkpoint).includes(name) || !bench.remade.has(name)))
+          bench.differs.add(name);
       }
     });
   }

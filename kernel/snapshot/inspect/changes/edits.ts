@@ -30,6 +30,9 @@ export function visitEdits(
   let skipped: Edit["skipped"] = [0, 0];
   for (const part of comparison.partsOf(pair) ?? []) {
     visitEntries(part, (i, j, isMoved) => {
+      // Two objects matter only if they are the next child.
+      const { ids: now } = part.after;
+      if (now && part.before.ids && i !== NONE && j !== NONE && now[j] !== ids.after[next]) return;
       const a = i !== NONE && part.before.value(i);
       const b = j !== NONE && part.after.value(j);
       let child: number | undefined;

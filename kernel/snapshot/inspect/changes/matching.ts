@@ -143,6 +143,8 @@ export function match(versions: Versions, before: Entries, after: Entries): Matc
   const agree = (a: unknown, b: unknown): boolean =>
     versions.isSame(a, b) || (isList && versions.areEqualLeaves(a, b));
   let { head, tail } = matching;
+  const [old, now] = versions.hasClash ? [] : [before.ids, after.ids];
+  if (old && now) while (head < common && old[head] === now[head]) head++;
   while (head < common && agree(ours(head), theirs(head))) head++;
   while (head + tail < common && agree(ours(before.size - 1 - tail), theirs(after.size - 1 - tail)))
     tail++;
