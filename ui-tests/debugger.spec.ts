@@ -59,12 +59,15 @@ test("the debugger steps through a cell, and goes on after a reload and a restar
     await expectStop(lab, 0, next);
   }
   await expect(variables).toContainText(/sum\s*8/);
-  await expect(page.locator(".jp-DebuggerCallstack-body")).toContainText(/total.*<cell>/s);
+  await expect(page.locator(".jp-DebuggerCallstack-body")).toContainText(/total.*Cell \[1\].*<cell>/s);
   await page.screenshot({ path: info.outputPath("paused.png") });
 
   await lab.withPanel(({ context }) => context.save());
   await page.reload();
-  await expectStop(lab, 0, "sum +=");
+  await expect(variables).toContainText(/sum\s*8/);
+  await expect(lab.notebook).toHaveAttribute("data-jp-debugger", "true");
+  await lab.command("debugger:next");
+  await expectStop(lab, 0, "for (const");
   await lab.command("debugger:continue");
   await expect.poll(() => lab.value("due")).toBe(11);
 

@@ -47,7 +47,8 @@ export class DebugAdapter {
 
   constructor(host: DebugHost, run: string) {
     this.#host = host;
-    this.#prefix = resolve(sep, "cells", run) + sep;
+    // JupyterLab shows a path as "Cell [3]" only if it contains "ipykernel_".
+    this.#prefix = resolve(sep, "cells", `like_ipykernel_${run}`) + sep;
   }
 
   /** The response to a request. It never rejects. */

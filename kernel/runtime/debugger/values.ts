@@ -57,6 +57,8 @@ export function preview(value: unknown, nested = false): string {
   const items = itemsOf(value);
   if (nested) return items ? `${type}(${items.length})` : type === "Object" ? "{…}" : type;
   const members = items ?? propertiesOf(value, Object.keys(value));
+  // Its state, if it has any, is private.
+  if (!items && members.length === 0 && type !== "Object") return type;
   const isList = items !== undefined && !types.isMap(value);
   const parts = members
     .slice(0, PREVIEWED)
