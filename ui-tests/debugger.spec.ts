@@ -59,7 +59,9 @@ test("the debugger steps through a cell, and goes on after a reload and a restar
     await expectStop(lab, 0, next);
   }
   await expect(variables).toContainText(/sum\s*8/);
-  await expect(page.locator(".jp-DebuggerCallstack-body")).toContainText(/total.*Cell \[1\].*<cell>/s);
+  await expect(page.locator(".jp-DebuggerCallstack-body")).toContainText(
+    /total.*Cell \[1\].*<cell>/s,
+  );
   await page.screenshot({ path: info.outputPath("paused.png") });
 
   await lab.withPanel(({ context }) => context.save());

@@ -316,6 +316,9 @@ test("restored functions stop on their cell's lines, after a crash and after a r
     "  } }",
     "const tick = counter(10), account = new Account()",
   );
+  // Earlier tests have left values that cannot be saved.
+  kernel = await kernel.restart();
+  debug = await new DebugClient(kernel).attach();
   await kernel.run(cell);
   async function check(before: number) {
     const { stack, frames, finish } = await runToStop("account.pay(1)");
@@ -330,10 +333,16 @@ test("restored functions stop on their cell's lines, after a crash and after a r
   const crash = await runToStop("debugger; process.kill(process.pid, 'SIGKILL')");
   expect((await crash.finish()).shown).toContain("Crashed");
   await check(10);
+  await debug.breakIn(cell);
+  const { finish } = await runToStop("((paused: number) => { debugger })(1)");
+  await debug.evaluate("const tied = () => paused, free = (n: number) => n + 1");
+  await finish();
 
   kernel = await kernel.restart();
   debug = await new DebugClient(kernel).attach();
-  await kernel.rpc("history.resume");
+  const { inexact } = await kernel.rpc("history.resume");
+  expect(inexact).toEqual([{ name: "tied", reason: expect.stringContaining("the debugger") }]);
+  expect(await kernel.value("free(1)")).toBe(2);
   await debug.breakIn(cell, 5);
   await check(111);
   await debug.breakIn(cell);
