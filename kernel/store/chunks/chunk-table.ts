@@ -4,6 +4,7 @@ import { type Database, parseColumn } from "../sqlite/database";
 import { CorruptDatabase, missingChunk, systemCode } from "../errors";
 import { hashChunk } from "./hash";
 import { chunkPath } from "../layout";
+import { MIN_COMPRESSED } from "../sqlite/schema";
 import { readAt } from "../system";
 import type { Chunk, Hash, ValueSummary } from "../types";
 
@@ -39,15 +40,12 @@ function decompress(frame: Buffer, size: number): Buffer | undefined {
   }
 }
 
-/** A file that is shorter than its chunk is compressed. */
 function readFile(path: string, size: number): Buffer | undefined {
   let fd: number | undefined;
   try {
     fd = openSync(path, "r");
     const stored = fstatSync(fd).size;
-    if (stored > size) return undefined;
-    const bytes = readAt(fd, 0, stored);
-    return stored === size ? bytes : decompress(bytes, size);
+    return stored > size ? undefined : readAt(fd, 0, stored);
   } catch (error) {
     if (["ENOENT", "EIO"].includes(systemCode(error) ?? "")) return undefined;
     throw error;
@@ -62,6 +60,8 @@ export function tryRead(db: Database, hash: Hash): Buffer | undefined {
   let bytes: Buffer | undefined;
   if (file) bytes = readFile(chunkPath(db, file), size);
   else if (ArrayBuffer.isView(data)) bytes = Buffer.from(data.buffer, data.byteOffset, data.length);
+  // What is stored shorter than its chunk is compressed.
+  if (bytes && bytes.length < size) bytes = decompress(bytes, size);
   return bytes && hashChunk(bytes) === hash ? bytes : undefined;
 }
 
@@ -89,7 +89,7 @@ export function release(db: Database, ids: readonly number[]): void {
       ) ?? [];
     db.run("DELETE FROM chunks WHERE id = ?", id);
     db.run("DELETE FROM summaries WHERE id = ?", id);
-    if (file) db.run("DELETE FROM uncompressed WHERE id = ?", id);
+    if (size >= MIN_COMPRESSED) db.run("DELETE FROM uncompressed WHERE id = ?", id);
     if (file) discardFile(db, file);
     for (const child of parseColumn<number[]>(children)) pending.push(child);
     freed = (freed ?? 0) + size;

@@ -8,7 +8,7 @@ import { attempt, DamagedError } from "../errors";
 import { checkReserve } from "../space/reserve";
 import { Staging } from "./staging";
 import { raiseVersion } from "../sqlite/migration";
-import { Health } from "../sqlite/schema";
+import { Health, MIN_COMPRESSED } from "../sqlite/schema";
 import { PRIVATE_FILE } from "../system";
 import type { Chunk, Hash, SaveOptions } from "../types";
 
@@ -185,7 +185,7 @@ class Writer {
       const children = idsOf(step.children);
       const sql = "INSERT INTO contents VALUES (?, ?, ?, ?)";
       db.run(sql, id, JSON.stringify(children), ...this.#contentOf(chunk));
-      if (this.#fileOf(chunk)) db.run("INSERT OR IGNORE INTO uncompressed VALUES (?)", id);
+      if (chunk.size >= MIN_COMPRESSED) db.run("INSERT OR IGNORE INTO uncompressed VALUES (?)", id);
       retain(db, children);
       if (chunk.value) this.#summarize(id, chunk);
       unused.delete(chunk.hash);

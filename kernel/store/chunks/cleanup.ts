@@ -1,6 +1,8 @@
 import { dirname } from "node:path";
 import { discardFile } from "./chunk-table";
 import type { Database } from "../sqlite/database";
+import { attempt } from "../errors";
+import { PAGE_SIZE } from "../sqlite/schema";
 import { chunkPath } from "../layout";
 import { endRun } from "../checkpoints/run-table";
 import { isPresent, marksIn, removeMark } from "../sqlite/presence";
@@ -8,6 +10,9 @@ import { namesIn, remove } from "../system";
 
 /** Writers wait while the log is being emptied, so it does not wait long for readers. */
 const READER_WAIT_MS = 2000;
+
+const LEAST_RECLAIMED = 256 * 1024;
+const MOST_REBUILT = 16 * 2 ** 20;
 
 /** Deletes the files that committed transactions have given up. */
 export function emptyTrash(db: Database): void {
@@ -58,6 +63,20 @@ export function scrub(db: Database): boolean {
 /** A `scrub` that is quick enough to follow every cell: it neither rebuilds nor waits. */
 export function dropFreed(db: Database): void {
   emptyTrash(db);
+  emptyLog(db, 0);
+}
+
+/**
+ * Gives the disk back the room that compression has freed in the database, and empties its log. A
+ * large database is not rebuilt, since saves would wait for that: they fill its free pages instead.
+ */
+export function shrink(db: Database): void {
+  const bytes = (pragma: string): number => (db.value<number>(`PRAGMA ${pragma}`) ?? 0) * PAGE_SIZE;
+  const free = bytes("freelist_count");
+  const used = bytes("page_count") - free;
+  if (free > Math.max(used / 4, LEAST_RECLAIMED) && used < MOST_REBUILT) {
+    attempt(() => db.waiting(0, () => db.exec("VACUUM")));
+  }
   emptyLog(db, 0);
 }
 

@@ -5,7 +5,7 @@ import { DatabaseSync } from "node:sqlite";
 import { setTimeout as sleep } from "node:timers/promises";
 import { leafChunk } from "..";
 import { history, scratch } from "../testing/each-test";
-import { extend, LARGE, node, readTree } from "../testing/fixtures";
+import { extend, filesUnder, LARGE, node, readTree } from "../testing/fixtures";
 
 const sizes = () =>
   scratch
@@ -35,6 +35,15 @@ test("what shrinks is compressed, and a reader finds it whole at every step", as
   expect([sizes().length, sizes().at(-2) < 200, sizes().at(-1)]).toEqual([36, true, LARGE]);
   expect(reader.read(leaves[0].hash).buffer.byteLength).toBe(LARGE);
   expect(history.stats()).toEqual(before);
+});
+
+test("chunks inside the database are compressed too, and its files shrink", async () => {
+  const leaves = Array.from({ length: 100 }, (_, i) => node(`leaf ${i}`, [], 10_000));
+  const { state } = extend(history, node("top", leaves));
+  await compressAll();
+  const onDisk = filesUnder(scratch.directory).reduce((sum, file) => sum + statSync(file).size, 0);
+  expect(onDisk).toBeLessThan(200_000);
+  expect(readTree(scratch.open(), state)).toHaveLength(101);
 });
 
 test.each([0, 3, 8])("a clear %d ms into the work leaves no file", async (delay) => {

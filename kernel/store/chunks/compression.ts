@@ -1,10 +1,11 @@
 /**
- * Compresses chunk files after they are saved. A file that is shorter than its chunk is a zstd
- * frame, so no row says which form it has, and one rename changes it: a reader or a kill at any
- * moment finds one whole form or the other.
+ * Compresses chunks after they are saved. Whatever is stored shorter than its chunk is a zstd frame,
+ * so nothing else records which form it has. One rename or one transaction changes the form, and a
+ * reader or a kill at any moment finds one of the two whole.
  */
 import { renameSync } from "node:fs";
 import { readFile, writeFile } from "node:fs/promises";
+import { basename } from "node:path";
 import { promisify } from "node:util";
 import { constants, zstdCompress } from "node:zlib";
 import { hasOlderKernel } from "../checkpoints/run-table";
@@ -13,61 +14,66 @@ import type { Database } from "../sqlite/database";
 import { raiseVersion } from "../sqlite/migration";
 import { PRIVATE_FILE } from "../system";
 import type { Hash } from "../types";
+import { shrink } from "./cleanup";
 import { hashChunk } from "./hash";
 import { Staging } from "./staging";
 
 const LEVEL = 3;
-/** A file stays as it is unless it shrinks to this share of its size. */
+/** A chunk stays as it is unless it shrinks to this share of its size. */
 const WORTHWHILE = 0.9;
-/** How many files change under one hold of the write lock. */
+/** How many chunks change under one hold of the write lock. */
 const BATCH = 32;
 
-/** `file` is null if the chunk has been freed since it was queued. */
-type Queued = [id: number, hash: Hash, file: string | null];
+/** All but the id are null if an older release has freed the chunk since it was queued. */
+type Queued = [id: number, hash: Hash, file: string | null, data: Uint8Array | null];
 
-/** Undefined if the file is gone, damaged or compressed already, or if it does not shrink. */
-async function compressed(path: string, hash: Hash): Promise<Buffer | undefined> {
-  const plain = await readFile(path).catch(() => undefined);
+const QUEUE = "uncompressed LEFT JOIN chunks USING (id) LEFT JOIN contents USING (id)";
+
+/** Undefined if the chunk is gone, damaged or compressed already, or if it does not shrink. */
+async function compressed(db: Database, [, hash, file, data]: Queued): Promise<Buffer | undefined> {
+  // The name comes from a database that may be damaged, so it must be seen to be this chunk's.
+  if (file && !(file.startsWith(hash) && file === basename(file))) return undefined;
+  const plain = file ? await readFile(chunkPath(db, file)).catch(() => undefined) : data;
   if (!plain || hashChunk(plain) !== hash) return undefined;
   const params = { [constants.ZSTD_c_compressionLevel]: LEVEL };
-  const packed = await promisify(zstdCompress)(plain, { params });
-  return packed.length <= plain.length * WORTHWHILE ? packed : undefined;
+  const frame = await promisify(zstdCompress)(plain, { params });
+  return frame.length <= plain.length * WORTHWHILE ? frame : undefined;
 }
 
 /** Under the write lock no chunk is freed, so a rename cannot bring back a file that was cleared. */
-function swapIn(db: Database, batch: readonly Queued[], staging: Staging): void {
-  for (const [id, hash, file] of batch) {
-    const now = db.value<string | null>("SELECT file FROM contents WHERE id = ?", id) ?? null;
-    // A new chunk may have taken the id, and its place in the queue.
-    if (now !== file) continue;
-    const staged = staging.files.get(hash);
-    if (staged && file) renameSync(chunkPath(db, staged), chunkPath(db, file));
-    db.run("DELETE FROM uncompressed WHERE id = ?", id);
-  }
+function swapIn(db: Database, [id, hash, file]: Queued, frame: Buffer | string | undefined): void {
+  const same = `SELECT 1 FROM ${QUEUE} WHERE id = ? AND hash IS ? AND file IS ?`;
+  // A new chunk may have taken the id, and its place in the queue.
+  if (!db.value(same, id, hash, file)) return;
+  if (typeof frame === "string") renameSync(frame, chunkPath(db, file!));
+  else if (frame) db.run("UPDATE contents SET data = ? WHERE id = ?", frame, id);
+  db.run("DELETE FROM uncompressed WHERE id = ?", id);
 }
 
 /**
- * Compresses some of the files that wait, off the main thread. Returns false if there was nothing
+ * Compresses some of the chunks that wait, off the main thread. Returns false if there was nothing
  * that it could do. It gives up if `db` is closed meanwhile.
  */
 export async function compressSome(db: Database): Promise<boolean> {
-  const batch = db.rows<Queued>(
-    `SELECT id, hash, file FROM uncompressed LEFT JOIN chunks USING (id) LEFT JOIN contents USING (id)
-     LIMIT ${BATCH}`,
-  );
-  // A kernel of format version 1 would take a compressed file for a damaged one.
+  const batch = db.rows<Queued>(`SELECT id, hash, file, data FROM ${QUEUE} LIMIT ${BATCH}`);
+  // A kernel of format version 1 would take a compressed chunk for a damaged one.
   if (batch.length === 0 || hasOlderKernel(db)) return false;
   raiseVersion(db);
   const staging = new Staging(db);
   try {
-    for (const [, hash, file] of batch) {
-      const packed = file?.startsWith(`${hash}.`) && (await compressed(chunkPath(db, file), hash));
+    /** For each chunk of the batch: its frame, or the path of the file that holds it. */
+    const frames: (Buffer | string | undefined)[] = [];
+    for (const chunk of batch) {
+      const [[, hash, file], frame] = [chunk, await compressed(db, chunk)];
       if (!db.isOpen) return false;
+      const path = frame && file ? staging.add(hash) : undefined;
       // The file that it replaces may have reached the disk long ago, so a power cut must find this one there.
-      if (packed) await writeFile(staging.add(hash), packed, { mode: PRIVATE_FILE, flush: true });
+      if (path) await writeFile(path, frame!, { mode: PRIVATE_FILE, flush: true });
+      frames.push(path ?? frame);
     }
     if (!db.isOpen || staging.wasSwept) return false;
-    db.write(() => swapIn(db, batch, staging));
+    db.write(() => batch.forEach((chunk, at) => swapIn(db, chunk, frames[at])));
+    if (!db.value("SELECT 1 FROM uncompressed LIMIT 1")) shrink(db);
     return true;
   } finally {
     staging.discard();

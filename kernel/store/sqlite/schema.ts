@@ -9,6 +9,9 @@ export const APPLICATION_ID = 0x544d4853;
 /** `chunks.health`. A writer goes into any chunk that is not sound, to heal what it can. */
 export const Health = { sound: 0, holdsDamage: 1, damaged: 2 } as const;
 
+/** A chunk below this size is never compressed, so a quick cell adds nothing to the queue. */
+export const MIN_COMPRESSED = 2048;
+
 /**
  * The tables that version 2 adds, each with the statement that fills it for an older history. Never
  * add a column to a table of version 1: a kernel of that release may have the history open, and it
@@ -21,7 +24,7 @@ export const ADDED_TABLES: Record<string, { columns: string; fill?: string }> = 
   job_logs: { columns: "job TEXT, part INTEGER, text TEXT NOT NULL, PRIMARY KEY (job, part)" },
   uncompressed: {
     columns: "id INTEGER PRIMARY KEY",
-    fill: "INSERT INTO uncompressed SELECT id FROM contents WHERE file IS NOT NULL",
+    fill: `INSERT INTO uncompressed SELECT id FROM chunks WHERE size >= ${MIN_COMPRESSED}`,
   },
 };
 
