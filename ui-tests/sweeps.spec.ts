@@ -2,8 +2,8 @@ import { expect, test, waitForFile } from "./support";
 
 const SWEEP = `const sweep = TM.sweep({ rate: [0.001, 0.01, 0.1, 1], depth: [2, 4] }, async ({ rate, depth }) => {
   if (rate === 1 && depth === 4) { ${waitForFile("go")} }
-  const model = \`<b>\${rate}/\${depth}</b>\`;
-  return { loss: Math.abs(Math.log10(rate) + 1) + 1 / depth, model };
+  const fit = \`<b>\${rate}/\${depth}</b>\`;
+  return { loss: Math.abs(Math.log10(rate) + 1) + 1 / depth, fit };
 })`;
 
 test("a sweep is sorted, rewound into, folded in the timeline, and retried after a restart", async ({
@@ -14,7 +14,7 @@ test("a sweep is sorted, rewound into, folded in the timeline, and retried after
   await lab.run(0);
   const sweep = lab.output(0).locator(".jp-TimeMachine-sweep");
   const rows = sweep.locator("tbody tr");
-  await expect(sweep.getByRole("status")).toHaveText("Sweep 1 8 trials: 7 done, 1 running");
+  await expect(sweep.getByRole("status")).toHaveText("Sweep 1 · 8 trials: 7 done, 1 running");
   await expect(
     sweep.getByRole("img", { name: "loss against rate" }).locator("[data-trial]"),
   ).toHaveCount(7);
@@ -36,7 +36,7 @@ test("a sweep is sorted, rewound into, folded in the timeline, and retried after
   await rows.first().getByRole("button").click();
   await expect(lab.toast("Rewound into trial 5.")).toBeVisible();
   await lab.page.screenshot({ path: info.outputPath("sweep.png") });
-  expect(await lab.value("[model, sweep.trials.length]")).toEqual(["<b>0.1/4</b>", 8]);
+  expect(await lab.value("[fit, sweep.trials.length]")).toEqual(["<b>0.1/4</b>", 8]);
 
   const restarted = lab.command("kernelmenu:restart");
   await expect(lab.dialog).toContainText("cancels sweep 1");
@@ -55,7 +55,7 @@ test("a job's card cancels it, retries it, and takes its variables", async ({
 }, info) => {
   await lab.start([
     "let rate = 1",
-    `%%thread\n${waitForFile("go")}\nconst model = [rate]`,
+    `%%thread\n${waitForFile("go")}\nconst fit = [rate]`,
     "rate = 2; const later = 3",
   ]);
   await lab.run(0);
@@ -67,7 +67,7 @@ test("a job's card cancels it, retries it, and takes its variables", async ({
   server.touch("go");
   await card.getByRole("button", { name: "Retry" }).click();
   await card.getByRole("button", { name: "Take its variables" }).click();
-  await expect(lab.toast("Restored model from [2].")).toBeVisible();
+  await expect(lab.toast("Restored fit from [2].")).toBeVisible();
   await lab.page.screenshot({ path: info.outputPath("card.png") });
-  expect(await lab.value("[model, rate, later]")).toEqual([[1], 2, 3]);
+  expect(await lab.value("[fit, rate, later]")).toEqual([[1], 2, 3]);
 });

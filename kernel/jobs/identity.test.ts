@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { startKernel, stopKernels } from "../testing";
 import { EPOCHS, PRELUDE, readText } from "./testing/cells";
@@ -36,6 +36,11 @@ test("a job, its log and its result outlast the run, and go with its checkpoint"
   expect((await kernel.run("job")).result).toBe(
     `Job { cell: ${n}, status: 'done', of an earlier run }`,
   );
+  // Format 1 stored a handle with no id.
+  await kernel.run(
+    "const old = Object.assign(Object.create(Object.getPrototypeOf(job)), { cell: job.cell, run: job.run })",
+  );
+  expect(await kernel.value("[old.id, old.log]")).toEqual([id, "hi\n"]);
   expect((await kernel.attempt("job.retry()")).error).toMatch("The job is done");
   for (const params of [{}, { id, cell: n }, { id: 1 }])
     expect((await kernel.call("jobs.retry", params)).error.code).toBe(-32602);
@@ -81,6 +86,26 @@ test("a killed job has failed, keeps its log, and a later run carries on from it
   kernel = await kernel.restart();
   await kernel.run("TM.resume()");
   expect(await kernel.value("[second, job.status, TM.jobs().length]")).toEqual([1, "done", 2]);
+});
+
+test("an unfinished job survives a clear and the repair of a damaged database", async () => {
+  let kernel = await start();
+  await kernel.run(EPOCHS("{}"));
+  await kernel.until(() => readText(kernel, "epochs") === "123");
+  const id = await kernel.value("job.id");
+  await kernel.rpc("history.clear");
+  await kernel.kill();
+  const folder = readdirSync(kernel.histories).find((name) => name.endsWith(".history"));
+  const database = join(kernel.histories, folder, "history.db");
+  const connection = new (process.getBuiltinModule("node:sqlite").DatabaseSync)(database);
+  connection.exec("PRAGMA wal_checkpoint(TRUNCATE)");
+  connection.close();
+  writeFileSync(database, Buffer.alloc(100), { flag: "r+" });
+  kernel = await kernel.restart();
+  kernel.write("go", "");
+  const retry = await kernel.run(`TM.job("${id}").retry(); await TM.job("${id}").done`);
+  expect([retry.result, readText(kernel, "epochs")]).toEqual(["6", "123456"]);
+  expect(retry.stderr).toMatch("history was damaged");
 });
 
 test("a checkpoint in a job holds its locals, disturbs nothing, and only labelled ones pile up", async () => {

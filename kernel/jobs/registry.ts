@@ -2,7 +2,7 @@ import type { JobList, JobRow } from "../api";
 import type { Environment, JobKey, JobLaunch, JobReport } from "../channel/job-messages";
 import type { SweepLaunch, SweepReport } from "../channel/job-messages";
 import { type Cause, messageOf } from "../channel/messages";
-import { DamagedError, type JobRecord, newId, SAVING_OFF } from "../store";
+import { attempt, DamagedError, type JobRecord, newId, SAVING_OFF } from "../store";
 import { Attempts } from "./attempts";
 import { JobCard } from "./display/job-card";
 import { shutdownLines } from "./display/notices";
@@ -74,7 +74,10 @@ export class Registry {
       const earlier = new Map(this.#index.jobs().map((job) => [job.id, job.checkpoint]));
       for (const job of jobs)
         this.#index.own(Object.assign(job, { checkpoint: earlier.get(job.id) }));
-      this.#attempts.begin(jobs.filter(({ ticket }) => ticket));
+      const onCluster = jobs.filter(({ ticket }) => ticket);
+      // The pin makes a clear wait to scrub what these jobs hold. They can be collected without it.
+      attempt(() => this.#ledger.pinInputs(onCluster.filter(({ record }) => record.work)));
+      this.#attempts.begin(onCluster);
       this.#attempts.abandon(jobs.filter(({ ticket }) => !ticket));
     } catch (error) {
       this.#host.report(`The jobs of earlier runs cannot be read. ${messageOf(error)}`);

@@ -67,7 +67,9 @@ export function createJobHost(parts: JobHostParts): JobHost {
       const added = () => ({ head: storage.head(), added: checkpoints.map(toCheckpoint) });
       if (onlyAdded) parts.comms.notify("history.changed", added);
       else parts.historyChanged();
-      parts.afterSave(cell ? outputs.origin(cell.cause.id) : outputs.latest);
+      // Before the first cell, a notice about the history would have nowhere to show.
+      if (parts.inputs.count > 0)
+        parts.afterSave(cell ? outputs.origin(cell.cause.id) : outputs.latest);
     },
     historyChanged: (added) => parts.historyChanged(added),
     deliver: (report) => parts.supervisor.request("jobEnded", report),

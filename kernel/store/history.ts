@@ -160,8 +160,13 @@ export class DiskHistory implements History {
   }
 
   unpin(key: string): void {
-    this.#connection.write((db) => runs.removePins(db, "key", key));
-    this.#scrub();
+    const hasFreed = this.#connection.write((db) => {
+      const epoch = db.total("epoch");
+      runs.removePins(db, "key", key);
+      return db.total("epoch") !== epoch;
+    });
+    // After a clear, each of a sweep's trials would otherwise rebuild the database.
+    if (hasFreed) this.#scrub();
   }
 
   stats(): Stats {

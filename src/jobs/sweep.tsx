@@ -57,7 +57,7 @@ export function Sweep({ saved, ...place }: Place & { saved: SweepData }): React.
     <div className="jp-TimeMachine-sweep">
       <div className="jp-TimeMachine-jobCard" data-status={sweepStatus(sweep)}>
         <span role="status">
-          <b>{trans.__("Sweep %1", sweep.cell)}</b> {sweepSummary(sweep)}
+          <b>{trans.__("Sweep %1", sweep.cell)}</b> · {sweepSummary(sweep)}
         </span>
         {live && <Actions work={live} {...place} />}
       </div>

@@ -54,7 +54,7 @@ export function sweepBundle(sweep: SweepRow, trials: TrialRow[]): MimeBundle {
       ...plainTable(rows),
       ...more,
     ].join("\n"),
-    "text/html": `<p><b>Sweep ${sweep.cell}</b> ${sweepSummary(sweep)}</p>${htmlTable(rows)}${more.join("")}${chart}`,
+    "text/html": `<p><b>Sweep ${sweep.cell}</b> · ${sweepSummary(sweep)}</p>${htmlTable(rows)}${more.join("")}${chart}`,
     [SWEEP_MIME]: { sweep: { ...sweep, code: "" }, trials: shown } satisfies SweepData,
   };
 }

@@ -40,12 +40,6 @@ async function expectToCarryOn(kernel: TestKernel): Promise<void> {
   await until(() => !existsSync(jobsFolder(kernel)));
 }
 
-/** A requeued job would otherwise wait some seconds, or minutes, before it may start. */
-async function releaseWhenQueued(kernel: TestKernel, id: string): Promise<void> {
-  await until(() => slurm("squeue", "-h", "-j", id, "-o", "%T") === "PENDING");
-  await until(async () => (await kernel.value("job.status")) !== "running");
-}
-
 afterEach(async () => {
   await stopKernels();
   slurm("scancel", "--user=root");
@@ -146,7 +140,6 @@ test("a waiting job shows the cluster's reason, and a refusal says why", async (
 
 test("a preempted job carries on from its checkpoint", async () => {
   const kernel = await startEpochs();
-  const [id] = queue();
   const rival = slurm(
     "sbatch",
     "--parsable",
@@ -160,7 +153,7 @@ test("a preempted job carries on from its checkpoint", async () => {
     "/dev/null",
     "--wrap=sleep 600",
   );
-  await releaseWhenQueued(kernel, id);
+  await until(async () => (await kernel.value("job.status")) === "queued");
   slurm("scancel", rival);
   await expectToCarryOn(kernel);
   expect(await kernel.value("job.log")).toMatch(/epoch 3\n.*from its last checkpoint.\nepoch 4/);
@@ -188,7 +181,9 @@ test("a job that reaches its time limit carries on, unless it has saved nothing"
     `const stuck = TM.thread(() => (appendFileSync("stuck", "."), gate("never")), ${ON})`,
   );
   await until(() => readText(kernel, "stuck"));
-  for (const id of queue()) slurm("scontrol", "update", `jobid=${id}`, "timelimit=0:01");
+  // A limit is whole minutes, but an end can be moved. Slurm looks for late jobs every 30 s.
+  for (const id of queue()) slurm("scontrol", "update", `jobid=${id}`, "endtime=now+1");
+  await until(async () => (await kernel.value("stuck.status")) === "failed");
   expect(await failure(kernel, "stuck")).toMatch("time limit with no new checkpoint");
   await until(async () => (await kernel.value("job.log")).includes("submitted again"));
   await expectToCarryOn(kernel);

@@ -1,9 +1,10 @@
 import { liveRuns } from "../checkpoints/run-table";
 import { idOf, release, retain } from "../chunks/chunk-table";
-import { missingChunk } from "../errors";
+import { type WriteOptions, writeChunks } from "../chunks/chunk-writer";
+import { attempt, missingChunk } from "../errors";
 import type { Connection } from "../sqlite/connection";
 import { type Database, parseColumn } from "../sqlite/database";
-import type { Hash } from "../types";
+import type { Chunk, Hash } from "../types";
 import type { JobInput, JobRecord, JobTable, OpenJob } from "./types";
 
 /** The chunks that a job's process starts from. */
@@ -28,7 +29,7 @@ export function closeJob(db: Database, id: string): void {
 }
 
 /** Writes an open job, which then holds its chunks. Call it inside a write transaction. */
-export function putJob(db: Database, owner: string, job: OpenJob): void {
+function putJob(db: Database, owner: string, job: OpenJob): void {
   const { id } = job.record;
   const held = heldBy(job.record).map((hash) => {
     const chunk = idOf(db, hash);
@@ -39,6 +40,24 @@ export function putJob(db: Database, owner: string, job: OpenJob): void {
   releaseHeld(db, db.value("SELECT held FROM jobs WHERE id = ?", id));
   const sql = "INSERT OR REPLACE INTO jobs VALUES (?, ?, ?, ?)";
   db.run(sql, id, owner, JSON.stringify(held), JSON.stringify(job));
+}
+
+/** For a repair: copies each open job whose chunks can still be read, with its log. */
+export function copyOpenJobs(
+  old: Database,
+  fresh: Database,
+  chunk: (hash: Hash) => Chunk,
+  options: WriteOptions,
+): void {
+  for (const [owner, body] of old.rows<[string, string]>("SELECT owner, body FROM jobs")) {
+    attempt(() => {
+      const job = parseColumn<OpenJob>(body);
+      writeChunks(fresh, heldBy(job.record).map(chunk), options, () => putJob(fresh, owner, job));
+      const sql = "SELECT * FROM job_logs WHERE job = ?";
+      for (const row of old.rows<[string, number, string]>(sql, job.record.id))
+        fresh.run("INSERT INTO job_logs VALUES (?, ?, ?)", ...row);
+    });
+  }
 }
 
 /** The `jobs` and `job_logs` tables of a history on disk. */

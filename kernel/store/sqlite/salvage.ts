@@ -5,6 +5,7 @@ import { checkpointWhere } from "../checkpoints/checkpoint-table";
 import { factsOf, lazyChunk, type TableChunk, tryRead } from "../chunks/chunk-table";
 import { Database } from "./database";
 import { attempt, explain, missingChunk } from "../errors";
+import { copyOpenJobs } from "../jobs/job-table";
 import { asidePath, CHUNKS, DATABASE, SIDE_FILES } from "../layout";
 import { openDatabase, removeDatabase } from "./open";
 import { allHeads, setHead, setOwner } from "../checkpoints/run-table";
@@ -92,6 +93,7 @@ function copyReadable(old: Database, fresh: Database): void {
     const owners = old.rows<[string, number]>("SELECT id, pid FROM runs WHERE pid IS NOT NULL");
     for (const [run, pid] of owners) setOwner(fresh, run, pid);
   });
+  attempt(() => copyOpenJobs(old, fresh, chunk, options));
   attempt(() => {
     const modules = old.column<string>("SELECT url FROM modules");
     receive(fresh, { checkpoints: [], heads: [], modules, chunk });
