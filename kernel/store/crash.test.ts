@@ -1,19 +1,25 @@
 // `kill -9` at random points. `npm run soak` runs this with 500 rounds.
 import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { DatabaseSync } from "node:sqlite";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as fc from "fast-check";
 import { startKernel, stopKernels, type TestKernel } from "../testing";
 import { initHashing, Histories, openArchive } from ".";
-import { filesUnder } from "./testing/fixtures";
 import { commandLine, stampCell, stampOf } from "./testing/kernels";
 
 const ROUNDS = Number(process.env.CRASH_ROUNDS ?? 14);
 const SEED = Number(process.env.CRASH_SEED ?? 8);
 
+/** Room for three stamps. */
+const LIMIT = 15e6;
+
 const KINDS = [
-  ...["save", "clear", "export"].flatMap((work) => [`${work} kernel`, `${work} runtime`]),
-  "job job",
+  ...["save", "partway", "clear", "export"].flatMap((work) => [
+    `${work} kernel`,
+    `${work} runtime`,
+  ]),
+  ...["compress kernel", "evict kernel", "job job", "job kernel"],
 ];
 
 let kernel: TestKernel;
@@ -43,6 +49,14 @@ function start(code) {
     messages.every(({ type }) => type !== "error");
 }
 
+/** Starts a call on the comm. Returns a function that tells whether it has been answered. */
+async function startCall(method, params) {
+  await kernel.run(SIGNAL);
+  const id = `${method} ${stamps}`;
+  kernel.sendOnComm({ jsonrpc: "2.0", id, method, params });
+  return () => kernel.published.some(({ content }) => content.data?.id === id);
+}
+
 async function saveStamp() {
   await kernel.run(stampCell(++stamps));
   ledger.set((await listed()).at(-1).id, stamps);
@@ -63,14 +77,45 @@ const WORK = {
     const code = stampCell(++stamps) + SIGNAL;
     return { done: start(code), check: (acknowledged) => checkSave(code, acknowledged, false) };
   },
-  job() {
-    const code = `%%thread\n${stampCell(++stamps)}${SIGNAL}`;
+  partway() {
+    kernel.write("reached", "");
+    const step = () =>
+      `${stampCell(++stamps)} TM.checkpoint(); require("node:fs").appendFileSync("reached", " ${stamps}");`;
+    const before = stamps;
+    const done = start(`${SIGNAL} ${step()} ${step()} ${step()}`);
+    async function check() {
+      const reached = Number(readFileSync(file("reached"), "utf8").split(" ").at(-1) || before);
+      expect(await stampOf(kernel, (await kernel.run("0")).n)).toBeGreaterThanOrEqual(reached);
+    }
+    return { done, check };
+  },
+  async compress() {
+    return { done: await startCall("store.compress", {}), check: () => undefined };
+  },
+  async evict() {
+    const [labelled] = [...ledger.keys()].slice(-1);
+    await kernel.rpc("history.label", { ref: labelled, name: "kept" });
+    for (let i = 0; i < 3; i++) await saveStamp();
+    const kept = [labelled, [...ledger.keys()].at(-1)];
+    const { maxStoreBytes } = await kernel.rpc("settings.get");
+    await kernel.rpc("settings.set", { maxStoreBytes: LIMIT });
+    async function check(acknowledged) {
+      await kernel.rpc("settings.set", { maxStoreBytes });
+      if (acknowledged) expect((await kernel.rpc("store.stats")).bytes).toBeLessThanOrEqual(LIMIT);
+      const left = [...kept, ...(await listed()).map(({ id }) => id)];
+      for (const id of ledger.keys()) if (!left.includes(id)) ledger.delete(id);
+    }
+    return { done: start(SIGNAL), check };
+  },
+  job(victim) {
+    const code = `%%thread\n${stampCell(++stamps)}${SIGNAL} TM.checkpoint(); rows.push(rows.pop());`;
     kernel.execute(code);
     const status = () =>
       kernel.notifications
         .findLast(({ method }) => method === "jobs.changed")
         ?.params.jobs.find((job) => job.code.includes(`stamp = ${stamps},`))?.status;
-    async function check() {
+    async function check(acknowledged) {
+      if (victim === "kernel") return checkSave(code, acknowledged, true);
       await kernel.until(() => ["done", "failed"].includes(status()));
       await checkSave(code, status() === "done", true);
     }
@@ -79,15 +124,10 @@ const WORK = {
   async clear(victim) {
     const kept = [...ledger.keys()].slice(-2);
     const refs = (await listed()).map(({ id }) => id).filter((id) => !kept.includes(id));
-    let done;
-    if (victim === "kernel") {
-      await kernel.run(SIGNAL);
-      const id = `clear ${stamps}`;
-      kernel.sendOnComm({ jsonrpc: "2.0", id, method: "history.clear", params: { refs } });
-      done = () => kernel.published.some(({ content }) => content.data?.id === id);
-    } else {
-      done = start(`${SIGNAL} TM.clearPast(${JSON.stringify(refs)})`);
-    }
+    const done =
+      victim === "kernel"
+        ? await startCall("history.clear", { refs })
+        : start(`${SIGNAL} TM.clearPast(${JSON.stringify(refs)})`);
     async function check(acknowledged) {
       const left = (await listed()).filter(({ id }) => refs.includes(id)).length;
       expect(acknowledged ? [0] : [0, refs.length]).toContain(left);
@@ -175,9 +215,12 @@ test(
     await commandLine(kernel, "list");
     const library = new Histories(kernel.histories);
     const { directory } = library.lookUp(file("a.ipynb"));
-    const [{ bytes }] = library.summarize(library.entries(), () => undefined);
-    const onDisk = filesUnder(join(directory, "chunks")).map((path) => readFileSync(path).length);
-    expect(onDisk.reduce((a, b) => a + b)).toBeLessThanOrEqual(bytes);
+    const db = new DatabaseSync(join(directory, "history.db"));
+    const named = db
+      .prepare("SELECT file FROM contents WHERE file IS NOT NULL ORDER BY file")
+      .all();
+    db.close();
+    expect(readdirSync(join(directory, "chunks")).sort()).toEqual(named.map((row) => row.file));
     expect(readdirSync(kernel.folder).filter((name) => name.endsWith(".partial"))).toEqual([]);
     if (process.env.CRASH_ROUNDS) {
       process.stderr.write(
