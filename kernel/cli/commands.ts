@@ -42,7 +42,7 @@ const warn = (text: string): void => console.error(printable(text));
 
 function listHistories(histories: Histories, json: boolean): void {
   const summaries = histories.summarize(histories.entries(), warn);
-  if (json) return console.log(JSON.stringify({ histories }, null, 2));
+  if (json) return console.log(JSON.stringify({ histories: summaries }, null, 2));
   if (summaries.length === 0) return say(`No histories to list in ${histories.root}.`);
   const rows = summaries.map(({ id, checkpoints, bytes, modified, path, orphaned }) => [
     ...[id, String(checkpoints), formatBytes(bytes), localTime(modified)],

@@ -50,11 +50,12 @@ async function makeFixture(folder) {
   await kernel.run(
     `TM.saving(false); TM.export(${JSON.stringify(join(folder, "export.tmhistory"))})`,
   );
+  await kernel.rpc("store.compress");
   await kernel.shutdown();
   const history = readdirSync(kernel.histories).find((name) => name.endsWith(".history"));
   cpSync(join(kernel.histories, history), join(folder, "history"), {
     recursive: true,
-    filter: (path) => !/(\.json|\.lock|-shm|-wal)$/.test(path),
+    filter: (path) => !/(\.json|\.lock|-shm|-wal|\blive)$/.test(path),
   });
   writeFileSync(join(folder, "checks.json"), JSON.stringify(checks));
 }
@@ -85,7 +86,9 @@ describe.each([...new Set([...readdirSync(FIXTURES), process.env.FIXTURE ?? "v1"
         join(target, "notebook.json"),
         JSON.stringify({ notebook: join(first.folder, "a.ipynb"), orphaned: false }),
       );
-      await checkAll(await first.restart(), folder, (label) => `void TM.past(${label})`);
+      const kernel = await first.restart();
+      await kernel.rpc("store.compress");
+      await checkAll(kernel, folder, (label) => `void TM.past(${label})`);
     });
 
     test("its export opens, and every checkpoint comes back", async () => {
