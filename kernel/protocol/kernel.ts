@@ -4,6 +4,7 @@ import type { Rewound } from "../api";
 import type { Shared } from "../channel/messages";
 import type { Spawned } from "../channel/spawn";
 import { LocalRunner, Registry, SlurmRunner } from "../jobs";
+import { offerReplay } from "../origins";
 import { initHashing, toCheckpoint, type StoredCheckpoint } from "../store";
 import { DebugAdapter } from "./debugger/adapter";
 import { Cells } from "./execution/cells";
@@ -177,6 +178,7 @@ export class Kernel {
       "A new one has started, with the variables of the last checkpoint.",
       ...(this.settings.values.saving ? [] : ["What changed while saving was off is lost."]),
       ...inexact.map(({ name, reason }) => `\n${name} did not come back exactly: ${reason}`),
+      ...(inexact.length > 0 ? [`\n${offerReplay(inexact)}`] : []),
     ].join(" ");
   }
 }

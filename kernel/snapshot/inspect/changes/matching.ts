@@ -23,6 +23,15 @@ export interface Matching {
 /** Hears of one entry, with `NONE` on the side that lacks it. A moved one is heard of three times: removed, added and matched. */
 export type Visit = (i: number, j: number, isMoved: boolean) => void;
 
+const [STAYED, MOVED] = [1, 2];
+
+/** For each of the `n` earlier entries: `STAYED`, `MOVED`, or 0 if nothing matches it. */
+function fatesOf(n: number, partner: Int32Array, moved: Uint8Array | undefined): Uint8Array {
+  const fate = new Uint8Array(n);
+  partner.forEach((i, j) => i !== NONE && (fate[i] = moved?.[j] ? MOVED : STAYED));
+  return fate;
+}
+
 /** Visits the entries in the order of `after`, with each removed one where it was. Equal numbers may be passed over. */
 export function visitEntries(matching: Matching, visit: Visit): void {
   const { before, after, head, tail, partner, moved } = matching;
@@ -39,9 +48,7 @@ export function visitEntries(matching: Matching, visit: Visit): void {
     if (areNumbers) return;
   } else {
     for (let at = 0; at < head; at++) visit(at, at, false);
-    const [STAYED, MOVED] = [1, 2];
-    const fate = new Uint8Array(n);
-    partner.forEach((i, j) => i !== NONE && (fate[i] = moved?.[j] ? MOVED : STAYED));
+    const fate = fatesOf(n, partner, moved);
     let next = 0;
     const removeUpTo = (end: number): void => {
       for (; next < n && (next < end || fate[next] !== STAYED); next++)
@@ -79,9 +86,7 @@ function pairEqual(
 
 /** Pairs, by position, what is left between two entries that stayed in order. */
 function pairGaps(n: number, partner: Int32Array, moved: Uint8Array): void {
-  const [STAYED, MOVED] = [1, 2];
-  const fate = new Uint8Array(n);
-  partner.forEach((i, j) => i !== NONE && (fate[i] = moved[j] ? MOVED : STAYED));
+  const fate = fatesOf(n, partner, moved);
   let i = 0;
   partner.forEach((found, j) => {
     if (found !== NONE) return void (moved[j] || (i = found + 1));
