@@ -7,7 +7,7 @@ from .. import data
 from ..context import Bench
 from ..report import Row
 
-QUIET_SECONDS = 6
+QUIET_SECONDS = 4
 """Longer than the kernel waits before it compresses."""
 
 

@@ -6,7 +6,7 @@ export { captureAlone, Heap, type Key } from "./capture/heap";
 export { instancesOf } from "./capture/instances";
 export { LazyValues } from "./restore/lazy";
 export { workClock } from "./capture/clock";
-export { riskOf } from "./capture/page-risk";
+export { riskyPagesOf } from "./capture/page-risk";
 export type { Page } from "./format/page";
 export { ownValue } from "./v8/natives";
 export { exposingLocals, rebuiltScript, type Source, sourceOf } from "./functions/closures";

@@ -95,8 +95,8 @@ export function canAffordCheck(ancestors: AnyNode[], isCall: boolean): boolean {
   if (at < 0 && !ancestors.some(({ type }) => /^(For|While|DoWhile)/.test(type))) return true;
   const method = at < 0 ? "" : methodGiven(ancestors[at], ancestors[at - 1]);
   if (method === undefined) return false;
-  const { property, computed } = ancestors.at(-1) as MemberExpression;
-  return isCall || method === "reduce" || (computed && isFieldOrText(property));
+  const member = ancestors.at(-1) as MemberExpression;
+  return isCall || method === "reduce" || isLookUp(member) || isLookUp(member.object);
 }
 
 /** The name of the method that this function is an argument of. */
@@ -106,7 +106,10 @@ function methodGiven(fn: AnyNode, parent: AnyNode): string | undefined {
   return callee.type === "MemberExpression" ? keyName(callee.property, callee.computed) : undefined;
 }
 
-function isFieldOrText(node: AnyNode): boolean {
-  if (node.type === "MemberExpression") return !node.computed && node.object.type === "Identifier";
-  return node.type === "TemplateLiteral";
+/** Whether it looks in a dictionary, as `totals[row.town]` does. */
+function isLookUp(node: AnyNode): boolean {
+  if (node.type !== "MemberExpression" || !node.computed) return false;
+  const key = node.property;
+  if (key.type === "MemberExpression") return !key.computed && key.object.type === "Identifier";
+  return key.type === "TemplateLiteral";
 }

@@ -41,6 +41,13 @@ test.each(Object.keys(TRICKS))("no write is missed: %s", async (group) => {
   }
 });
 
+test("a function from a cell with no checkpoint is not trusted", async () => {
+  await kernel.run("var list = [1]");
+  const silent = { silent: true, store_history: false };
+  await kernel.run("var own = [], fill = () => { for (const i of [0]) own[i] = 9 }", silent);
+  expect((await save("own = list; fill()")).changed).toContain("list");
+});
+
 describe("beside a large table", () => {
   const FEW = 5;
   beforeAll(() =>
@@ -69,6 +76,7 @@ describe("beside a large table", () => {
     "let best = rows[0]; rows.forEach((r) => { if (r.x > best.x) best = r }); best.id",
     "const xs = new Float64Array(rows.length); for (let i = 0; i < xs.length; i++) xs[i] = rows[i].x",
     "JSON.stringify(Object.groupBy(rows.slice(0, 9), ({ town }) => town))",
+    "const stats = {}; for (const r of rows) { stats[r.town] ??= { n: 0 }; stats[r.town].n++ }",
     "rows[7].x = -1",
     "rows.push(new Row(-1))",
   ])("%s compares a few pages at most", async (code) => {

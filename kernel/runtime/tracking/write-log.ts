@@ -3,7 +3,7 @@ import {
   type Heap,
   isObject,
   type Page,
-  riskOf,
+  riskyPagesOf,
   type Source,
   specialObjects,
 } from "../../snapshot";
@@ -77,14 +77,13 @@ export class WriteLog {
     const sources = new Set<Source>();
     const roots = used.map((name) => this.#heap.roots.get(name)!);
     if (roots.some(({ value }) => value.summary.foreign)) return undefined;
-    const pages = [...new Set(roots.flatMap((root) => root.pages))];
-    for (const page of pages) {
-      const risk = riskOf(page);
+    for (const [page, risk] of roots.flatMap(riskyPagesOf)) {
       if (risk.writesOthers) return undefined;
       if (risk.changesItself) changed.add(page);
       for (const source of risk.sources) sources.add(source);
       // A method that is held in a second place can be called without its name.
       for (const { id, isAtHome, referencesFrom } of risk.writers) {
+        const pages = [...new Set(roots.flatMap((root) => root.pages))];
         const references = pages.reduce((sum, from) => sum + referencesFrom(from), 0);
         if (references > 1 || !isAtHome() || roots.some((root) => root.id === id)) return undefined;
       }
@@ -112,6 +111,8 @@ export class WriteLog {
 
   /** Work that no reply need wait for. With no objects saved, there is no scan to skip. */
   idle(): void {
+    // A cell with no checkpoint may leave functions whose verdicts no capture has seen.
+    if (this.#words.size > 0) this.#isSure = false;
     this.#last = undefined;
     if (this.#heap.table.all.length > 0) this.#areBuiltInsIntact ??= this.#builtIns?.areIntact();
   }

@@ -129,7 +129,9 @@ export class Heap {
       if (root?.value.summary.concurrent) this.touch(key);
     }
     const open = options.open || this.#touchedForeign;
-    const read = (options.read ?? []).flatMap((key) => this.roots.get(key)!.pages);
+    // Code that wrote nothing and kept no object has given nothing away.
+    const isInert = !open && this.#touched.size === 0 && !rebound.values().some(isRecord);
+    const read = isInert ? [] : (options.read ?? []).flatMap((key) => this.roots.get(key)!.pages);
     const leaks = open || [...this.#touched, ...read].some((page) => page.exposed);
     if (open) this.touchPages(read);
     if (open) this.touchPages(this.table.all.filter((page) => page.exposed));

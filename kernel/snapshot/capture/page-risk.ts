@@ -3,9 +3,11 @@ import { WRITING_GLOBALS } from "../../compile";
 import type { Page } from "../format/page";
 import type { Records } from "../format/records";
 import type { Address, KindName, Shape } from "../format/shape";
+import type { Value } from "../format/value";
 import { type Source, sourceOf } from "../functions/closures";
 import { cellMembers } from "../functions/compiler-hooks";
 import { ownValue } from "../v8/natives";
+import type { Root } from "./roots";
 
 /** A method that writes, and its record. */
 interface Writer {
@@ -17,7 +19,7 @@ interface Writer {
 }
 
 /** The sum of the risks of a page's records. */
-export interface PageRisk {
+interface PageRisk {
   /** Using one of its objects may write to any other. */
   writesOthers: boolean;
   /** One of its objects may change with no member being assigned, as a captured variable does. */
@@ -36,9 +38,24 @@ const RESTLESS: readonly KindName[] = ["box", "regexp", "weakmap", "weakset", "w
 const HARMLESS_STEP = /^(prototype|iterator|asyncIterator|toStringTag|toPrimitive)$/;
 
 const risks = new WeakMap<Records, PageRisk>();
+const risksOfValues = new WeakMap<Value, { pages: readonly Page[]; risky: [Page, PageRisk][] }>();
+
+/** Those of a root's pages that hold more than plain data. The answer is kept until the root changes. */
+export function riskyPagesOf({ value, pages }: Root): [Page, PageRisk][] {
+  const known = risksOfValues.get(value);
+  if (known?.pages === pages) return known.risky;
+  const risky = pages
+    .map((page): [Page, PageRisk] => [page, riskOf(page)])
+    .filter(
+      ([, { writesOthers, changesItself, sources, writers }]) =>
+        writesOthers || changesItself || sources.size + writers.length > 0,
+    );
+  risksOfValues.set(value, { pages, risky });
+  return risky;
+}
 
 /** The answer is kept for as long as the page's records stay the same. */
-export function riskOf({ records, objects, base }: Page): PageRisk {
+function riskOf({ records, objects, base }: Page): PageRisk {
   let risk = risks.get(records);
   if (risk) return risk;
   risk = { writesOthers: false, changesItself: false, sources: new Set(), writers: [] };

@@ -29,17 +29,17 @@ export function numberWriterFor(list: unknown[]): NumberWriter | undefined {
 
 /** A loop that saw two kinds of array would convert the user's arrays to the more general one. */
 function compileLoop(kind: number): Loop {
-  const source = `(number)=>function numbers${kind}(list,from,to,w){
+  const source = `(number,Math)=>function numbers${kind}(list,from,to,w){
     const b=w.buffer,view=w.view;
     let at=w.length;
     for(let i=from;i<to;i++){
       const v=list[i];
       if(typeof v!=="number")return false;
-      if((v|0)===v||v!==v)at=number(b,view,at,v);
-      else{b[at]=${Tag.double};view.setFloat64(at+1,v,true);at+=9}}
+      if(Math.floor(v)<v){view.setUint8(at,${Tag.double});view.setFloat64(at+1,v,true);at+=9}
+      else at=number(b,view,at,v)}
     w.length=at;
     return true}`;
-  return (runInThisContext(source) as (put: typeof putNumber) => Loop)(putNumber);
+  return (runInThisContext(source) as (...given: unknown[]) => Loop)(putNumber, Math);
 }
 
 function writerWith(loop: Loop): NumberWriter {
