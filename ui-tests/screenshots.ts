@@ -58,6 +58,7 @@ test("the pictures in the docs", async ({ lab, page, server }) => {
 
   await lab.edit(4, "for (const f of flights) if (f.delay > 200) f.delay = 200;");
   await lab.run(4);
+  await sidebar.choose("[8] ");
   await lab.command("application:toggle-left-area");
   await lab.command("timemachine:open-history-view", { name: "flights" });
   await expect(lab.view.getByRole("status").last()).toContainText("delay: 200");

@@ -46,6 +46,8 @@ test("a chart's earlier version, a deleted chart and a whole notebook come back"
 
   await test.step("one goes back without its variables, and that is undone", async () => {
     await versions.nth(2).getByRole("button", { name: "Put Back", exact: true }).click();
+    // Under the pointer, a notification does not close by itself.
+    await lab.toast("Put back the code").hover();
     await expectChart(lab.output(2), "Acceleration");
     await expect(lab.output(2)).toContainText("Drawing Acceleration");
     await expect(lab.cell(2).locator(".jp-InputPrompt")).toHaveText("[2]:");
@@ -60,6 +62,7 @@ test("a chart's earlier version, a deleted chart and a whole notebook come back"
   await test.step("one goes back with its variables, and that is undone", async () => {
     await (await lab.button(2, "list-runs")).click();
     await versions.nth(1).getByRole("button", { name: "Put Back with Variables" }).click();
+    await lab.toast("with its variables").hover();
     await expectChart(lab.output(2), "Cylinders");
     expect(await lab.value("axis")).toBe("Cylinders");
     await undo("with its variables");

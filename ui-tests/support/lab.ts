@@ -153,7 +153,6 @@ export class Lab {
   async picture(name: string): Promise<void> {
     await this.page.screenshot({
       path: test.info().outputPath(`${name}.png`),
-      animations: "disabled",
     });
   }
 
