@@ -68,5 +68,10 @@ export function openFrozen(directory: string, error: unknown): Database {
   const path = join(directory, DATABASE);
   const cause = (error as Error).cause ?? error;
   if (!isUnwritable(cause) || !sizeOf(path) || sizeOf(`${path}-wal`)) throw error;
-  return openDatabase(path, { immutable: true });
+  try {
+    return openDatabase(path, { immutable: true });
+  } catch (failure) {
+    // A database that there was no room to finish has no tables yet.
+    throw isUnwritable(failure) ? error : failure;
+  }
 }
