@@ -13,7 +13,7 @@ import {
 import { initHashing, type RefScope } from "../../store";
 import { JobHandle } from "../jobs/job-handle";
 import { prepareJob } from "../jobs/job-input";
-import { SweepHandle } from "../jobs/sweep-handle";
+import { SweepHandle } from "../jobs/sweeps/sweep-handle";
 import type { Modules } from "../modules";
 import { AsyncModules } from "./async-modules";
 import { createCalls } from "./calls";

@@ -2,15 +2,8 @@
 import type { Diff } from "../../api";
 import { type JobOutput, type JobSpec, resumePin } from "../../channel/job-messages";
 import { messageOf } from "../../channel/messages";
-import {
-  classCodecs,
-  exposingLocals,
-  holdingsOf,
-  isObject,
-  type Key,
-  LazyValues,
-} from "../../snapshot";
-import { State, type Summary, UNLOADED } from "../../snapshot";
+import { classCodecs, exposingLocals, holdingsOf, type Key, LazyValues } from "../../snapshot";
+import { State, type Summary } from "../../snapshot";
 import { type Chunk, newId } from "../../store";
 import { call } from "../channel";
 import { displayChunk, resultExtras } from "../history/recorder";
@@ -19,6 +12,7 @@ import { keyOf } from "../tracking/global-keys";
 import { wordsOf } from "../tracking/host-globals";
 import { LEFT_OUT, RESULT } from "../tracking/tracker";
 import { ARGUMENTS, FUNCTION, pinInput, type SavingParts } from "./job-input";
+import { LeftOut } from "./left-out";
 
 type Locals = [name: string, read: () => unknown][];
 
@@ -37,8 +31,7 @@ interface Entered {
   locals?: Locals;
   /** For each of those, whether a variable or a global of that name was there first. */
   hides: Map<string, boolean>;
-  /** The names that are excluded only because the notebook left their variables out. */
-  leftOut?: Set<string>;
+  leftOut: LeftOut;
 }
 
 export class JobVariables {
@@ -88,7 +81,8 @@ export class JobVariables {
     const values = new LazyValues(heap, history, wanted);
     const extras = new Map<symbol, unknown>();
     const primitives = state.names.filter((name) => heap.roots.get(name)!.id === undefined);
-    this.#job = { spec, state, values, extras, primitives, hides: new Map() };
+    const leftOut = new LeftOut(tracker, state, values, input.excluded);
+    this.#job = { spec, state, leftOut, values, extras, primitives, hides: new Map() };
 
     const load = (key: Key, what: string, part?: number): unknown => {
       const { summary } = heap.roots.get(key)!.value;
@@ -126,7 +120,7 @@ export class JobVariables {
     const pin = `${spec.pin}-${id}`;
     try {
       return host.uninterruptible(() => {
-        this.#loadExcluded();
+        this.#loadNow(this.#job!.leftOut.atRisk());
         const state = this.#withLocals(() => this.#pinState(pin, extras));
         const lift = (name: string): boolean => tracker.variables.peek(name) !== undefined;
         const input = pinInput(this.#parts, { pin: resumePin(pin), extras, lift, pulse });
@@ -162,7 +156,7 @@ export class JobVariables {
   /** Pins the variables as a checkpoint has them, with the result if that is among the extras. */
   #pinState(pin: string, extras: ReadonlyMap<symbol, unknown>, display?: Chunk | null): State {
     const { host, tracker, recorder, asyncModules } = this.#parts;
-    const leftOut = this.#excludeAgain();
+    const leftOut = this.#job!.leftOut.exclude();
     const capture = (): State => {
       const captured = tracker.capture({ pulse, extras });
       // Only the names that the user gave stay excluded in a notebook that rewinds to this.
@@ -230,16 +224,6 @@ export class JobVariables {
     return state;
   }
 
-  /** A capture that leaves a variable out also drops what it would be loaded from. */
-  #loadExcluded(): void {
-    const { heap, exclusions } = this.#parts.tracker;
-    const { spec, state, leftOut } = this.#job!;
-    const isExcluded = (name: string): boolean =>
-      exclusions.names.has(name) ||
-      (!leftOut && spec.input.excluded.includes(heap.roots.get(name)?.id ?? -1));
-    this.#loadNow([...state.entries.keys()].filter(isExcluded));
-  }
-
   #loadNow(names: string[]): void {
     for (const name of names.filter((name) => this.#job!.state.entries.has(name))) {
       try {
@@ -248,32 +232,6 @@ export class JobVariables {
         // It cannot be copied, and says so again if the job uses it.
       }
     }
-  }
-
-  /** Leaves out of the job's checkpoints what the notebook leaves out. Returns the names excluded just for that. */
-  #excludeAgain(): Set<string> {
-    const { tracker } = this.#parts;
-    const { heap, exclusions, variables } = tracker;
-    const job = this.#job!;
-    const now = variables.read().values;
-    if (!job.leftOut) {
-      job.leftOut = new Set(job.state.omissions.omitted.map(([name]) => name));
-      for (const id of job.spec.input.excluded) {
-        const page = heap.table.find(id);
-        if (page && [...heap.reachability.usersOf(page)].some((root) => root.id !== id))
-          job.values.make(id);
-        const object = job.values.peek(id);
-        if (isObject(object)) tracker.exclude(object);
-        for (const [name, value] of now)
-          if (value === UNLOADED && heap.roots.get(name)?.id === id) job.leftOut.add(name);
-      }
-      for (const name of job.state.omissions.excluded) job.leftOut.delete(name);
-    }
-    for (const name of job.leftOut) {
-      if (now.get(name) === UNLOADED) exclusions.names.add(name);
-      else exclusions.names.delete(name);
-    }
-    return job.leftOut;
   }
 
   #clear(): void {

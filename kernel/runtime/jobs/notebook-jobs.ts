@@ -6,14 +6,14 @@ import { call, shared } from "../channel";
 import { type Context, currentContext } from "../execution/causes";
 import type { Transcript } from "../execution/transcript";
 import type { Machine } from "../history/types";
-import { fieldsOf } from "./fields";
+import { fieldsOf } from "./sweeps/fields";
 import { setHandleSource } from "./handle-source";
 import { isInstance, JobHandle } from "./job-handle";
 import type { PreparedJob, Work } from "./job-input";
 import { checkSweepOptions, clusterOptions, type JobOptions } from "./options";
-import { pointsOf } from "./points";
-import { SweepHandle } from "./sweep-handle";
-import { SweepResults } from "./sweep-results";
+import { pointsOf } from "./sweeps/points";
+import { SweepHandle } from "./sweeps/sweep-handle";
+import { SweepResults } from "./sweeps/sweep-results";
 
 /** The result of one attempt at a job. */
 interface Outcome extends PromiseWithResolvers<unknown> {

@@ -2,7 +2,7 @@
 import { resolve } from "node:path";
 import type { RunOn, Settings, SlurmOptions } from "../../api";
 import { slurmProblem } from "../../api/job-options";
-import type { Sampling } from "./points";
+import type { Sampling } from "./sweeps/points";
 
 export interface JobOptions {
   on?: RunOn;

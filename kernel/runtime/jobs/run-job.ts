@@ -9,8 +9,8 @@ import { describeError, errorBundle } from "../errors";
 import { flushProgress } from "../output/progress";
 import { runSource } from "../execution/run-source";
 import type { Workspace } from "../workspace";
-import { watchBuiltIns } from "./built-ins";
-import { fieldsOf } from "./fields";
+import { watchBuiltIns } from "./sweeps/built-ins";
+import { fieldsOf } from "./sweeps/fields";
 
 /** V8 compiles a regular expression again at its second use, and fills its caches later still. */
 const WARM_ROUNDS = 3;

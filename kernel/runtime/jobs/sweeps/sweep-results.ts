@@ -1,10 +1,10 @@
-import { isActive } from "../../api/card";
-import type { JobReport, SweepReport } from "../../channel/job-messages";
-import { messageOf } from "../../channel/messages";
-import type { Hash } from "../../store";
-import { call } from "../channel";
-import type { Machine } from "../history/types";
-import type { Trial } from "./handle-source";
+import { isActive } from "../../../api/card";
+import type { JobReport, SweepReport } from "../../../channel/job-messages";
+import { messageOf } from "../../../channel/messages";
+import type { Hash } from "../../../store";
+import { call } from "../../channel";
+import type { Machine } from "../../history/types";
+import type { Trial } from "../handle-source";
 
 type Loaded = { value: unknown; error?: string };
 

@@ -1,6 +1,6 @@
 import { inspect, types } from "node:util";
-import type { Fields } from "../../api";
-import { shorten } from "../shorten";
+import type { Fields } from "../../../api";
+import { shorten } from "../../shorten";
 
 const MAX_FIELDS = 40;
 const MAX_TEXT = 80;

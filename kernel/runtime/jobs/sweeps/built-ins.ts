@@ -1,4 +1,4 @@
-import { INTRINSICS, isObject } from "../../snapshot";
+import { INTRINSICS, isObject } from "../../../snapshot";
 
 /** The globals beside JavaScript's own that code can name and still count as contained. */
 const HELPERS = "console performance URL URLSearchParams TextEncoder TextDecoder TM display";

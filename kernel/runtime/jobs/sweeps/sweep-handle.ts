@@ -1,11 +1,11 @@
 import { inspect } from "node:util";
-import type { MimeBundle } from "../../api";
-import { sweepBundle } from "../../api/sweep/bundle";
-import { sweepSummary } from "../../api/sweep/table";
-import type { JobReport } from "../../channel/job-messages";
-import { call } from "../channel";
-import { handleSource, type Trial } from "./handle-source";
-import { retry } from "./job-handle";
+import type { MimeBundle } from "../../../api";
+import { sweepBundle } from "../../../api/sweep/bundle";
+import { sweepSummary } from "../../../api/sweep/table";
+import type { JobReport } from "../../../channel/job-messages";
+import { call } from "../../channel";
+import { handleSource, type Trial } from "../handle-source";
+import { retry } from "../job-handle";
 
 type Measure = string | ((result: unknown) => unknown);
 
