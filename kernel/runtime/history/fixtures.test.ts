@@ -9,7 +9,13 @@ import { FINGERPRINT, look } from "./testing/oracle";
 import { CODE, DATA, FILES } from "./testing/values";
 
 const FIXTURES = join(__dirname, "../../snapshot/fixtures");
-const TOO_LARGE = ["long strings", "a large buffer", "a chain of 100,000", "rows of many shapes"];
+const TOO_LARGE = [
+  "long strings",
+  "a large buffer",
+  "a chain of 100,000",
+  "rows of many shapes",
+  "many arrays of numbers",
+];
 const LARGE_ENOUGH = `[Uint8Array.from({ length: 3e5 }, (_, i) => i >> 10), "é".repeat(2e4), Array.from({ length: 4e4 }, (_, i) => ({ odd: i % 2 > 0 }))]`;
 const LARGE_ENOUGH_SUMS =
   "[v[0].reduce((a, b) => a + b), v[1] === 'é'.repeat(2e4), v[2].filter((r) => r.odd).length]";
@@ -32,7 +38,8 @@ async function makeFixture(folder) {
       .filter(([, [make]]) => !Object.keys(FILES).some((file) => make.includes(file)))
       .map(([name, [make, , use]]) => [name, make, use, false]),
   ];
-  const { n: empty } = await kernel.run("0");
+  // A longer stack would put the paths of this machine in the fixture.
+  const { n: empty } = await kernel.run("Error.stackTraceLimit = 1");
   const checks = [];
   for (const [label, make, use, asGraph] of cases) {
     await kernel.rpc("history.rewind", { ref: empty });
