@@ -39,6 +39,9 @@ type Needs = Pick<Definition, "usesThis" | "owner" | "home" | "obstacle" | "isOp
 
 /** The definitions of one script. The syntax tree, which is fifty times the size of the text, is not kept. */
 export class LibraryScript {
+  /** The variables that functions capture, and change only by adding one. */
+  readonly counters: Capture[];
+  readonly loadsWasm: boolean;
   /** By the offset where the text ends. Nested arrows can end together. */
   readonly #definitions = new Map<number, Definition[]>();
   readonly #source: string;
@@ -46,11 +49,14 @@ export class LibraryScript {
   /** Throws if the source does not parse. */
   constructor(source: string) {
     this.#source = source;
-    for (const definition of new Analysis(source).definitions()) {
+    this.loadsWasm = source.includes("WebAssembly.instantiate");
+    const analysis = new Analysis(source);
+    for (const definition of analysis.definitions()) {
       const others = this.#definitions.get(definition.end);
       if (others) others.push(definition);
       else this.#definitions.set(definition.end, [definition]);
     }
+    this.counters = analysis.counters();
   }
 
   /** `position` is somewhere in the function's `text`. */
@@ -71,6 +77,8 @@ class Analysis {
   readonly #wrappers = new Set<AnyNode>();
   /** `var` declarations that a loop runs again. */
   readonly #repeated = new Set<AnyNode>();
+  /** The targets of `++` and `+= 1`, but for those that then serve as an index. */
+  readonly #increments = new Set<unknown>();
   readonly #evals: number[] = [];
   readonly #captures = new Map<Variable | string, Capture>();
   readonly #source: string;
@@ -96,6 +104,18 @@ class Analysis {
       const { start, end } = node;
       yield { start, end, ...facts, ...this.#needs.get(node), captures: [...captures] };
     }
+  }
+
+  /** Call it after `definitions`. */
+  counters(): Capture[] {
+    const counts = ({ references }: Variable): boolean =>
+      references.every((use) => !use.isWrite() || use.init || this.#increments.has(use.identifier));
+    return [...this.#captures]
+      .filter(
+        ([variable, { isMutable }]) =>
+          typeof variable !== "string" && isMutable && counts(variable),
+      )
+      .map(([, capture]) => capture);
   }
 
   #captureOf({ identifier: { name }, resolved }: Reference): Capture {
@@ -145,6 +165,14 @@ class Analysis {
         if (name.type === "PrivateIdentifier") this.#notePrivate(name.name, ancestors);
         return;
       }
+      case "UpdateExpression":
+        if (node.operator === "++" && ancestors.at(-2)!.type !== "MemberExpression")
+          this.#increments.add(node.argument);
+        return;
+      case "AssignmentExpression":
+        if (node.operator === "+=" && node.right.type === "Literal" && node.right.value === 1)
+          this.#increments.add(node.left);
+        return;
       case "MetaProperty":
         if (node.meta.name === "import") return;
         return this.#need(arrowsWithinBinder(ancestors), {

@@ -233,10 +233,10 @@ describe("changes that no cell names", () => {
 
   test("a library's object that a rewind has linked to another", async () => {
     kernel.write(
-      "keeper.mjs",
+      "node_modules/keeper/index.mjs",
       "let held; export const keep = (x) => { held = x }, poke = () => held.list.push(1)",
     );
-    await run('import { keep, poke } from "./keeper.mjs"');
+    await run('import { keep, poke } from "keeper/index.mjs"');
     await run("const a = []");
     const linked = await run("const holder = { list: a }");
     await run("delete holder.list");

@@ -102,8 +102,8 @@ export async function createMachine(
     oldResults.follow();
     widgets.restored(instancesOf(tracker.heap, widgets.Widget));
   };
-  modules.aroundLoad(() => {
-    const ends = [hostGlobals.watchLoad(cellWords), beginLoad()];
+  modules.aroundLoad((url) => {
+    const ends = [hostGlobals.watchLoad(cellWords), beginLoad(url)];
     return () => ends.forEach((end) => end());
   });
   modules.onLoad(({ url, how, exports }) => {

@@ -26,7 +26,7 @@ export interface Modules {
   /** Calls `listener` after each import or require by a cell, before the cell sees the exports. */
   onLoad(listener: (loaded: Loaded) => void): void;
   /** Calls `watcher` before a file's code may run, and what it returns afterwards. */
-  aroundLoad(watcher: () => () => void): void;
+  aroundLoad(watcher: (url: string) => () => void): void;
   /**
    * The very object that importing or requiring `url` gives. A version that this process does not
    * know means the current file. Throws `ERR_REQUIRE_ASYNC_MODULE` for a module with a top-level
@@ -62,7 +62,7 @@ export function createModules(folder: string, own: OwnModules, installer?: Insta
   const listeners: ((loaded: Loaded) => void)[] = [];
   const known = { import: new Map<string, unknown>(), require: new Map<string, unknown>() };
   const restored = new Map<string, string>();
-  let watch = (): (() => void) => () => undefined;
+  let watch: (url: string) => () => void = () => () => undefined;
   let started: Loader | undefined;
   const namespaces: Record<string, Namespace> = {};
 
@@ -92,7 +92,7 @@ export function createModules(folder: string, own: OwnModules, installer?: Insta
     if (isOwn(specifier)) return announce(specifier, ownExports(specifier), "import");
     loader().refresh();
     const url = loader().resolve(current(specifier));
-    const [failed, done] = [loader().beginLoad(url), watch()];
+    const [failed, done] = [loader().beginLoad(url), watch(url)];
     try {
       return announce(url, await loader().import(url, options), "import");
     } catch (error) {
@@ -111,7 +111,7 @@ export function createModules(folder: string, own: OwnModules, installer?: Insta
     }
     loader().refresh();
     const url = loader().resolveRequired(specifier);
-    const [failed, done] = [loader().beginLoad(url), watch()];
+    const [failed, done] = [loader().beginLoad(url), watch(url)];
     try {
       return announce(url, nodeRequire(fileURLToPath(url)), "require");
     } catch (error) {
@@ -127,7 +127,7 @@ export function createModules(folder: string, own: OwnModules, installer?: Insta
     if (how === "require" && isBuiltin(saved)) return nodeRequire(saved);
     const url = current(saved);
     if (!known[how].has(url)) {
-      const done = watch();
+      const done = watch(url);
       try {
         known[how].set(url, how === "import" ? loader().importSync(url) : loader().require(url));
         loader().ledger.sourceOf(url);
@@ -168,7 +168,7 @@ export function createModules(folder: string, own: OwnModules, installer?: Insta
   async function importSaved(saved: SavedModule): Promise<void> {
     for (const candidate of candidates(saved)) {
       const url = candidate();
-      const [failed, done] = [loader().beginLoad(url), watch()];
+      const [failed, done] = [loader().beginLoad(url), watch(url)];
       try {
         known.import.set(url, await loader().import(url));
       } catch (error) {

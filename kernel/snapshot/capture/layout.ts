@@ -18,7 +18,8 @@ import { isWeakRef } from "../kinds/data";
 import { PLATFORM_CLASSES } from "../kinds/platform-classes";
 import { readProperty } from "../kinds/properties";
 import { type Place, places, sightings } from "../libraries/addresses";
-import { noteSymbolTables } from "../libraries/library-notes";
+import { noteCounters } from "../module-state/counters";
+import { noteSymbolTables } from "../module-state/symbol-notes";
 import { originOf } from "../libraries/origins";
 import { constructorOf, type PrototypeInfo, prototypeInfoOf } from "../libraries/prototype-info";
 import { referenceTo } from "../libraries/references";
@@ -204,6 +205,7 @@ export class Layouts {
       vaults: vaults.length > 0 || undefined,
     });
     if (inherited) noteSymbolTables(shape, inherited.symbolTables);
+    if (inherited) noteCounters(shape, inherited.counters);
     const read = this.#options.ownBytesOnly && data.kind === "view" ? readOwnBytes : kind.read;
     return { shape, slots: read, proto, properties, vaults };
   }

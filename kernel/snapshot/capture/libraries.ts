@@ -1,7 +1,7 @@
 /** What the capture of values from libraries needs done around it. */
 import { knownVariables } from "../functions/captured-variables";
-import { surveyScript } from "../libraries/search";
-import { weakTables } from "../libraries/weak-tables";
+import { noteModule, surveyScript } from "../libraries/search";
+import { weakTables } from "../module-state/weak-tables";
 import { inspector } from "../v8/inspector";
 import { wasmParts } from "../wasm/parts";
 import { oneOff } from "./clock";
@@ -13,7 +13,9 @@ export function watchLibraries(): void {
 }
 
 /** Call before a module loads, and what it returns afterwards. Loads may overlap. */
-export function beginLoad(): () => void {
+export function beginLoad(url: string): () => void {
+  // As an ES module it keeps the exports that it had at its first import, so its codec must come first.
+  if (url === "node:sqlite") noteModule(url, "require", process.getBuiltinModule(url));
   const watchers = [weakTables, wasmParts];
   for (const watcher of watchers) watcher.loads++;
   return () => watchers.forEach((watcher) => watcher.loads--);

@@ -4,9 +4,11 @@ import { makeShape, type ShapeData } from "../format/shape";
 import { cellSymbols } from "../functions/compiler-hooks";
 import { type ContentKind, KINDS } from "../kinds";
 import { isInternal, type Place } from "../libraries/addresses";
-import { moduleStateOf } from "../libraries/module-state";
+import { moduleStateOf } from "../module-state/variables";
 import { labelOf, referenceTo, sourcesAt } from "../libraries/references";
 import { locateSymbol, placeOf } from "../libraries/search";
+import { isPrototypeStep } from "../libraries/survey";
+import { addedMembersOf } from "../module-state/added-members";
 import { isObject, uniqueToken } from "../special-objects";
 import { SHARED_MEMORY } from "../wasm/kind";
 import { wasmParts } from "../wasm/parts";
@@ -46,8 +48,16 @@ export function reference(value: unknown, place: Place): Layout {
   const address = referenceTo(value, place);
   const { values, caveat, canChange } = isObject(value)
     ? moduleStateOf(value, place)
-    : { values: [] };
-  const info = { ...address, hasState: values.length > 0 || undefined };
+    : { values: [] as unknown[] };
+  const isPrototype =
+    typeof value === "object" && isPrototypeStep(place.step) && address.root.startsWith("file:");
+  const added = isPrototype ? addedMembersOf(value!) : undefined;
+  if (added) values.push(added);
+  const info = {
+    ...address,
+    hasState: values.length > 0 || undefined,
+    hasAddedMembers: added && true,
+  };
   const name =
     typeof value === "object" ? (place.step === undefined ? "module" : "Object") : typeof value;
   // `eval`, `Function` and the global object lead to everything.
@@ -55,7 +65,7 @@ export function reference(value: unknown, place: Place): Layout {
     info.how === "intrinsic" &&
     !(/^(eval|globalThis|Function)$/.test(info.root) && info.path.length === 0);
   const reason =
-    isInternal(info.path) && wasmParts.leadsToState(value as object) ? SHARED_MEMORY : undefined;
+    isInternal(info.path) && wasmParts.leadsToMemory(value as object) ? SHARED_MEMORY : undefined;
   const sources = sourcesAt(place);
   const layout = literal(
     { kind: "library", name, info, reason, caveat, foreign: !isHarmless || undefined },
@@ -63,7 +73,7 @@ export function reference(value: unknown, place: Place): Layout {
     // All of a module's exports share the chunk, so it adds to the size of none.
     sources && { chunks: [sources], bytes: 0 },
   );
-  if (isObject(value) && !canChange && !sources) settled.set(value, layout);
+  if (isObject(value) && !canChange && !isPrototype && !sources) settled.set(value, layout);
   return layout;
 }
 

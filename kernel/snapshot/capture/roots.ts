@@ -8,7 +8,8 @@ import { type Reach, trace } from "../format/trace";
 import { makeValue, type Summary, type Value } from "../format/value";
 import { writePrimitive } from "./encoder";
 import type { Reference } from "../libraries/references";
-import { findLibraryNotes } from "../libraries/library-notes";
+import { readCounters } from "../module-state/counters";
+import { findLibraryNotes } from "../module-state/symbol-notes";
 
 /** A value that one or more variables hold. */
 export interface Root {
@@ -174,6 +175,7 @@ function summarize(table: PageTable, id: number, outline: Outline, ownOutline?: 
     bytes,
     anchored: outline.anchored || undefined,
     ties: findLibraryNotes(table, outline),
+    counters: readCounters(shapes),
     reason: shapes.find(({ reason }) => reason)?.reason,
     doubt: shapes.find(({ doubt }) => doubt)?.doubt,
     caveat: shapes.find(({ caveat }) => caveat)?.caveat,

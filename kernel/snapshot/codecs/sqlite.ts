@@ -1,6 +1,5 @@
 /** `node:sqlite`. A database in memory is saved whole. One in a file is only opened again. */
 import { existsSync } from "node:fs";
-import { syncBuiltinESMExports } from "node:module";
 import type { DatabaseSync, StatementSync } from "node:sqlite";
 import type { NativeCodec, PackageCodecs } from "./types";
 
@@ -67,6 +66,15 @@ function replay<T extends object>(object: T, calls: unknown[]): T {
   return object;
 }
 
+/** For a connection that a library made before the codec was active. */
+function visibleOptions(db: Database): object {
+  const row = db.prepare("select 1").get()!;
+  return {
+    returnArrays: Array.isArray(row),
+    readBigInts: typeof Object.values(row)[0] === "bigint",
+  };
+}
+
 const database: NativeCodec = {
   stamp(db: Database) {
     if (!db.isOpen) return "closed";
@@ -90,8 +98,9 @@ const database: NativeCodec = {
   },
 
   save(db: Database) {
-    const { options = {}, calls } = notesOf(db);
-    if (!db.isOpen) return { data: { options, file: null, contents: null } };
+    const { options: given, calls } = notesOf(db);
+    if (!db.isOpen) return { data: { options: { ...given }, file: null, contents: null } };
+    const options = given ?? visibleOptions(db);
     const file = db.location() || null;
     const attached = schemasOf(db).filter(([, name]) => name !== "main" && name !== "temp");
     const inMemory = [
@@ -201,7 +210,6 @@ function watch(exports: ReturnType<typeof sqliteModule>): void {
     return made;
   };
   Reflect.set(exports, "DatabaseSync", new Proxy(DatabaseSync, { construct }));
-  syncBuiltinESMExports();
 }
 
 export const sqlite: PackageCodecs = {

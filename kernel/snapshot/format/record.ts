@@ -13,8 +13,8 @@ export interface Property {
 
 /** State that an object has and its properties do not show. */
 export interface PrivateStateRecord {
-  type: "fields" | "statics" | "library" | "library-statics" | "table" | "codec";
-  /** The class that declares the fields, the `WeakMap` that holds the entry, or the id of a built-in codec. */
+  type: "fields" | "statics" | "library" | "library-statics" | "table" | "store" | "codec";
+  /** The class that declares the fields, the `WeakMap` or the store that holds the entry, or the id of a built-in codec. */
   owner: unknown;
   values: unknown[];
 }

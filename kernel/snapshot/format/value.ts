@@ -31,6 +31,8 @@ export interface Summary {
   /** It holds data that a module exports, which the module may read too. */
   anchored?: true;
   ties?: LibraryNotes[];
+  /** Where the counters of its libraries stood when it last changed. */
+  counters?: [counter: Address, count: number][];
 }
 
 interface ValueJson extends Summary {

@@ -12,6 +12,9 @@ import {
 
 type Scopes = readonly Record<string, unknown>[];
 
+/** The places in scripts where a breakpoint is known to see these names. */
+const checkedSites = new Set<string>();
+
 /** The value of a name in the innermost scope that has it. */
 export function lookUp(scopes: Scopes, name: string): unknown {
   return scopes.find((scope) => name in scope)?.[name];
@@ -36,8 +39,10 @@ export function variablesAround(
   const reads = names.map((name, k) => `__k===${k}?${name}:__k===${~k}?${name}=__v:`);
   for (const entry of entriesOf(fn)) {
     const access = evaluateInside(entry, `(__k,__v)=>${reads.join("")}0`) as Access | undefined;
-    if (access && reachesScopes(fn, access, names))
-      return names.map((_, k) => knownVariables.of(access, k, keys[k]));
+    const site = [...natives().definitionOf(entry), ...names].join();
+    if (!access || !(checkedSites.has(site) || reachesScopes(fn, access, names))) continue;
+    checkedSites.add(site);
+    return names.map((_, k) => knownVariables.of(access, k, keys[k]));
   }
   return undefined;
 }

@@ -12,7 +12,7 @@ import {
 import { ownValue } from "../v8/natives";
 import { cellClasses, cellMembers, homes } from "../functions/compiler-hooks";
 import { isStandIn } from "../restore/stand-ins";
-import { noteCopy, originOf } from "../libraries/origins";
+import { copyableOf, noteCopy, originOf } from "../libraries/origins";
 import { type Blueprint, type Kind, original, type Sink } from "./kind";
 
 /** For a function that no cell compiled, the shape holds the header. */
@@ -48,9 +48,9 @@ export const closure: Kind<object> = {
   prototype,
   keys,
   read(fn, out, info) {
-    const origin = info ? originOf(fn) : undefined;
-    if (origin?.type === "source") readClosure(fn, out, origin, origin.captured);
-    else readClosure(fn, out, sourceOf(fn)!);
+    const copy = info ? copyableOf(fn) : undefined;
+    if (copy) readClosure(fn, out, copy, copy.captured);
+    else if (!info) readClosure(fn, out, sourceOf(fn)!);
   },
   create: (plan) => rebuildFunction(plannedSource(plan), (k) => plan.slot(2 + k)),
   write(fn, [text, home, ...captured], { info }) {

@@ -2,10 +2,11 @@
 import { types } from "node:util";
 import type { Address, Step } from "../format/shape";
 import { propertyVariable, variablesAround } from "../functions/library-variables";
+import { parentOf } from "../private-state/private-members";
 import { isObject, specialObjects } from "../special-objects";
 import { scopesOf } from "../v8/inspector";
 import { describeProperty, ownValue } from "../v8/natives";
-import { weakTables } from "./weak-tables";
+import { weakTables } from "../module-state/weak-tables";
 
 /** A module's exports, or a global, from which addresses start. */
 export interface Root extends Pick<Address, "root" | "how"> {
@@ -28,6 +29,8 @@ export interface Place {
   isData?: boolean;
   /** For a function that may be one closure of many: the most scopes around a definition at its level. */
   scopes?: number;
+  /** The way leads through data in a scope, which may have been put there since the module loaded. */
+  isUnsure?: boolean;
 }
 
 /** The things that are known to be a library's own. */
@@ -94,9 +97,11 @@ export function follow(start: unknown, path: readonly Step[]): unknown {
       scopes.find((scope) => name in scope)?.[name];
     switch (how) {
       case "proto":
-        return Reflect.getPrototypeOf(holder);
+        return parentOf(holder);
       case "scope":
         return find(constantsAround(holder)) ?? find(scopesOf(holder));
+      case "entry":
+        return types.isMap(holder) ? Map.prototype.get.call(holder, name) : undefined;
       case "variable":
         return variablesAround(holder, [name])?.[0];
       case "property":

@@ -9,15 +9,18 @@ import { platformClassOf } from "../kinds/platform-classes";
 import { privateNamesOf } from "../private-state/library-members";
 import { isObject } from "../special-objects";
 import { scopesOf, scriptOf } from "../v8/inspector";
-import { isNative, isWasmObject, ownValue, rawText } from "../v8/natives";
+import { isKernelCode, isNative, isWasmObject, ownValue, rawText } from "../v8/natives";
 import { SHARED_MEMORY } from "../wasm/kind";
 import { wasmParts } from "../wasm/parts";
 import { claimSighted } from "./addresses";
 import { TRANSPARENT } from "./intrinsics";
-import { isSymbolTable } from "./library-notes";
+import type { CapturedVariable } from "../functions/captured-variables";
+import { countersAround } from "../module-state/counters";
+import { type KeyedStore, keyedStoresOf } from "../module-state/keyed-stores";
+import { isSymbolTable } from "../module-state/symbol-notes";
 import { originOf } from "./origins";
 import { noteModule, placeOf, surveyScopes } from "./search";
-import type { WeakTable } from "./weak-tables";
+import type { WeakTable } from "../module-state/weak-tables";
 
 export interface PrototypeInfo {
   /** The name of the nearest class. */
@@ -37,6 +40,8 @@ export interface PrototypeInfo {
   tables: WeakTable[];
   /** The objects around those classes that may hold notes on symbols. */
   symbolTables: object[];
+  stores: KeyedStore[];
+  counters: CapturedVariable[];
 }
 
 type Facts = Partial<Omit<PrototypeInfo, "name" | "codec" | "stateCodecs">>;
@@ -50,7 +55,14 @@ const MOST_PROTOTYPES = 100;
 const facts = new WeakMap<object, Facts>();
 
 export function prototypeInfoOf(object: object): PrototypeInfo {
-  const info: PrototypeInfo = { name: "", tables: [], symbolTables: [], stateCodecs: [] };
+  const info: PrototypeInfo = {
+    name: "",
+    tables: [],
+    symbolTables: [],
+    stores: [],
+    counters: [],
+    stateCodecs: [],
+  };
   const chain: object[] = [];
   let prototype = Reflect.getPrototypeOf(object);
   for (let depth = 0; prototype && depth < MOST_PROTOTYPES && !types.isProxy(prototype); depth++) {
@@ -73,6 +85,8 @@ export function prototypeInfoOf(object: object): PrototypeInfo {
     }
     for (const table of found.tables ?? [])
       if (!info.tables.includes(table)) info.tables.push(table);
+    if (found.stores) info.stores.push(...found.stores);
+    if (found.counters) info.counters.push(...found.counters);
     if (found.symbolTables) info.symbolTables.push(...found.symbolTables);
     prototype = Reflect.getPrototypeOf(prototype);
   }
@@ -106,7 +120,7 @@ function study(prototype: object): Facts {
     const methods = ["next", "containing"].map((key) => ownValue(prototype, key));
     return { isLive: methods.some((method) => typeof method === "function" && isNative(method)) };
   }
-  if (sourceOf(type)) return {};
+  if (sourceOf(type) || isKernelCode(type)) return {};
   const name = nameOf(prototype);
   const builtin = platformClassOf(prototype, name);
   if (builtin) return { builtin };
@@ -127,6 +141,10 @@ function study(prototype: object): Facts {
     types.isWeakMap(value) || types.isWeakSet(value);
   return {
     tables: values.filter(isTable).filter((table) => placeOf(table) || !placeOf(type)),
+    ...(placeOf(type)?.root.root.startsWith("file:") && {
+      stores: keyedStoresOf(type),
+      counters: countersAround(type),
+    }),
     symbolTables: values.filter(isSymbolTable),
     privates,
     reason: pointsIntoWasm(type, around) ? SHARED_MEMORY : undefined,
@@ -144,7 +162,7 @@ function pointsIntoWasm(type: object, around: [string, unknown][]): boolean {
       Array.isArray(value)
     )
       return false;
-    if (wasmParts.leadsToState(value)) return true;
+    if (wasmParts.leadsToMemory(value)) return true;
     return (
       depth > 0 &&
       typeof value !== "function" &&
@@ -165,6 +183,6 @@ function pointsIntoWasm(type: object, around: [string, unknown][]): boolean {
   );
   return (
     holders.some(([name]) => words.has(name)) ||
-    words.values().some((word) => /ptr|pointer/i.test(word))
+    words.values().some((word) => /(^|_)(ptr|pointer)$|[a-z](Ptr|Pointer)$/.test(word))
   );
 }

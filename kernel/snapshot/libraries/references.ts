@@ -2,10 +2,12 @@
 import { existsSync } from "node:fs";
 import { posix } from "node:path";
 import { pathToFileURL } from "node:url";
+import { types } from "node:util";
 import type { Chunk } from "../../store";
 import type { Address } from "../format/shape";
 import { addressOf, claim, follow, isInternal, type Place, places, type Root } from "./addresses";
 import { knownVariables } from "../functions/captured-variables";
+import { firstKeysOf } from "../module-state/added-members";
 import { isPrototypeStep, survey } from "./survey";
 import { areCompatible, fingerprintOf, packageOf } from "./versions";
 import { INTRINSICS } from "./intrinsics";
@@ -18,6 +20,10 @@ export interface Reference extends Address {
   check?: string;
   /** The record also refers to the state of its module. */
   hasState?: true;
+  /** For a prototype: how many members it had when first seen. */
+  members?: number;
+  /** The last slot is an object with the members that the prototype has gained. */
+  hasAddedMembers?: true;
 }
 
 /** The module itself cannot be had. */
@@ -36,8 +42,9 @@ export function referenceTo(value: unknown, place: Place): Reference {
   const relative = posix.relative(pathToFileURL(snapshotHost.folder).href, root);
   const version = snapshotHost.snapshot(address.root)?.version;
   const release = packageOf(address.root)?.version;
-  const isCode =
-    typeof value === "function" || (release !== undefined && isPrototypeStep(place.step));
+  const isPrototype =
+    typeof value === "object" && isPrototypeStep(place.step) && !types.isProxy(value);
+  const isCode = typeof value === "function" || (release !== undefined && isPrototype);
   return {
     ...address,
     root,
@@ -45,6 +52,7 @@ export function referenceTo(value: unknown, place: Place): Reference {
     check: isCode ? fingerprintOf(value as object) : undefined,
     version,
     release,
+    members: isPrototype && !version ? firstKeysOf(value as object).size : undefined,
   };
 }
 
@@ -65,6 +73,7 @@ export function resolveReference(
 ): { value: unknown; flaw?: string } {
   const { root, how, path, version } = reference;
   let start: unknown;
+  let noted: Root | undefined;
   let isEdited = false;
   let release: string | undefined;
   if (how === "intrinsic") start = INTRINSICS.get(root);
@@ -81,7 +90,7 @@ export function resolveReference(
       throw new Unavailable(`it needs ${moduleName(url)} ${reference.release}`);
     start = load(url, () => snapshotHost.loadSync(url, how));
     const isNew = !isNoted(url, how);
-    const noted = noteModule(url, how, start);
+    noted = noteModule(url, how, start);
     if (exact && isNew && now === root) savedAs.set(noted, root);
   }
   const value = follow(start, path);
@@ -93,7 +102,13 @@ export function resolveReference(
     : "";
   if (!isObject(value) && typeof value !== "symbol")
     throw new Error(`it needs ${name}, which is no longer there${upgrade}`);
-  revisit(start, reference, value, exactOnly);
+  if (noted && !places.has(value)) revisit(noted, reference, value, exactOnly);
+  const hasAll =
+    isUpgraded ||
+    !reference.members ||
+    Reflect.ownKeys(value as object).length >= reference.members;
+  if (!hasAll)
+    return { value, flaw: `it uses ${name}, which lacks methods that had been added to it` };
   const isChanged =
     isEdited || hasChanged(value, reference, isUpgraded ? (release ?? "") : undefined);
   return {
@@ -121,10 +136,8 @@ function hasChanged(
 }
 
 /** So that the value is saved under the same address again, with no search. */
-function revisit(start: unknown, { path }: Reference, value: WeakKey, isData: boolean): void {
-  const parent = isObject(start) ? places.get(start) : undefined;
-  if (!parent || parent.step !== undefined || places.has(value)) return;
-  const place = path.reduce<Place>((at, step) => ({ root: at.root, parent: at, step }), parent);
+function revisit(root: Root, { path }: Reference, value: WeakKey, isData: boolean): void {
+  const place = path.reduce<Place>((parent, step) => ({ root, parent, step }), { root });
   claim(value, Object.assign(place, { isData }));
   if (typeof value === "function") survey(value, place, "late");
 }

@@ -14,6 +14,7 @@ import { natives, ownValue } from "../v8/natives";
 import {
   addressOf,
   claim,
+  claimSighted,
   constantsAround,
   isLocal,
   makeRoot,
@@ -39,6 +40,9 @@ const MOST_STEPS_BELOW_CONSTANT = 2;
 
 const roots = new Map<string, Root>();
 const probed = new WeakMap<Root, number>();
+const loadedWhenNoted = new WeakMap<string[], number>();
+/** How many times in a row no function of the library's own has shared a captured variable. */
+const misses = new WeakMap<Capture, number>();
 const scopesSeen = new WeakSet<object>();
 
 /** The function whose scope a place with a `scope` step is in. */
@@ -60,6 +64,19 @@ export function noteModule(url: string, how: Root["how"], exports: unknown, late
   if (!/\.json(\?|$)/i.test(url)) survey(exports, { root });
   else surveyJson(exports, root);
   return root;
+}
+
+/** A library's closure may hold one of Node's modules or globals, which no cell has named. */
+export function noteNodeModules(): void {
+  const loaded = Reflect.get(process, "moduleLoadList") as string[];
+  if (loadedWhenNoted.get(loaded) === loaded.length) return;
+  const names = loaded.flatMap(
+    (entry) => /^NativeModule (?!internal|_)(.*)/.exec(entry)?.[1] ?? [],
+  );
+  for (const name of ["process", ...names])
+    noteModule(`node:${name}`, "require", process.getBuiltinModule(`node:${name}`));
+  for (const name of ["console", "performance", "WebAssembly"]) snapshotHost.hostGlobal(name);
+  loadedWhenNoted.set(loaded, loaded.length);
 }
 
 /** The data is the user's to change, so only its top is tied to the module. */
@@ -116,6 +133,7 @@ function isAssignedTwice(fn: object, name: string): boolean {
 export function locateFunction(fn: object, scopesToo: boolean): Place | undefined {
   if (placeOf(fn) ?? locateGlobal(fn, ownValue(fn, "name"))) return placeOf(fn);
   searchModuleOf(fn, () => placeOf(fn) !== undefined, scopesToo);
+  if (scopesToo && isClassLike(fn)) claimSighted(fn);
   return placeOf(fn);
 }
 
@@ -150,10 +168,16 @@ export function locateCapture(
   isVariable: boolean,
 ): Place | undefined {
   const { name, scope } = capture;
-  const holders = neighboursOf(fn, scope).take(MOST_NEIGHBOURS);
+  // Each call of a function makes its variables anew, and after a few it is clear whose they are.
+  const isLocalToACall = scope?.runsOnce === false;
+  if (isLocalToACall && (misses.get(capture) ?? 0) >= MOST_NEIGHBOURS) return undefined;
+  const holders = neighboursOf(fn, scope, isLocalToACall ? 2 * MOST_NEIGHBOURS : Infinity).take(
+    MOST_NEIGHBOURS,
+  );
   const holder = holders.find(
     (other) => lookUp(isVariable ? scopesOf(other) : constantsAround(other), name) === value,
   );
+  misses.set(capture, holder ? 0 : (misses.get(capture) ?? 0) + 1);
   if (!holder) return undefined;
   const parent = places.get(holder)!;
   const isData = isLocal(urlOfScript(scriptOf(fn) ?? "")) && !/^(require|module)$/.test(name);
@@ -171,8 +195,12 @@ function isWeakTable(value: object): boolean {
   return types.isWeakMap(value) || types.isWeakSet(value);
 }
 
-/** The library's own functions in the script of `fn`, nearest first. */
-function neighboursOf(fn: object, within?: { start: number; end: number }): IteratorObject<object> {
+/** The library's own functions in the script of `fn`, nearest first. It tries the `most` nearest functions. */
+export function neighboursOf(
+  fn: object,
+  within?: { start: number; end: number },
+  most = Infinity,
+): IteratorObject<object> {
   const [, from] = natives().definitionOf(fn);
   const { start = 0, end = Infinity } = within ?? {};
   return surveyedFunctions
@@ -180,6 +208,7 @@ function neighboursOf(fn: object, within?: { start: number; end: number }): Iter
     .filter(({ position }) => position >= start && position < end)
     .sort((a, b) => Math.abs(a.position - from) - Math.abs(b.position - from))
     .values()
+    .take(most)
     .map((found) => found.fn)
     .filter((other) => placeOf(other) !== undefined);
 }
@@ -244,23 +273,30 @@ export function surveyScopes(fn: object, root?: Root): void {
   const scopes = scopesOf(fn);
   const names = new Set(["require", "module"]);
   const owner = parent.root;
+  const found: [object | symbol, Place][] = [];
   scopes.forEach((scope, depth) => {
     for (const name in scope) {
       if (names.has(name)) continue;
       names.add(name);
       const value = scope[name];
-      if (typeof value !== "symbol" && (!isObject(value) || owner.seen.has(value))) continue;
-      const place: Place = {
-        root: owner,
-        parent,
-        step: ["scope", name],
-        scopes: scopes.length - depth,
-      };
-      const before = owner.functions.length;
-      scopeHolders.set(place, fn);
-      survey(value, place, "late");
-      if (root && root !== owner)
-        root.functions.push(...owner.functions.slice(before, before + MOST_PROBES));
+      if (
+        typeof value !== "symbol" &&
+        (!isObject(value) || (places.has(value) && owner.seen.has(value)))
+      )
+        continue;
+      found.push([
+        value,
+        { root: owner, parent, step: ["scope", name], scopes: scopes.length - depth },
+      ]);
     }
   });
+  // A function's own name is a surer way to it than any data.
+  found.sort(([a], [b]) => Number(typeof b === "function") - Number(typeof a === "function"));
+  for (const [value, place] of found) {
+    const before = owner.functions.length;
+    scopeHolders.set(place, fn);
+    survey(value, place, "late");
+    if (root && root !== owner)
+      root.functions.push(...owner.functions.slice(before, before + MOST_PROBES));
+  }
 }

@@ -3,6 +3,7 @@ import { types } from "node:util";
 import type { Step } from "../format/shape";
 import { CapturedVariable } from "../functions/captured-variables";
 import { cellMembers, cellSymbols } from "../functions/compiler-hooks";
+import { firstKeysOf } from "../module-state/added-members";
 import { isObject, specialObjects } from "../special-objects";
 import {
   describeProperty,
@@ -12,7 +13,7 @@ import {
   ownValue,
   rawText,
 } from "../v8/natives";
-import { claim, isLocal, type Place, places, type Root, sightings } from "./addresses";
+import { claim, isInternal, isLocal, type Place, places, type Root, sightings } from "./addresses";
 
 const MOST_KEYS = 2000;
 const MOST_ELEMENTS = 64;
@@ -43,6 +44,7 @@ class FunctionIndex {
 export const surveyedFunctions = new FunctionIndex();
 
 export function isClassLike(fn: object): boolean {
+  if (types.isProxy(fn)) return false;
   if (/^class\b/.test(rawText(fn))) return true;
   const prototype = ownValue(fn, "prototype");
   return isObject(prototype) && !types.isProxy(prototype) && Reflect.ownKeys(prototype).length > 1;
@@ -59,7 +61,12 @@ export function survey(start: unknown, place: Place, trust = place.root.trust): 
         claim(value, at);
       continue;
     }
-    if (!isObject(value) || root.seen.has(value) || isFromCell(value)) continue;
+    if (!isObject(value) || isFromCell(value)) continue;
+    if (
+      root.seen.has(value) &&
+      (at.isUnsure || !sightings.get(value)?.isUnsure || places.has(value))
+    )
+      continue;
     const known = places.get(value);
     if (known && known !== at && known.root.how === "intrinsic") continue;
     root.seen.add(value);
@@ -68,7 +75,8 @@ export function survey(start: unknown, place: Place, trust = place.root.trust): 
       isPrototypeStep(at.step) ||
       types.isModuleNamespaceObject(value);
     if (!known && claims(value, at, isCode, depth, trust)) claim(value, at);
-    else if (!known && !sightings.has(value)) sight(value, at, trust);
+    else if (!known && (sightings.get(value)?.isUnsure ? !at.isUnsure : !sightings.has(value)))
+      sight(value, at, trust);
     if (types.isProxy(value) || value === globalThis || isWasmObject(value)) continue;
     met.push(value);
     if (typeof value === "function") root.functions.push(value);
@@ -78,9 +86,13 @@ export function survey(start: unknown, place: Place, trust = place.root.trust): 
     const mayHoldClosures = at.isData || (trust === "late" && depth > 0);
     const isSettled = typeof value === "function" ? isClassLike(value) : isCode;
     const scopes = isSettled ? undefined : (at.scopes ?? (mayHoldClosures ? 1 : undefined));
-    for (const [step, child] of stepsFrom(value)) {
+    const isUnsure =
+      at.isUnsure ||
+      (!isCode && trust === "late" && (isInternal([at.step ?? ""]) || (at.isData && depth > 0)));
+    for (const [step, child] of stepsFrom(value, isPrototypeStep(at.step) && trust !== "builtin")) {
       const deeper = isPrototypeStep(step) || isPrototypeStep(at.step) ? depth : depth + 1;
-      if (deeper <= DEPTH[trust]) queue.push([child, { root, parent: at, step, scopes }, deeper]);
+      if (deeper <= DEPTH[trust])
+        queue.push([child, { root, parent: at, step, scopes, isUnsure }, deeper]);
     }
   }
   return met;
@@ -98,7 +110,7 @@ function claims(
   depth: number,
   trust: Root["trust"],
 ): boolean {
-  if (isCode) return true;
+  if (isCode) return !place.isUnsure;
   if (trust === "builtin") return depth <= 1;
   if (types.isProxy(value)) return trust === "fresh";
   if (types.isWeakMap(value) || types.isWeakSet(value)) return true;
@@ -147,10 +159,11 @@ function isFromCell(value: object): boolean {
   return typeof value === "function" && rawText(value).includes("/*@tm");
 }
 
-function* stepsFrom(holder: object): Iterable<[Step, unknown]> {
+function* stepsFrom(holder: object, isPrototype: boolean): Iterable<[Step, unknown]> {
   if (ArrayBuffer.isView(holder) || (Array.isArray(holder) && holder.length > MOST_ELEMENTS))
     return;
-  for (const key of Reflect.ownKeys(holder).slice(0, MOST_KEYS)) {
+  const keys = isPrototype ? [...firstKeysOf(holder)] : Reflect.ownKeys(holder);
+  for (const key of keys.slice(0, MOST_KEYS)) {
     if (typeof holder === "function" && (key === "caller" || key === "arguments")) continue;
     const { value, get, set } = describeProperty(holder, key) ?? {};
     if (typeof key === "symbol") {
@@ -161,6 +174,10 @@ function* stepsFrom(holder: object): Iterable<[Step, unknown]> {
     if (isObject(value) || typeof value === "symbol") yield [key, value];
     if (get) yield [["get", key], get];
     if (set) yield [["set", key], set];
+  }
+  if (types.isMap(holder)) {
+    for (const [key, value] of Map.prototype.entries.call(holder).take(MOST_KEYS))
+      if (typeof key === "string" && typeof value === "function") yield [["entry", key], value];
   }
   yield [["proto", ""], Reflect.getPrototypeOf(holder)];
 }

@@ -5,7 +5,8 @@ import { addPrivateMembers } from "./private-members";
 import { readPrivateFields, writePrivateFields } from "../v8/inspector";
 import { type CellClass, cellClasses, type Constructor } from "../functions/compiler-hooks";
 import { liveResourceIn } from "../libraries/live-resources";
-import { readEntry, type WeakTable, weakTables } from "../libraries/weak-tables";
+import { readStoreEntry } from "../module-state/keyed-stores";
+import { readEntry, type WeakTable, weakTables } from "../module-state/weak-tables";
 import { rawText } from "../v8/natives";
 import { addLibraryMembers } from "./library-members";
 import type { PrototypeInfo } from "../libraries/prototype-info";
@@ -51,6 +52,8 @@ export function privateStateOf(
     ...(withNotes ? tablesHolding(object, inherited) : []),
   ]))
     vaults.push({ type: "table", owner: table, read: (from) => readEntry(table, from) });
+  for (const store of inherited?.stores ?? [])
+    vaults.push({ type: "store", owner: store.store, read: (from) => readStoreEntry(store, from) });
   for (const { id, codec, modules } of inherited?.stateCodecs ?? []) {
     const read = (from: object): unknown[] => [
       modules.length,

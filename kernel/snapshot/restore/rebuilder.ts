@@ -21,7 +21,11 @@ import { isStandIn, noteFlaw, standIn } from "./stand-ins";
 import { writeObject } from "./rewrite";
 import { link, Plan, type Maker } from "./plan";
 import { readSnapshots } from "./module-sources";
-import { restoreLibraryNotes } from "../libraries/library-notes";
+import { addMembers } from "../module-state/added-members";
+import { raiseCounters } from "../module-state/counters";
+import { writeStoreEntry } from "../module-state/keyed-stores";
+import { inspector } from "../v8/inspector";
+import { restoreLibraryNotes } from "../module-state/symbol-notes";
 
 export interface RebuildOptions {
   source: ChunkSource;
@@ -46,7 +50,7 @@ export class Rebuilder implements Maker {
   #unfilled: number[] = [];
   /** Made by a literal, so their keys are in place. */
   #unassigned: number[] = [];
-  /** What built-in codecs are to tell their libraries, once the objects are sure to be used. */
+  /** What is to be written into libraries' own tables, once the objects are sure to be used. */
   readonly #handovers: [id: number, work: () => void][] = [];
   #mayLoad = false;
   #cursorPage: Page | undefined;
@@ -124,7 +128,9 @@ export class Rebuilder implements Maker {
 
   /** The last step for a value whose records have been built. Returns the first flaw that it reaches. */
   finish(root: number, summary: Summary): string | undefined {
+    raiseCounters(summary);
     const flaw = summary.reason ?? restoreLibraryNotes(summary, this.objectAt);
+    inspector.stopDebugging();
     if (flaw || this.flaws.size === 0) return flaw;
     const flawed = trace(this.table, [root]).ids.find((id) => this.flaws.has(id));
     return flawed === undefined ? undefined : this.flaws.get(flawed);
@@ -190,6 +196,10 @@ export class Rebuilder implements Maker {
       const reference = shape.info as Reference;
       const snapshots = readSnapshots(this.source, reference.version ? [reference.version] : []);
       const { value, flaw } = resolveReference(reference, snapshots);
+      if (reference.hasAddedMembers) {
+        const added = plan.slot(plan.slotCount - 1) as object;
+        this.#handovers.push([id, () => addMembers(value as object, added)]);
+      }
       return flaw ? this.#flawed(id, value, flaw) : value;
     }
     const kind = KINDS[shape.kind as ContentKind];
@@ -282,13 +292,13 @@ export class Rebuilder implements Maker {
     const [object, record] = [this.objectAt(id), this.decode(id)];
     writeObject(object, this.shapeAt(id), record);
     for (const { type, owner, values } of record.vaults) {
+      const isCopy = this.#options.isCopy ?? false;
+      if (type === "store")
+        this.#handovers.push([id, () => writeStoreEntry(owner, values, isCopy)]);
       if (type !== "codec") continue;
       const codec = packageCodecs.named(owner as string) as StateCodec;
       const own = values.slice(1 + (values[0] as number));
-      this.#handovers.push([
-        id,
-        () => codec.write(object as never, own as never, this.#options.isCopy ?? false),
-      ]);
+      this.#handovers.push([id, () => codec.write(object as never, own as never, isCopy)]);
     }
   }
 

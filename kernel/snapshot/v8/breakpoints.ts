@@ -14,22 +14,32 @@ const ANYTHING: object = new Proxy(() => undefined, {
 });
 const ARGUMENTS = Array.from({ length: 16 }, () => ANYTHING);
 
+/** The sessions in which a breakpoint has been seen to stop a call. */
+const proven = new WeakSet<object>();
+
 const { apply, construct } = Reflect;
 const nextOf = (fn: object): (() => unknown) => Object.getPrototypeOf(fn).prototype.next;
 const [next, asyncNext] = [nextOf(function* () {}), nextOf(async function* () {})];
 
 /** The value of `expression` in the scope of `fn`, or undefined if that cannot be entered. A class must have no instance fields. */
 export function evaluateInside(fn: object, expression: string): unknown {
-  // V8 ignores breakpoints while a debugger has paused, and the function would then run.
-  let isSafe = true;
-  const canary = (): void => void (isSafe = false);
-  if (atEntry(canary, "0", true, canary) === undefined || !isSafe) return undefined;
+  if (!breakpointsWork()) return undefined;
   return atEntry(fn, expression, true, () => {
     if (/^class\b/.test(rawText(fn))) return construct(fn as Function, ARGUMENTS);
     const result: unknown = apply(fn as Function, undefined, ARGUMENTS);
     if (!types.isGeneratorFunction(fn)) return result;
     return apply(types.isAsyncFunction(fn) ? asyncNext : next, result, []);
   });
+}
+
+/** V8 ignores breakpoints while a debugger has paused, and a function would then run. */
+function breakpointsWork(): boolean {
+  const session = inspector.debugging();
+  let hasRun = false;
+  const canary = (): void => void (hasRun = true);
+  if (!proven.has(session) && atEntry(canary, "0", true, canary) === 0 && !hasRun)
+    proven.add(session);
+  return proven.has(session);
 }
 
 /** The `this` of the call to a base class that `call` makes, even if its constructor throws. */

@@ -66,3 +66,8 @@ export function isWasmObject(object: object): boolean {
     return true;
   }
 }
+
+/** Whether a function is one of the kernel's own, which are all in one script. */
+export function isKernelCode(fn: object): boolean {
+  return natives().scriptIdOf(fn) === natives().scriptIdOf(isKernelCode);
+}

@@ -57,7 +57,7 @@ function exported<T extends object>(kind: Partial<Kind<T>> & Pick<Kind<T>, "crea
 }
 
 /** Slots: the bytes. */
-const module: Kind<object> = {
+const compiled: Kind<object> = {
   read: (value, out) => out.value(partOf(value, "module").bytes),
   create: (plan) => new api.Module(plan.slot(0)),
   fits: () => true,
@@ -192,7 +192,7 @@ const global = exported<{ value: unknown }>({
 const stateless = exported({ create: (plan) => exportOrNew(plan, () => undefined) });
 
 const PARTS = {
-  module,
+  module: compiled,
   instance,
   memory,
   buffer: memoryBuffer,

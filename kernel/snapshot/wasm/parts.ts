@@ -85,9 +85,13 @@ class WasmParts {
     return this.#parts.get(value);
   }
 
-  /** Whether a value is a part that can have state, or the exports of an instance. */
-  leadsToState(value: object): boolean {
-    return this.#exporters.has(value) || (this.#parts.get(value)?.type ?? "module") !== "module";
+  /** Whether a value is a memory, or an instance that has one, its exports or one of them. */
+  leadsToMemory(value: object): boolean {
+    const part = this.#parts.get(this.#exporters.get(value) ?? value);
+    if (part?.type === "function" && part.instance) return this.leadsToMemory(part.instance);
+    if (part?.type !== "instance") return part?.type === "memory" || part?.type === "buffer";
+    const held = [...part.state, ...part.imports.map(([, , imported]) => imported as object)];
+    return held.some((each) => this.#parts.get(each)?.type === "memory");
   }
 
   /** Notes a buffer as a part if it is a memory's at the moment. */

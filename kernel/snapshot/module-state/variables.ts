@@ -10,12 +10,12 @@ import { lookUp, propertyVariable, variablesAround } from "../functions/library-
 import { isObject } from "../special-objects";
 import { scopesOf, scriptOf } from "../v8/inspector";
 import { describeProperty, isNative, ownValue, rawText } from "../v8/natives";
-import { addressOf, claim, isLocal, type Place, places } from "./addresses";
-import { capturedBy } from "./library-closures";
-import { isPlainData, liveResourceIn } from "./live-resources";
-import { definitionOf } from "./origins";
-import { placeOf, surveyScopes, urlOfScript } from "./search";
-import { isClassLike, isPrototypeStep } from "./survey";
+import { addressOf, claim, isLocal, type Place, places } from "../libraries/addresses";
+import { capturedBy } from "../libraries/library-closures";
+import { isPlainData, liveResourceIn } from "../libraries/live-resources";
+import { definitionOf } from "../libraries/origins";
+import { placeOf, surveyScopes, urlOfScript } from "../libraries/search";
+import { isClassLike, isPrototypeStep } from "../libraries/survey";
 
 export interface ModuleState {
   /** Variables, data, and other functions that have such state. */

@@ -1,71 +1,30 @@
-/**
- * Objects from real libraries: how to make one as `v`, how to change it, and how to read it.
- * `fields` says that all its state is in ordinary fields, so it must come back exactly.
- */
-export interface Sample {
-  library: string;
-  kind: string;
-  make: string;
-  change: string;
-  read: string;
-  fields: boolean;
-}
-
-export const IMPORTS: Record<string, string> = {
-  arquero: 'import * as aq from "arquero"',
-  "apache-arrow": 'import * as arrow from "apache-arrow"',
-  luxon: 'import { DateTime, Duration, Interval } from "luxon"',
-  "ml-matrix": 'import { Matrix, SingularValueDecomposition } from "ml-matrix"',
-  immutable: 'import * as I from "immutable"',
-  d3: 'import * as d3 from "d3"',
-  "nodejs-polars": 'import pl from "nodejs-polars"',
-  "decimal.js": 'import Decimal from "decimal.js"',
-  dayjs: 'import dayjs from "dayjs"',
-  moment: 'import moment from "moment"',
-  lodash: 'import _ from "lodash"',
-  graphology: 'import Graph from "graphology"',
-  "lru-cache": 'import { LRUCache } from "lru-cache"',
-  mnemonist: 'import { Heap, Trie, BloomFilter } from "mnemonist"',
-  "@js-temporal/polyfill": 'import { Temporal as T } from "@js-temporal/polyfill"',
-  zod: 'import { z } from "zod"',
-  ndarray: 'import ndarray from "ndarray"',
-  seedrandom: 'import seedrandom from "seedrandom"',
-  rxjs: 'import { BehaviorSubject } from "rxjs"',
-  semver: 'import { SemVer, Range } from "semver"',
-};
+/** Tables, dates, numbers and collections. */
+import type { Libraries } from "./types";
 
 const TABLE = "aq.table({ k: ['a', 'b', 'a'], x: [1, 2, 3] })";
 const POINTS = "[[0, 0], [4, 1], [1, 5], [6, 6]]";
 
-type Row = [kind: string, make: string, change: string, read: string, hidden?: "hidden"];
-
-const ROWS: Record<string, Row[]> = {
+export const VALUES: Libraries = {
   arquero: [
+    'import * as aq from "arquero"',
     ["table", TABLE, "v.column('x')[0] = 9", "v.rollup({ s: (d) => aq.op.sum(d.x) }).objects()"],
     ["filtered table", `${TABLE}.filter((d) => d.x > 1)`, "v.mask().clear(1)", "v.objects()"],
-    [
-      "grouped table",
-      `${TABLE}.groupby('k')`,
-      "v.groups().keys.fill(0)",
-      "v.count().objects()",
-      "hidden",
-    ],
+    ["grouped table", `${TABLE}.groupby('k')`, "v.groups().keys.fill(0)", "v.count().objects()"],
     [
       "ordered table",
       `${TABLE}.orderby(aq.desc('x'))`,
       "v.column('x')[0] = 9; v = v.reify()",
       "v.objects()",
-      "hidden",
     ],
     ["BitSet", "new aq.BitSet(40)", "v.set(3)", "v.count()"],
   ],
   "apache-arrow": [
+    'import * as arrow from "apache-arrow"',
     [
       "Table with a dictionary column",
       "arrow.tableFromArrays({ s: ['a', 'b'] })",
       "v.getChild('s').data[0].values[0] = 1",
       "[...v.getChild('s')]",
-      "hidden",
     ],
     [
       "Table",
@@ -94,6 +53,7 @@ const ROWS: Record<string, Row[]> = {
     ],
   ],
   luxon: [
+    'import { DateTime, Duration, Interval } from "luxon"',
     [
       "DateTime",
       "DateTime.fromISO('2020-03-01T10:00', { zone: 'Europe/Paris', locale: 'fr' })",
@@ -114,6 +74,7 @@ const ROWS: Record<string, Row[]> = {
     ],
   ],
   "ml-matrix": [
+    'import { Matrix, SingularValueDecomposition } from "ml-matrix"',
     ["Matrix", "new Matrix([[1, 2], [3, 4]])", "v.mul(2)", "v.mmul(v).to2DArray()"],
     [
       "decomposition",
@@ -123,6 +84,7 @@ const ROWS: Record<string, Row[]> = {
     ],
   ],
   immutable: [
+    'import * as I from "immutable"',
     [
       "Map",
       "I.Map(Array.from({ length: 50 }, (_, i) => ['k' + i, i]))",
@@ -141,18 +103,12 @@ const ROWS: Record<string, Row[]> = {
       "((keys) => [keys, I.Set(keys)])(Array.from({ length: 20 }, (_, i) => (i % 2 ? { i } : Symbol())))",
       "v[1] = v[1].delete(v[0][3])",
       "v[0].map((key) => v[1].has(key))",
-      "hidden",
     ],
     ["Stack", "I.Stack([1, 2])", "v = v.pop()", "v.push(0).toArray()"],
-    [
-      "Record",
-      "I.Record({ a: 1, b: 2 })({ a: 5 })",
-      "v = v.set('a', 6)",
-      "[v.a, v.toJS()]",
-      "hidden",
-    ],
+    ["Record", "I.Record({ a: 1, b: 2 })({ a: 5 })", "v = v.set('a', 6)", "[v.a, v.toJS()]"],
   ],
   d3: [
+    'import * as d3 from "d3"',
     [
       "InternMap",
       "d3.group([{ d: new Date(0) }, { d: new Date(0) }], (r) => r.d)",
@@ -181,23 +137,25 @@ const ROWS: Record<string, Row[]> = {
       "v[0].a = 5; v.columns.pop()",
       "[v, v.columns]",
     ],
-    ["scale", "d3.scaleLinear([0, 1], [0, 10])", "v.range([0, 99])", "v(0.5)", "hidden"],
-    ["random source", "d3.randomLcg(0.5)", "v()", "v()", "hidden"],
+    ["scale", "d3.scaleLinear([0, 1], [0, 10])", "v.range([0, 99])", "v(0.5)"],
+    ["random source", "d3.randomLcg(0.5)", "v()", "v()"],
   ],
   "nodejs-polars": [
+    'import pl from "nodejs-polars"',
     [
       "DataFrame",
       "pl.DataFrame({ x: [1, 2] })",
       "v.insertAtIdx(0, pl.Series('y', [3, 4]))",
       "v.toRecords()",
-      "hidden",
     ],
-    ["Series", "pl.Series('x', [1, 2])", "v.rename('y', true)", "[v.name, v.toArray()]", "hidden"],
+    ["Series", "pl.Series('x', [1, 2])", "v.rename('y', true)", "[v.name, v.toArray()]"],
   ],
   "decimal.js": [
+    'import Decimal from "decimal.js"',
     ["Decimal", "new Decimal('0.1')", "v.e = 3", "[v.plus(0.2).toString(), Decimal.isDecimal(v)]"],
   ],
   dayjs: [
+    'import dayjs from "dayjs"',
     [
       "date",
       "dayjs('2020-03-01')",
@@ -206,6 +164,7 @@ const ROWS: Record<string, Row[]> = {
     ],
   ],
   moment: [
+    'import moment from "moment"',
     [
       "moment",
       "moment.utc('2020-03-01')",
@@ -215,74 +174,67 @@ const ROWS: Record<string, Row[]> = {
     ["duration", "moment.duration(90, 'minutes')", "v.add(1, 'day')", "v.humanize()"],
   ],
   lodash: [
-    ["chain", "_([3, 1, 2]).sortBy()", "v.__wrapped__.push(0)", "v.value()", "hidden"],
-    ["memoized function", "_.memoize((x) => [x])", "v(1).push(2)", "v(1)", "hidden"],
+    'import _ from "lodash"',
+    ["chain", "_([3, 1, 2]).sortBy()", "v.__wrapped__.push(0)", "v.value()"],
+    ["memoized function", "_.memoize((x) => [x])", "v(1).push(2)", "v(1)"],
   ],
   graphology: [
+    'import Graph from "graphology"',
     [
       "Graph",
       "((g) => (g.mergeEdge('a', 'b'), g))(new Graph())",
       "v.mergeEdge('b', 'c')",
       "[v.nodes(), v.neighbors('b')]",
-      "hidden",
     ],
   ],
   "lru-cache": [
+    'import { LRUCache } from "lru-cache"',
     [
       "LRUCache",
       "new LRUCache({ max: 2 }).set('a', 1)",
       "v.set('b', 2).set('c', 3)",
       "[...v.entries()]",
-      "hidden",
     ],
   ],
   mnemonist: [
+    'import { Heap, Trie, BloomFilter } from "mnemonist"',
     ["Heap", "Heap.from([3, 1, 2])", "v.pop()", "v.toArray()"],
     ["Trie", "Trie.from(['ab', 'ac'])", "v.delete('ab')", "v.find('a')"],
     ["BloomFilter", "BloomFilter.from(['a', 'b'])", "v.clear()", "v.test('a')"],
   ],
   "@js-temporal/polyfill": [
+    'import { Temporal as T } from "@js-temporal/polyfill"',
     [
       "PlainDate",
       "T.PlainDate.from('2020-03-01')",
       "v = v.add({ days: 1 })",
       "v.add({ months: 1 }).toString()",
-      "hidden",
     ],
   ],
   zod: [
-    [
-      "schema",
-      "z.object({ a: z.number() })",
-      "v = v.partial()",
-      "v.safeParse({}).success",
-      "hidden",
-    ],
+    'import { z } from "zod"',
+    ["schema", "z.object({ a: z.number() })", "v = v.partial()", "v.safeParse({}).success"],
   ],
   ndarray: [
+    'import ndarray from "ndarray"',
     [
       "ndarray",
       "ndarray(Float64Array.of(1, 2, 3, 4), [2, 2])",
       "v.set(0, 1, 9)",
       "v.transpose(1, 0).get(1, 0)",
-      "hidden",
     ],
   ],
-  seedrandom: [["generator", "seedrandom('a')", "v()", "v()", "hidden"]],
-  rxjs: [["BehaviorSubject", "new BehaviorSubject([1])", "v.next([2])", "v.getValue()"]],
+  seedrandom: [
+    'import seedrandom from "seedrandom"',
+    ["generator", "seedrandom('a')", "v()", "v()"],
+  ],
+  rxjs: [
+    'import { BehaviorSubject } from "rxjs"',
+    ["BehaviorSubject", "new BehaviorSubject([1])", "v.next([2])", "v.getValue()"],
+  ],
   semver: [
+    'import { SemVer, Range } from "semver"',
     ["SemVer", "new SemVer('1.2.3')", "v.inc('minor')", "[v.version, v.compare('1.2.4')]"],
     ["Range", "new Range('^1.2 || *')", "v.set.pop()", "[v.test('3.0.0'), v.set.length]"],
   ],
 };
-
-export const SAMPLES: Sample[] = Object.entries(ROWS).flatMap(([library, rows]) =>
-  rows.map(([kind, make, change, read, hidden]) => ({
-    library,
-    kind,
-    make,
-    change,
-    read,
-    fields: !hidden,
-  })),
-);

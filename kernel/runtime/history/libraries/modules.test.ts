@@ -1,0 +1,71 @@
+import { startKernel, stopKernels } from "../../../testing";
+import { look } from "../testing/oracle";
+
+afterEach(stopKernels);
+
+test("a local file's variables, and a replaced Math.random, are part of history", async () => {
+  let kernel = await startKernel();
+  kernel.write(
+    "seen.ts",
+    "const seen: number[] = []; export const note = (n: number) => seen.push(n)",
+  );
+  kernel.write(
+    "ids.ts",
+    `import { note } from "./seen"; let last = 0;
+     export class Id { static made = 0; n = ++last; static next() { Id.made++; return [new Id().n, note(last), Id.made] } }`,
+  );
+  const before = await kernel.run('import { Id } from "./ids"; const own = Math.random');
+  const { n } = await kernel.run(
+    'Id.next(); { let s = 1; Math.random = () => s++ / 10 } TM.label(TM.n, "it")',
+  );
+  const observe = "[Id.next(), Math.random()]";
+  const expected = [[2, 2, 2], 0.1];
+  expect(await look(kernel, `await TM.thread(() => ${observe}).done`)).toEqual(expected);
+  await kernel.run(`${observe}; TM.past(${n})`);
+  expect(await look(kernel, observe)).toEqual(expected);
+  await kernel.run(`TM.past(${before.n})`);
+  expect(await kernel.value("[Math.random === own, Id.next()]")).toEqual([true, [1, 1, 1]]);
+
+  kernel = await kernel.restart();
+  expect((await kernel.run('TM.past("it")')).stderr).toBe("");
+  expect(await look(kernel, observe)).toEqual(expected);
+});
+
+test("a function whose module holds a live resource is named, and still works", async () => {
+  let kernel = await startKernel();
+  kernel.write(
+    "feed.mjs",
+    "const steps = (function* () { for (let n = 0; ; ) yield n++ })(); export const next = () => steps.next().value",
+  );
+  await kernel.run('import { next } from "./feed.mjs"; next()');
+  expect(await look(kernel, "await TM.thread(() => next()).done")).toBe(0);
+  kernel = await kernel.restart();
+  expect((await kernel.run("TM.resume()")).stderr).toContain(
+    "next: Its module holds a live Generator",
+  );
+  expect(await kernel.value("next()")).toBe(0);
+});
+
+test("after an upgrade, only what it can matter to is named, with both versions", async () => {
+  let kernel = await startKernel();
+  const install = (name, version, field, extra = "") => {
+    kernel.write(`node_modules/${name}/package.json`, JSON.stringify({ version, type: "module" }));
+    const code = `export class Sum { add(n) { return (this.${field} = (this.${field} ?? 0) + n) } } export const zero = () => 0; ${extra}`;
+    kernel.write(`node_modules/${name}/index.js`, code);
+  };
+  const names = ["major", "edited", "patched"];
+  for (const name of names) install(name, "1.0.0", "sum");
+  for (const name of names)
+    await kernel.run(`const ${name} = new (await import("${name}")).Sum(); ${name}.add(2)`);
+  await kernel.run('import { zero } from "major"');
+  install("major", "2.0.0", "sum");
+  install("edited", "1.0.1", "total");
+  install("patched", "1.1.0", "sum", "export const one = () => 1");
+
+  kernel = await kernel.restart();
+  expect((await kernel.rpc("history.resume")).inexact).toEqual([
+    { name: "edited", reason: expect.stringContaining("edited was 1.0.0, and is now 1.0.1") },
+    { name: "major", reason: expect.stringContaining("major was 1.0.0, and is now 2.0.0") },
+  ]);
+  expect(await kernel.value("[patched.add(1), zero()]")).toEqual([3, 0]);
+});

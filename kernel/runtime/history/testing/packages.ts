@@ -1,0 +1,152 @@
+/**
+ * Small packages that each hide state in one way. A case is: the package's code, a cell that makes `v`
+ * with it, a change, an observation, and what that must give.
+ */
+type Case = [code: string, make: string, change: string, observe: string, expected: unknown];
+
+/** A module with one page of memory and a counter in a global, neither of them exported: `next` adds one to both, and returns their sum. */
+const COUNTER_WASM =
+  "0061736d010000000105016000017f0302010005030100010606017f0141000b070801046e65787400000a20011e00230041016a24004100410028020041016a360200230041002802006a0b";
+
+export const HIDDEN_STATE: Record<string, Case> = {
+  "closures that share a variable": [
+    "export const pair = () => { let n = 0; return [() => ++n, () => n] }",
+    "[lib.pair(), lib.pair()]; v[0][0]()",
+    "v[0][0](); v[1][0]()",
+    "[v[0][0](), v[0][1](), v[1][1]()]",
+    [2, 2, 0],
+  ],
+  "a local that hides a captured variable where the function starts": [
+    "export const make = () => { let n = 5; return [() => n, function () { for (let n = 0; n < 1; n++); return ++n }] }",
+    "lib.make()",
+    "v[1]()",
+    "[v[1](), v[0]()]",
+    [6, 6],
+  ],
+  "generators, async functions and patterns": [
+    `export let calls = 0; export const make = (n) => ({ *a() { calls++; yield n++ }, async b({ by = calls++ }) { return n += by } })`,
+    "[lib.make(1), lib.make(10)]",
+    "[...v[0].a()]; await v[1].b({ by: 3 })",
+    "[...v[0].a(), await v[1].b({ by: 1 })]",
+    [1, 11],
+  ],
+  "arrows that use this, super and private names": [
+    `class Base { twice(n) { return 2 * n } }
+     export class Tally extends Base { #n = 0; adder() { return (by) => super.twice((this.#n += by)) } }`,
+    "new lib.Tally().adder(); v(1)",
+    "v(10)",
+    "v(1)",
+    4,
+  ],
+  "a class that is made for each call": [
+    `export let made = 0; class Base { kind() { return "base" } }
+     export const define = (step) => class extends Base { static total = made++; static #all = 0; #n = 0;
+       [Symbol.iterator]() { return [this.#n].values() }
+       add() { step *= 2; this.#n += step; return [super.kind(), this.constructor.#count()] } static #count() { return ++this.#all } }`,
+    "new (lib.define(1))(); v.add()",
+    "v.add()",
+    "[v.add(), ...v]",
+    [["base", 2], 6],
+  ],
+  "a sentinel that the module compares by identity": [
+    "const EMPTY = { size: 0 }; export class Box { content = EMPTY; get isEmpty() { return this.content === EMPTY } }",
+    "new lib.Box()",
+    "v.content = 1",
+    "v.isEmpty",
+    true,
+  ],
+  "a WeakMap inside an object, with objects as values": [
+    `const engine = { state: { cells: new WeakMap() } };
+     export const make = () => { const handle = {}; engine.state.cells.set(handle, { list: [1] }); return handle };
+     export const cell = (handle) => engine.state.cells.get(handle)`,
+    "{ handle: lib.make() }",
+    "lib.cell(v.handle).list.push(2)",
+    "lib.cell(v.handle)",
+    { list: [1] },
+  ],
+  "an entry that a saved object gains later": [
+    "const seen = new WeakSet(); export const mark = (o) => void seen.add(o), has = (o) => seen.has(o)",
+    "[{ a: 1 }, { a: 2 }]; lib.mark(v[0])",
+    "lib.mark(v[1])",
+    "v.map(lib.has)",
+    [true, false],
+  ],
+  "a table keyed by an id, and the counter behind the ids": [
+    `let last = 0; const rows = {};
+     export class Table { constructor() { this.id = ++last; rows[this.id] = [] } add(row) { return rows[this.id].push(row) } }`,
+    "new lib.Table(); v.add(1)",
+    "v.add(2)",
+    "[new lib.Table().id !== v.id, v.add(3)]",
+    [true, 2],
+  ],
+  "methods that a class installs at its first use": [
+    "export class Lazy { constructor() { this.n = 1; Lazy.prototype.next ??= function () { return ++this.n } } }",
+    "new lib.Lazy()",
+    "v.next()",
+    "v.next()",
+    2,
+  ],
+  "an exported object with state in a closure": [
+    `const source = () => { let seed = 1; return { next: () => (seed *= 3) } };
+     class Dice { source = source(); roll() { return this.source.next() } } export const dice = new Dice()`,
+    "lib.dice; v.roll()",
+    "v.roll()",
+    "[v.roll(), lib.dice.roll()]",
+    [9, 27],
+  ],
+  "an exported function with a counter": [
+    "let n = 0; export const next = () => ++n",
+    "lib.next; v()",
+    "v()",
+    "v()",
+    2,
+  ],
+  "a class that offers a codec": [
+    `export class Stream { constructor(from = 0) { this.steps = (function* (self) { for (;;) yield (self.at = from++) + 1 })(this); this.at = from - 1 }
+       static [Symbol.for("timemachine.codec")] = { version: 3, save: (s) => s.at + 1, load: (from, version) => new Stream(from * version / 3) } }`,
+    "new lib.Stream(); v.steps.next()",
+    "v.steps.next()",
+    "v.steps.next().value",
+    2,
+  ],
+  "WebAssembly state that is not exported": [
+    `export const start = async () => (await WebAssembly.instantiate(Buffer.from("${COUNTER_WASM}", "hex"))).instance.exports`,
+    "await lib.start(); v.next()",
+    "v.next()",
+    "[v.next(), Object.keys(v)]",
+    [4, ["next"]],
+  ],
+  "settled promises": [
+    "export const fail = () => { const p = Promise.reject(new RangeError('no')); p.catch(() => {}); return p }",
+    "[Promise.resolve([1]), lib.fail()]",
+    "(await v[0]).push(2)",
+    "[await v[0], await v[1].catch(String)]",
+    [[1], "RangeError: no"],
+  ],
+};
+
+/** What no general rule can put back. A case is: the package's code, a cell that makes `v`, and a part of the reason. */
+export const NAMED: Record<string, [code: string, make: string, reason: string]> = {
+  "a pointer into memory that a module shares": [
+    `const wasm = new WebAssembly.Instance(new WebAssembly.Module(Buffer.from("${COUNTER_WASM}", "hex"))).exports;
+     export class Handle { at = wasm.next() }`,
+    "new lib.Handle()",
+    "WebAssembly memory that its whole library shares",
+  ],
+  "a struct of WebAssembly's": [
+    `export const struct = () => new WebAssembly.Instance(new WebAssembly.Module(
+       Buffer.from("0061736d010000000107025f006000016e03020101070501016600000a07010500fb01000b", "hex"))).exports.f()`,
+    "[{}, lib.struct()]",
+    "struct or an array of WebAssembly's",
+  ],
+  "a closure that calls eval": [
+    "export const make = () => { let n = 0; return (code) => eval(code) }",
+    "lib.make()",
+    "state is hidden",
+  ],
+  "a vm context": [
+    'export { createContext } from "node:vm"',
+    "lib.createContext({})",
+    "vm context",
+  ],
+};
