@@ -5,6 +5,20 @@ export type Access = (k: number, value?: unknown) => unknown;
 export abstract class CapturedVariable {
   readonly #brand = true;
   abstract value: unknown;
+  /** For `KnownVariables`, as is `displaced`. Tables of its own would slow a scan of many closures by half. */
+  isKnown = false;
+  isMarked = false;
+  /** Private, so that no search for a library's objects finds a path through it. */
+  #displaced: unknown;
+
+  /** The value that its mark stands in for. */
+  get displaced(): unknown {
+    return this.#displaced;
+  }
+
+  set displaced(value: unknown) {
+    this.#displaced = value;
+  }
 
   static is(value: object): value is CapturedVariable {
     return #brand in value;
@@ -61,14 +75,12 @@ export function readCapture(access: Access, k: number): unknown {
  */
 class KnownVariables {
   readonly #byName = new Map<string, WeakRef<CapturedVariable>[]>();
-  readonly #known = new WeakSet<CapturedVariable>();
   readonly #markedNames = new Set<string>();
-  /** The value that each mark stands in for. */
-  readonly #displaced = new Map<unknown, unknown>();
+  readonly #marked: CapturedVariable[] = [];
 
   remember(variable: CapturedVariable, name: string): void {
-    if (this.#known.has(variable)) return;
-    this.#known.add(variable);
+    if (variable.isKnown) return;
+    variable.isKnown = true;
     if (!this.#byName.has(name)) this.#byName.set(name, []);
     this.#byName.get(name)!.push(new WeakRef(variable));
   }
@@ -83,7 +95,9 @@ class KnownVariables {
   }
 
   isMark(value: unknown): value is CapturedVariable {
-    return this.#displaced.has(value);
+    return (
+      typeof value === "object" && value !== null && CapturedVariable.is(value) && value.isMarked
+    );
   }
 
   /** The variable behind capture `k`, which is left marked. */
@@ -99,20 +113,23 @@ class KnownVariables {
 
   /** The variable's own value, whether or not it is marked. */
   valueIn(variable: CapturedVariable): unknown {
-    return this.isMark(variable)
-      ? this.#displaced.get(variable)
-      : (variable as CapturedVariable).value;
+    return variable.isMarked ? variable.displaced : variable.value;
   }
 
   unmark(): void {
-    for (const [variable, value] of this.#displaced) (variable as CapturedVariable).value = value;
-    this.#displaced.clear();
+    for (const variable of this.#marked.splice(0)) {
+      variable.value = variable.displaced;
+      variable.isMarked = false;
+      variable.displaced = undefined;
+    }
     this.#markedNames.clear();
   }
 
   #mark(variable: CapturedVariable): void {
     const { value } = variable;
-    this.#displaced.set(variable, this.isMark(value) ? this.#displaced.get(value) : value);
+    variable.displaced = this.isMark(value) ? value.displaced : value;
+    if (!variable.isMarked) this.#marked.push(variable);
+    variable.isMarked = true;
     variable.value = variable;
   }
 }
