@@ -32,9 +32,10 @@ test("the pictures in the docs", async ({ lab, page, server }) => {
   await lab.run(1, 2, 3, 4);
   await lab.value(`TM.label(1, "raw")`);
   await lab.rewindTo(3, "Rewound to [3]");
-  await sidebar.choose("[4] ");
-  await expect(sidebar.group("Changes").getByRole("listitem")).not.toHaveCount(0);
+  // Under the pointer, a notification does not close by itself.
   await lab.toast("Rewound").getByText("Rewound").hover();
+  await sidebar.row("[4] ").dispatchEvent("click");
+  await expect(sidebar.group("Changes").getByRole("listitem")).not.toHaveCount(0);
   await page.screenshot(image("rewind.png"));
 
   await lab.edit(2, "const late = flights.filter((f) => f.delay > 60);");
@@ -49,7 +50,7 @@ test("the pictures in the docs", async ({ lab, page, server }) => {
   await lab.theme("Light");
 
   await page.setViewportSize({ width: 1200, height: 720 });
-  await lab.edit(3, CELLS[3].replace("barY", "lineY").replace("steelblue", "firebrick"));
+  await lab.edit(3, CELLS[3].replace("barY", "dot").replace("steelblue", "firebrick"));
   await lab.run(3);
   await (await lab.button(3, "list-runs")).click();
   await expect(lab.dialog.locator("img")).toHaveCount(3);
