@@ -2,11 +2,11 @@
 import { types } from "node:util";
 import type { Header } from "../../compile";
 import type { Capture, Definition, PortableText, Range } from "../../compile/libraries";
-import type { CapturedVariable } from "../functions/captured-variables";
+import { type CapturedVariable, readCapture } from "../functions/captured-variables";
 import { lookUp, variablesAround } from "../functions/library-variables";
 import { isObject } from "../special-objects";
 import { evaluateInside } from "../v8/breakpoints";
-import { scopesOf, scriptOf } from "../v8/inspector";
+import { inspector, scopesOf, scriptOf } from "../v8/inspector";
 import { isNative, natives, ownValue, rawText } from "../v8/natives";
 import { claimSighted } from "./addresses";
 import type { Copyable } from "./origins";
@@ -14,6 +14,16 @@ import { locateCapture, placeOf, searchModuleOf, urlOfScript } from "./search";
 
 /** The parameters of the function that Node wraps a CommonJS module in. */
 const WRAPPER = /^(exports|require|module|__filename|__dirname)$/;
+
+/**
+ * Reading a closure reads every variable around it. An interpreter has thousands of closures among
+ * thousands of variables, so one scan gives up on such a script after a few seconds' worth.
+ */
+const MOST_VARIABLES_READ = 1_500_000;
+const LARGE_SCOPE = 1000;
+
+/** By script, going by the first closure that was read. */
+const scopeSizes = new Map<number, number>();
 
 /** The class whose definition made each method, once a scan has met that class. */
 const methodOwners = new WeakMap<object, object>();
@@ -31,7 +41,19 @@ export function capturedBy(fn: object, { captures }: Definition): Captured | und
   const isVariable = ({ name, isMutable, scope }: Capture): boolean =>
     isMutable && (scope !== undefined || !WRAPPER.test(name));
   let scopes: Record<string, unknown>[] | undefined;
-  const read = (): Record<string, unknown>[] => (scopes = scopesOf(fn));
+  const read = (): Record<string, unknown>[] => {
+    scopes = scopesOf(fn);
+    const script = natives().scriptIdOf(fn);
+    if (!scopeSizes.has(script))
+      scopeSizes.set(
+        script,
+        scopes.reduce((sum, scope) => sum + Object.keys(scope).length, 0),
+      );
+    if (scopeSizes.get(script)! > LARGE_SCOPE) inspector.variablesRead += scopeSizes.get(script)!;
+    return scopes;
+  };
+  const isCostly = (scopeSizes.get(natives().scriptIdOf(fn)) ?? 0) > LARGE_SCOPE;
+  if (isCostly && inspector.variablesRead > MOST_VARIABLES_READ) return undefined;
   // A name that the script does not declare is a global's, unless the script is that of an `eval`.
   const isAround = ({ name, scope }: Capture): boolean =>
     scope !== undefined || (scopes ?? read()).some((found) => name in found);
@@ -81,9 +103,9 @@ export function readClosure(
     captures.some((c) => c.name === "arguments") && "arguments",
   ]) {
     if (!name) continue;
-    const found = evaluateInside(fn, `[${name}]`) as unknown[] | undefined;
+    const found = evaluateInside(fn, `()=>${name}`) as (() => unknown) | undefined;
     if (!found) return undefined;
-    fixed.set(name, found[0]);
+    fixed.set(name, readCapture(found, 0));
   }
   if (portable.isDerived) fixed.set("this", parentOfClass(fn));
   if (kind === "class") noteMethods(fn);

@@ -21,7 +21,7 @@ const { apply, construct } = Reflect;
 const nextOf = (fn: object): (() => unknown) => Object.getPrototypeOf(fn).prototype.next;
 const [next, asyncNext] = [nextOf(function* () {}), nextOf(async function* () {})];
 
-/** The value of `expression` in the scope of `fn`, or undefined if that cannot be entered. A class must have no instance fields. */
+/** The value of `expression` in the scope of `fn`, or undefined if that cannot be entered. The expression must not throw, and a class must have no instance fields. */
 export function evaluateInside(fn: object, expression: string): unknown {
   if (!breakpointsWork()) return undefined;
   return atEntry(fn, expression, true, () => {

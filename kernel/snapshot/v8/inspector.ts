@@ -10,6 +10,8 @@ export const TRAY = "__tmTray";
 
 /** The sessions with this thread's inspector, which open at their first use. */
 class Inspector {
+  /** How many variables of large scopes have been read since `stopDebugging`. */
+  variablesRead = 0;
   #tray: { values: unknown[] } | undefined;
   #shared: Session | undefined;
   #debugging: Session | undefined;
@@ -61,6 +63,7 @@ class Inspector {
   stopDebugging(): void {
     this.#debugging?.disconnect();
     this.#debugging = undefined;
+    this.variablesRead = 0;
   }
 
   /** Empty for the code of an `eval`. */
