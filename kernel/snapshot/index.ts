@@ -10,7 +10,7 @@ export { riskyPagesOf } from "./capture/page-risk";
 export type { Page } from "./format/page";
 export { ownValue } from "./v8/natives";
 export { exposingLocals, rebuiltScript, type Source, sourceOf } from "./functions/closures";
-export { Stopped } from "./capture/encoder";
+export { Stopped } from "./capture/encoding/encoder";
 export { installHooks } from "./functions/compiler-hooks";
 export {
   areIntrinsicsTampered,

@@ -1,6 +1,6 @@
 import { Signal } from "@lumino/signaling";
 import { headlineOf } from "./headline";
-import { PIN } from "./cells";
+import { PIN } from "./cells/cells";
 import { searchFor, textsOf } from "./search";
 import { Selection } from "./selection";
 import { cell, FakeNotebook, settle } from "./testing/notebook";

@@ -7,9 +7,9 @@ import type { Checkpoint, JobList, JobRow, Methods, Settings, SweepRow } from ".
 import { Client } from "../client/client";
 import type { Preferences } from "../settings";
 import type { KernelNotification } from "../tokens";
-import { Executions } from "./executions";
+import { Executions } from "./cells/executions";
 import { History, isLaunch } from "./history";
-import { CellLinks } from "./links";
+import { CellLinks } from "./cells/links";
 import { ResumeOffer } from "./resume-offer";
 
 /** The time machine of one open notebook, which all views of that notebook share. */

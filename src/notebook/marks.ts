@@ -3,7 +3,7 @@ import type { NotebookPanel } from "@jupyterlab/notebook";
 import { coalesce } from "../coalesce";
 import { CommandIDs } from "../commands/ids";
 import { listNames } from "../format";
-import { findStale, type Cause } from "../model/stale";
+import { findStale, type Cause } from "../model/cells/stale";
 import type { Workbench } from "../workbench";
 
 /** The shortcuts and the context menu apply inside this class alone. */

@@ -5,7 +5,7 @@ import { CommandIDs } from "../commands/ids";
 import { findNotebook, findState, findVariable, type NotebookTarget } from "../commands/targets";
 import { choose } from "../dialogs";
 import { originIcon, warningIcon } from "../icons";
-import { findStale } from "../model/stale";
+import { findStale } from "../model/cells/stale";
 import type { Workbench } from "../workbench";
 import { gather } from "./gather";
 import { replay } from "./replay";

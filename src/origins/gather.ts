@@ -1,7 +1,7 @@
 import { PathExt } from "@jupyterlab/coreutils";
 import { UUID } from "@lumino/coreutils";
 import type { Checkpoint } from "../../kernel/api";
-import type { PastCell } from "../model/layout";
+import type { PastCell } from "../model/cells/layout";
 import type { Machine } from "../model/machine";
 import { openNotebook, writeNotebook } from "../versions/new-notebook";
 import type { Workbench } from "../workbench";

@@ -1,7 +1,7 @@
 import { Notification } from "@jupyterlab/apputils";
 import type { Checkpoint } from "../../kernel/api";
 import { messageOf } from "../format";
-import { cellsAt } from "../model/layout";
+import { cellsAt } from "../model/cells/layout";
 import type { Machine } from "../model/machine";
 import { whileWaiting } from "../notebook/notices";
 import type { Workbench } from "../workbench";

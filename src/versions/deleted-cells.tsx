@@ -1,6 +1,6 @@
 import { searchIcon } from "@jupyterlab/ui-components";
 import * as React from "react";
-import { findDeleted, worthSearching, type DeletedCell } from "../model/deleted";
+import { findDeleted, worthSearching, type DeletedCell } from "../model/cells/deleted";
 import type { Machine } from "../model/machine";
 import { searchFor } from "../model/search";
 import { Code } from "../views/content";

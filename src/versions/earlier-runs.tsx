@@ -1,6 +1,6 @@
 import type { ICellModel } from "@jupyterlab/cells";
 import * as React from "react";
-import { isSameCode } from "../model/cells";
+import { isSameCode } from "../model/cells/cells";
 import type { Machine } from "../model/machine";
 import { Code } from "../views/content";
 import { useWorkbench } from "../views/hooks";

@@ -1,8 +1,8 @@
 import type { ICellModel } from "@jupyterlab/cells";
 import { NotebookActions } from "@jupyterlab/notebook";
 import type { LayoutCell } from "../../kernel/api";
-import { isCode, PIN } from "../model/cells";
-import { layoutOf } from "../model/layout";
+import { isCode, PIN } from "../model/cells/cells";
+import { layoutOf } from "../model/cells/layout";
 import type { Machine } from "../model/machine";
 
 /** A layout longer than this goes without its attachments, since the comm takes no more than 4 MiB. */

@@ -1,9 +1,9 @@
 import type { ICodeCellModel } from "@jupyterlab/cells";
 import type { Checkpoint } from "../../kernel/api";
 import { coalesce } from "../coalesce";
-import { isCode } from "../model/cells";
+import { isCode } from "../model/cells/cells";
 import type { Machine } from "../model/machine";
-import { goesOn, missedRun } from "../model/missed";
+import { goesOn, missedRun } from "../model/cells/missed";
 import { show, showRun } from "./show-run";
 
 /**

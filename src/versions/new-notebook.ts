@@ -1,9 +1,9 @@
 import { PathExt } from "@jupyterlab/coreutils";
 import type { ICell, INotebookContent } from "@jupyterlab/nbformat";
 import type { NotebookPanel } from "@jupyterlab/notebook";
-import type { PastCell } from "../model/layout";
+import type { PastCell } from "../model/cells/layout";
 import type { Machine } from "../model/machine";
-import { PIN } from "../model/cells";
+import { PIN } from "../model/cells/cells";
 import { savedOutputs } from "../outputs/saved";
 import type { Workbench } from "../workbench";
 

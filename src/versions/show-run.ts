@@ -1,7 +1,7 @@
 import type { ICodeCellModel } from "@jupyterlab/cells";
 import type { IOutput } from "@jupyterlab/nbformat";
 import type { Checkpoint } from "../../kernel/api";
-import { PIN, type Pin } from "../model/cells";
+import { PIN, type Pin } from "../model/cells/cells";
 import type { Machine } from "../model/machine";
 import { savedOutputs, type SavedOutputs } from "../outputs/saved";
 

@@ -3,7 +3,7 @@ import { trace } from "../format/trace";
 import type { Value } from "../format/value";
 import { Identities } from "./identities";
 import { endInspection, newTableKeys } from "./libraries";
-import { breakable, isRecord } from "./encoder";
+import { breakable, isRecord } from "./encoding/encoder";
 import { classCodecs } from "../codecs/registry";
 import { knownVariables } from "../functions/captured-variables";
 import { uniqueToken } from "../special-objects";

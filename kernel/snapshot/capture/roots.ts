@@ -6,7 +6,7 @@ import { describe, Link } from "../format/preview";
 import { digest, type Outline, outlineOf } from "../format/digest";
 import { type Reach, trace } from "../format/trace";
 import { makeValue, type Summary, type Value } from "../format/value";
-import { writePrimitive } from "./encoder";
+import { writePrimitive } from "./encoding/encoder";
 import type { Reference } from "../libraries/references";
 import { readCounters } from "../module-state/counters";
 import { findLibraryNotes } from "../module-state/symbol-notes";

@@ -3,8 +3,8 @@ import { Page, type PageTable } from "../format/page";
 import { PAGE_RECORDS, type Records } from "../format/records";
 import type { Identities } from "./identities";
 import { workClock } from "./clock";
-import { Encoder, type Ids, isOrdinaryShape } from "./encoder";
-import type { LayoutOptions } from "./layout";
+import { Encoder, type Ids, isOrdinaryShape } from "./encoding/encoder";
+import type { LayoutOptions } from "./layout/layout";
 
 const FEWEST_RECORDS = 512;
 const BOUNDARY_ODDS = 512;

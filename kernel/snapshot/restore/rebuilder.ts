@@ -12,7 +12,7 @@ import { trace } from "../format/trace";
 import { readValue, type Summary } from "../format/value";
 import { createWithPrivateMembers } from "../private-state/private-state";
 import { stopAddingMembers } from "../private-state/private-members";
-import { breakable, Stopped } from "../capture/encoder";
+import { breakable, Stopped } from "../capture/encoding/encoder";
 import { type ContentKind, KINDS } from "../kinds";
 import type { Blueprint } from "../kinds/kind";
 import { type Reference, resolveReference } from "../libraries/references";

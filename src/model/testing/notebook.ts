@@ -1,7 +1,7 @@
 /** A notebook and a kernel's history with no browser and no kernel, under the real models. */
 import { Signal } from "@lumino/signaling";
 import { History } from "../history";
-import { CellLinks } from "../links";
+import { CellLinks } from "../cells/links";
 
 const trans: any = { __: (text, ...values) => text.replace(/%(\d)/g, (_, n) => values[n - 1]) };
 

@@ -1,6 +1,6 @@
 /** `TM.replay`, and what the other calls of `TM` do inside a cell that is being replayed. */
-import type { Parts } from "../calls";
-import { checkName } from "../record-calls";
+import type { Parts } from "../calls/calls";
+import { checkName } from "../calls/record-calls";
 import type { HistoryCalls } from "../types";
 
 /** A replayed cell's inputs already follow from its rewinds, and its edits of the history were made the first time. */

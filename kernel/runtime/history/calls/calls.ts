@@ -1,7 +1,7 @@
 /** The history calls of `TM`: their arguments are checked here, and the work is done elsewhere. */
 import { resolve } from "node:path";
-import type { RewindOptions } from "../../api";
-import { captureAlone, type ClassCodec, classCodecs, isObject, State } from "../../snapshot";
+import type { RewindOptions } from "../../../api";
+import { captureAlone, type ClassCodec, classCodecs, isObject, State } from "../../../snapshot";
 import {
   checkLabel,
   checkRef,
@@ -14,20 +14,20 @@ import {
   resolveRef,
   type Restorable,
   toRow,
-} from "../../store";
-import type { AsyncModules } from "./async-modules";
+} from "../../../store";
+import type { AsyncModules } from "../async-modules";
 import { checkOptions, type Rule, SWITCH } from "./options";
-import { interruptibly } from "./progress";
+import { interruptibly } from "../progress";
 import { recordCalls, saveOutputs } from "./record-calls";
-import { offerReplay } from "../../origins";
-import { replayCalls } from "./replay/replay-calls";
-import type { Replayer } from "./replay/replayer";
-import type { Recorder } from "./recorder";
-import { inexactWarning } from "./inexact";
-import type { RewindResult, Rewinder } from "./rewinder";
-import type { Tracker } from "../tracking/tracker";
-import type { HistoryCalls, MachineHost } from "./types";
-import type { Viewer } from "./viewer";
+import { offerReplay } from "../../../origins";
+import { replayCalls } from "../replay/replay-calls";
+import type { Replayer } from "../replay/replayer";
+import type { Recorder } from "../recorder";
+import { inexactWarning } from "../inexact";
+import type { RewindResult, Rewinder } from "../rewinder";
+import type { Tracker } from "../../tracking/tracker";
+import type { HistoryCalls, MachineHost } from "../types";
+import type { Viewer } from "../viewer";
 
 export interface Parts {
   host: MachineHost;

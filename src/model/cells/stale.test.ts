@@ -1,6 +1,6 @@
 import * as fc from "fast-check";
 import { findStale } from "./stale";
-import { cell, FakeNotebook } from "./testing/notebook";
+import { cell, FakeNotebook } from "../testing/notebook";
 
 const staleIn = ({ cells, links, history }: FakeNotebook) =>
   Array.from(findStale(cells, links, history), ([{ id }, causes]) =>

@@ -1,16 +1,16 @@
 import { types } from "node:util";
-import type { RecordsBuilder } from "../format/builder";
-import { Tag } from "../format/bytes/tags";
-import { SHORT, type Writer } from "../format/bytes/writer";
-import type { Attachment } from "../format/records";
-import { ACCESSOR, sameShape, type Shape } from "../format/shape";
-import { isWasmObject, natives } from "../v8/natives";
-import type { Sink } from "../kinds/kind";
-import { type Layout, type LayoutOptions, Layouts, opaque } from "./layout";
-import { snapshotHost } from "../snapshot-host";
-import { fieldCodeFor } from "../kinds/shape-code";
-import { specialObjects } from "../special-objects";
-import { type NumberWriter, numberWriterFor } from "../kinds/numbers";
+import type { RecordsBuilder } from "../../format/builder";
+import { Tag } from "../../format/bytes/tags";
+import { SHORT, type Writer } from "../../format/bytes/writer";
+import type { Attachment } from "../../format/records";
+import { ACCESSOR, sameShape, type Shape } from "../../format/shape";
+import { isWasmObject, natives } from "../../v8/natives";
+import type { Sink } from "../../kinds/kind";
+import { type Layout, type LayoutOptions, Layouts, opaque } from "../layout/layout";
+import { snapshotHost } from "../../snapshot-host";
+import { fieldCodeFor } from "../../kinds/shape-code";
+import { specialObjects } from "../../special-objects";
+import { type NumberWriter, numberWriterFor } from "../../kinds/numbers";
 import { type Exemplar, Exemplars } from "./exemplars";
 
 /** Thrown by a pulse to stop a scan or a restore. Nothing on the way catches it. */

@@ -1,6 +1,6 @@
 import type { ICellModel } from "@jupyterlab/cells";
-import type { Checkpoint, LayoutCell } from "../../kernel/api";
-import type { History } from "./history";
+import type { Checkpoint, LayoutCell } from "../../../kernel/api";
+import type { History } from "../history";
 import type { PastCell } from "./layout";
 import type { CellLinks } from "./links";
 

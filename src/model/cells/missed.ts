@@ -1,7 +1,7 @@
 /** Tells output that a notebook's file missed from output that its user cleared or replaced. */
 import type { ICodeCellModel } from "@jupyterlab/cells";
 import type { IOutput } from "@jupyterlab/nbformat";
-import type { CellOutput, Checkpoint } from "../../kernel/api";
+import type { CellOutput, Checkpoint } from "../../../kernel/api";
 import { isSameCode } from "./cells";
 
 /** Whether a run of the cell's present code ended after the file was saved, or while it was. */

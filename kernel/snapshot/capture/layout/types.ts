@@ -1,8 +1,8 @@
-import type { Nest } from "../codecs/save";
-import type { Property } from "../format/record";
-import type { Shape } from "../format/shape";
-import type { Sink } from "../kinds/kind";
-import type { PrivateState } from "../private-state/private-state";
+import type { Nest } from "../../codecs/save";
+import type { Property } from "../../format/record";
+import type { Shape } from "../../format/shape";
+import type { Sink } from "../../kinds/kind";
+import type { PrivateState } from "../../private-state/private-state";
 
 /** How one value is written as a record. */
 export interface Layout {

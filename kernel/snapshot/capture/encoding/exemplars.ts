@@ -1,15 +1,15 @@
 import { types } from "node:util";
-import { ENUMERABLE } from "../format/shape";
-import { sourceOf } from "../functions/closures";
-import { cellMembers } from "../functions/compiler-hooks";
-import { readClosure } from "../kinds/code";
-import { type NumberWriter, numberWriterFor } from "../kinds/numbers";
-import { isIndex } from "../kinds/properties";
-import type { FieldCode } from "../kinds/shape-code";
-import { specialObjects } from "../special-objects";
-import { natives } from "../v8/natives";
+import { ENUMERABLE } from "../../format/shape";
+import { sourceOf } from "../../functions/closures";
+import { cellMembers } from "../../functions/compiler-hooks";
+import { readClosure } from "../../kinds/code";
+import { type NumberWriter, numberWriterFor } from "../../kinds/numbers";
+import { isIndex } from "../../kinds/properties";
+import type { FieldCode } from "../../kinds/shape-code";
+import { specialObjects } from "../../special-objects";
+import { natives } from "../../v8/natives";
 import { Dictionaries } from "./dictionaries";
-import type { Layout } from "./layout";
+import type { Layout } from "../layout/layout";
 
 const MOST_EXEMPLARS = 12;
 const HAS_EXEMPLARS = new Set(["object", "array", "date", "map", "set", "view", "buffer", "box"]);

@@ -1,10 +1,10 @@
 import { isContext } from "node:vm";
-import type { Property } from "../format/record";
-import { makeShape, MOST_LISTED, ORDINARY, type ShapeData } from "../format/shape";
-import { type CellClass, classesWithPrivates } from "../functions/compiler-hooks";
-import { readProperty } from "../kinds/properties";
-import { natives } from "../v8/natives";
-import type { Layout } from "./layout";
+import type { Property } from "../../format/record";
+import { makeShape, MOST_LISTED, ORDINARY, type ShapeData } from "../../format/shape";
+import { type CellClass, classesWithPrivates } from "../../functions/compiler-hooks";
+import { readProperty } from "../../kinds/properties";
+import { natives } from "../../v8/natives";
+import type { Layout } from "../layout/layout";
 
 const MOST_KNOWN = 8;
 

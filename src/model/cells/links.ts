@@ -1,9 +1,9 @@
 import type { ICellModel, ICodeCellModel } from "@jupyterlab/cells";
 import type { INotebookModel } from "@jupyterlab/notebook";
-import type { Checkpoint } from "../../kernel/api";
+import type { Checkpoint } from "../../../kernel/api";
 import { isCode, PIN, type Pin } from "./cells";
 import type { Executions } from "./executions";
-import type { History } from "./history";
+import type { History } from "../history";
 
 /** Ties a notebook's cells to their checkpoints. Where there is doubt, a cell has none. */
 export class CellLinks {

@@ -1,18 +1,18 @@
 /** The layouts of values that are not copied: what has an address in a library, and what cannot be saved. */
-import type { Attachment } from "../format/records";
-import { makeShape, type ShapeData } from "../format/shape";
-import { cellSymbols } from "../functions/compiler-hooks";
-import { type ContentKind, KINDS } from "../kinds";
-import { isInternal, type Place } from "../libraries/addresses";
-import { moduleStateOf } from "../module-state/variables";
-import { labelOf, referenceTo, sourcesAt } from "../libraries/references";
-import { locateSymbol, placeOf } from "../libraries/search";
-import { isPrototypeStep } from "../libraries/survey";
-import { addedMembersOf } from "../module-state/added-members";
-import { isObject, uniqueToken } from "../special-objects";
-import { SHARED_MEMORY } from "../wasm/kind";
-import { wasmParts } from "../wasm/parts";
-import type { Layout } from "./layout-types";
+import type { Attachment } from "../../format/records";
+import { makeShape, type ShapeData } from "../../format/shape";
+import { cellSymbols } from "../../functions/compiler-hooks";
+import { type ContentKind, KINDS } from "../../kinds";
+import { isInternal, type Place } from "../../libraries/addresses";
+import { moduleStateOf } from "../../module-state/variables";
+import { labelOf, referenceTo, sourcesAt } from "../../libraries/references";
+import { locateSymbol, placeOf } from "../../libraries/search";
+import { isPrototypeStep } from "../../libraries/survey";
+import { addedMembersOf } from "../../module-state/added-members";
+import { isObject, uniqueToken } from "../../special-objects";
+import { SHARED_MEMORY } from "../../wasm/kind";
+import { wasmParts } from "../../wasm/parts";
+import type { Layout } from "./types";
 
 const tokens = new WeakMap<object, string>();
 

@@ -1,38 +1,45 @@
 /** Decides how one value is saved. This is the slow, general way; `Encoder` avoids it where it can. */
 import { types } from "node:util";
 import { isContext } from "node:vm";
-import { saveWithClassCodec, saveWithNativeCodec } from "../codecs/save";
-import { ACCESSOR, makeShape, MOST_LISTED, ORDINARY, type ShapeData, STACK } from "../format/shape";
-import { CapturedVariable } from "../functions/captured-variables";
-import { sourceOf } from "../functions/closures";
+import { saveWithClassCodec, saveWithNativeCodec } from "../../codecs/save";
+import {
+  ACCESSOR,
+  makeShape,
+  MOST_LISTED,
+  ORDINARY,
+  type ShapeData,
+  STACK,
+} from "../../format/shape";
+import { CapturedVariable } from "../../functions/captured-variables";
+import { sourceOf } from "../../functions/closures";
 import {
   type CellClass,
   cellClasses,
   cellMembers,
   classesWithPrivates,
-} from "../functions/compiler-hooks";
-import { type ContentKind, kindOf, KINDS } from "../kinds";
-import type { ArrayInfo } from "../kinds/array";
-import { readOwnBytes } from "../kinds/binary";
-import { isWeakRef } from "../kinds/data";
-import { PLATFORM_CLASSES } from "../kinds/platform-classes";
-import { readProperty } from "../kinds/properties";
-import { type Place, places, sightings } from "../libraries/addresses";
-import { noteCounters } from "../module-state/counters";
-import { noteSymbolTables } from "../module-state/symbol-notes";
-import { originOf } from "../libraries/origins";
-import { constructorOf, type PrototypeInfo, prototypeInfoOf } from "../libraries/prototype-info";
-import { referenceTo } from "../libraries/references";
-import { locateGlobal, placeOf, placeOfConstant } from "../libraries/search";
-import { findPrivateMethod } from "../private-state/private-members";
-import { privateStateOf } from "../private-state/private-state";
-import { imperfectionOf, isStandIn } from "../restore/stand-ins";
-import { snapshotHost } from "../snapshot-host";
-import { isWasmObject, ownValue, rawText } from "../v8/natives";
-import { whyUnsound } from "../wasm/kind";
-import { type Part, wasmParts } from "../wasm/parts";
-import type { Layout, LayoutOptions } from "./layout-types";
-import { bare, literal, opaque, reference, symbolLayout } from "./reference-layouts";
+} from "../../functions/compiler-hooks";
+import { type ContentKind, kindOf, KINDS } from "../../kinds";
+import type { ArrayInfo } from "../../kinds/array";
+import { readOwnBytes } from "../../kinds/binary";
+import { isWeakRef } from "../../kinds/data";
+import { PLATFORM_CLASSES } from "../../kinds/platform-classes";
+import { readProperty } from "../../kinds/properties";
+import { type Place, places, sightings } from "../../libraries/addresses";
+import { noteCounters } from "../../module-state/counters";
+import { noteSymbolTables } from "../../module-state/symbol-notes";
+import { originOf } from "../../libraries/origins";
+import { constructorOf, type PrototypeInfo, prototypeInfoOf } from "../../libraries/prototype-info";
+import { referenceTo } from "../../libraries/references";
+import { locateGlobal, placeOf, placeOfConstant } from "../../libraries/search";
+import { findPrivateMethod } from "../../private-state/private-members";
+import { privateStateOf } from "../../private-state/private-state";
+import { imperfectionOf, isStandIn } from "../../restore/stand-ins";
+import { snapshotHost } from "../../snapshot-host";
+import { isWasmObject, ownValue, rawText } from "../../v8/natives";
+import { whyUnsound } from "../../wasm/kind";
+import { type Part, wasmParts } from "../../wasm/parts";
+import type { Layout, LayoutOptions } from "./types";
+import { bare, literal, opaque, reference, symbolLayout } from "./references";
 
 export type { Layout, LayoutOptions };
 export { opaque };

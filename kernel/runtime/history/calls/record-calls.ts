@@ -1,13 +1,13 @@
 /** The calls of `TM` that tell what cells showed, what changed inside a variable, and what made it. */
-import type { ChangesOptions } from "../../api";
-import { originOf } from "../../origins";
-import { Difference, SavedValue } from "../../snapshot/inspect";
-import { findRestorable, readOutputs, resolveRef, toRow } from "../../store";
-import { call } from "../channel";
+import type { ChangesOptions } from "../../../api";
+import { originOf } from "../../../origins";
+import { Difference, SavedValue } from "../../../snapshot/inspect";
+import { findRestorable, readOutputs, resolveRef, toRow } from "../../../store";
+import { call } from "../../channel";
 import type { Parts } from "./calls";
 import { checkOptions, COUNT, SWITCH } from "./options";
-import { interruptibly } from "./progress";
-import type { HistoryCalls } from "./types";
+import { interruptibly } from "../progress";
+import type { HistoryCalls } from "../types";
 
 /** Throws unless `name` can be the name of a variable. */
 export function checkName(name: unknown, call: string): asserts name is string {

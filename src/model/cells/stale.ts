@@ -1,7 +1,7 @@
 import type { ICellModel } from "@jupyterlab/cells";
-import type { Checkpoint } from "../../kernel/api";
+import type { Checkpoint } from "../../../kernel/api";
 import { isCode } from "./cells";
-import type { History } from "./history";
+import type { History } from "../history";
 import type { CellLinks } from "./links";
 
 /** A variable that a cell read, and the run of a cell above it that has changed it since. */

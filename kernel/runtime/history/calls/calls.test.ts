@@ -1,4 +1,4 @@
-import { startKernel, stopKernels } from "../../testing";
+import { startKernel, stopKernels } from "../../../testing";
 
 let kernel;
 beforeEach(async () => void (kernel = await startKernel()));

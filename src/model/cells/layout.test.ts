@@ -1,7 +1,7 @@
 import { findDeleted } from "./deleted";
 import { cellsAt, layoutOf, placeOf } from "./layout";
 import { goesOn, missedRun } from "./missed";
-import { cell, FakeNotebook } from "./testing/notebook";
+import { cell, FakeNotebook } from "../testing/notebook";
 
 const layoutNow = ({ cells, links }: FakeNotebook, sent?: unknown) =>
   layoutOf(cells, links, (one) => one === sent);

@@ -1,8 +1,8 @@
 /** A layout is the list of a notebook's cells, which each checkpoint keeps. */
 import type { ICellModel } from "@jupyterlab/cells";
-import type { Checkpoint, LayoutCell } from "../../kernel/api";
+import type { Checkpoint, LayoutCell } from "../../../kernel/api";
 import { isCode, isSameCode, PIN, type Pin } from "./cells";
-import type { History } from "./history";
+import type { History } from "../history";
 import type { CellLinks } from "./links";
 
 /** A cell of the past, with the run that it showed. */
