@@ -1,7 +1,7 @@
 /** How jobs become checkpoints, and checkpoints jobs again. */
 import type { CheckpointStatus, Diff, JobStatus } from "../api";
 import type { JobCheckpoint, JobOutput } from "../channel/job-messages";
-import { partwayCode } from "../channel/partway-code";
+import { partwayCode } from "../api/partway-code";
 import { State } from "../snapshot/format/state";
 import { type Chunk, type Hash, heldBy, type History, leafChunk, storedChunk } from "../store";
 import type { JobRecord, NewCheckpoint, StoredCheckpoint } from "../store";

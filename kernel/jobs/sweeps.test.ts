@@ -90,6 +90,10 @@ test.each([
   ["TM.sweep({ a: [] }, () => 0)", "the list of a is empty"],
   ["TM.sweep({ a: (u) => u }, () => 0)", "needs the option samples"],
   ["TM.sweep([1], () => 0, { sample: 3 })", "has no option sample"],
+  ["grid.retry({ maxJobs: 1 })", "sweep.retry has no option maxJobs"],
+  ["TM.jobs()[0].retry({ on: 'slurm' })", "job.retry has no option on"],
+  ["TM.jobs({ status: 'done' })", "TM.jobs has no option status"],
+  ["TM.resume({ only: ['grid'] })", "TM.resume has no option only"],
   ["TM.sweep([1], () => 0, { maxJobs: 0 })", "maxJobs of TM.sweep must be a whole number"],
   ["TM.sweep({ a: Array(999).fill(0), b: Array(999).fill(0) }, () => 0)", "the limit is 100,000"],
   ["TM.thread(() => 0, { on: 'slurm', slurm: { nodes: 2 } })", "has no option nodes"],
@@ -127,4 +131,30 @@ test("a crash spoils no other trial, and after a kill only the unfinished ones r
   const id = await kernel.value("sweep.id");
   const { checkpoints } = await kernel.rpc("history.list");
   expect(checkpoints.filter(({ sweep }) => sweep === id)).toHaveLength(5);
+});
+
+test("a sweep that has lost trials says so, once in each cell that reads it", async () => {
+  const best = await kernel.value("sweep.max().checkpoint");
+  expect((await kernel.run("sweep.max().result")).stderr).toBe("");
+  await kernel.rpc("history.clear", { refs: [best] });
+  kernel = await kernel.restart();
+  await kernel.run("TM.resume()");
+  const cell = await kernel.run("sweep.trials; sweep.max().result");
+  expect(cell.result).toBe("4");
+  expect(cell.stderr.match(/only \d of this sweep's \d trials/g)).toEqual([
+    "only 4 of this sweep's 5 trials",
+  ]);
+  expect((await kernel.attempt(`TM.past("${best}")`)).error).toMatch("has been forgotten");
+});
+
+test("trials that fill the history give one notice of it, and an oversized input names the way out", async () => {
+  await kernel.rpc("settings.set", { maxStoreBytes: 1_000_000 });
+  const { stderr } = await kernel.run(`await TM.sweep([1, 2, 3, 4, 5, 6, 7, 8], (n) => {
+    const model = new Float64Array(50_000).fill(n);
+  }).done; 0`);
+
+  expect(stderr.match(/The history reached its limit/g)).toHaveLength(1);
+  await kernel.run("const wide = new Float64Array(200_000).fill(1)");
+  const { error } = await kernel.attempt("await TM.thread(() => wide.length).done");
+  expect(error).toMatch("Raise that limit");
 });

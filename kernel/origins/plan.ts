@@ -1,4 +1,5 @@
 /** Chooses the cells that a replay runs, from the history alone. */
+import { isPartwayCode } from "../api/partway-code";
 import { State } from "../snapshot/format/state";
 import { readValue } from "../snapshot/format/value";
 import type { Hash, History, StoredCheckpoint } from "../store";
@@ -49,8 +50,17 @@ function inputsOf(history: History, { parent, carried = [], run }: StoredCheckpo
   return { inputs, omitted };
 }
 
-function whyNotRunnable({ cell, job, status }: StoredCheckpoint): string | undefined {
+function whyNotRunnable({
+  cell,
+  code,
+  job,
+  request,
+  status,
+}: StoredCheckpoint): string | undefined {
   if (job) return "ran as a job";
+  if (cell === null && isPartwayCode(code)) return "was saved part-way through a cell";
+  // The job's checkpoint has taken over the cell's number.
+  if (cell === null && request !== null) return "is of a cell that started a job";
   if (cell === null) return "belongs to no whole cell";
   return status === "interrupted" ? "was interrupted, and might never end" : undefined;
 }

@@ -128,7 +128,7 @@ export class Kernel {
 
   afterSave(origin: Origin): void {
     if (!this.settings.values.saving) return;
-    for (const notice of this.storage.enforceLimit()) this.outputs.warn(origin, notice);
+    for (const notice of this.storage.enforceLimit()) this.outputs.warnOnce(origin, notice);
   }
 
   /** Ends every process and the run. The kernel itself exits once the caller has had its say. */

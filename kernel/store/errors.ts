@@ -36,6 +36,8 @@ export const SAVING_OFF = "Saving was off.";
 export function notSaved(ref: Ref, reason?: string): Error {
   if (typeof ref === "string" && /^\d+$/.test(ref))
     reason ??= "Text stands for an id or a label, so give a cell's number as a number.";
+  if (typeof ref === "string" && /^[a-z][a-z\d]{9}$/.test(ref))
+    reason ??= "If that was a checkpoint's id, it has been forgotten or replaced since.";
   return new Error(`State ${ref} was not saved.${reason ? ` ${reason}` : ""}`);
 }
 

@@ -7,7 +7,7 @@ import {
   type Execution,
 } from "../../channel/messages";
 import type { Json } from "../../channel/messages";
-import { partwayCode } from "../../channel/partway-code";
+import { partwayCode } from "../../api/partway-code";
 import { State } from "../../snapshot/format/state";
 import { SAVING_OFF, storedChunk, type StoredCheckpoint } from "../../store";
 import type { Registry } from "../../jobs";
@@ -216,6 +216,12 @@ export class Cells {
           job: false,
         },
         seconds: Math.round(performance.now() - this.running!.started) / 1000,
+        ...(partway && {
+          reads: partway.reads,
+          writes: partway.writes,
+          assigned: partway.assigned,
+          carried: partway.carried,
+        }),
         changes: partway ? partway.changes : { added: [], removed: [], changed: [] },
         state: parent?.state ? storedChunk(parent.state) : State.empty.chunk,
         ...{ result: null, display: null, log: null },

@@ -27,6 +27,7 @@ function displayId({ parent }: Origin, name: string): { display_id: string } {
 
 /** All that the kernel publishes, in one order, with stream text batched and capped. */
 export class Outputs {
+  readonly #heard = new WeakMap<Origin, Set<string>>();
   /** The last request that was not silent: where output goes when nothing tells its cause. */
   latest: Origin;
 
@@ -98,6 +99,14 @@ export class Outputs {
   /** One paragraph of the kernel's own on stderr. */
   warn(origin: Origin, text: string): void {
     this.notice(origin, "stderr", `${text}\n`);
+  }
+
+  /** As `warn`, unless the cell has had this warning, with whatever amounts. Each trial of a sweep may repeat one. */
+  warnOnce(origin: Origin, text: string): void {
+    const wording = text.replace(/[\d.,]+|\b(\w*B|bytes?|was|were|checkpoints?)\b/g, "");
+    const heard = this.#heard.get(origin) ?? new Set();
+    if (!heard.has(wording)) this.warn(origin, text);
+    this.#heard.set(origin, heard.add(wording));
   }
 
   /** Output other than a stream's. */

@@ -7,6 +7,7 @@ import type { Display } from "../display";
 import type { Hooks } from "../execution/hooks";
 import type { Jobs } from "../jobs/notebook-jobs";
 import { checkJobOptions } from "../jobs/options";
+import { refuseOptions } from "../history/calls/options";
 import type { HistoryCalls } from "../history/types";
 import { reportProgress } from "../output/progress";
 import type { Transcript } from "../execution/transcript";
@@ -46,8 +47,14 @@ export function createTM(jobs: Jobs, progressed: () => void): object {
     },
     sweep: (space: unknown, fn: unknown, options?: unknown) => jobs.sweep(space, fn, options),
     job: (ref: unknown) => jobs.find(ref),
-    jobs: () => jobs.listJobs(),
-    sweeps: () => jobs.listSweeps(),
+    jobs(options?: unknown) {
+      refuseOptions("TM.jobs", options);
+      return jobs.listJobs();
+    },
+    sweeps(options?: unknown) {
+      refuseOptions("TM.sweeps", options);
+      return jobs.listSweeps();
+    },
     progress(fraction: number, text?: unknown) {
       reportProgress(fraction, text);
       progressed();

@@ -161,7 +161,8 @@ export class Recorder {
     progress: ProgressReporter,
   ): string {
     const [settled, head] = [this.settled, this.currentHead()];
-    const { id } = this.#save({ ...NO_CELL, ...details }, progress);
+    const facts = this.upcoming && this.usage.endCell(settled, false);
+    const { id } = this.#save({ ...NO_CELL, ...details, facts }, progress);
     [this.settled, this.#head, this.#partway] = [settled, head, id];
     if (isAutomatic) this.#automatic = id;
     return id;

@@ -3,6 +3,7 @@ import type { JobStatus } from "../../api";
 import type { JobKey, JobReport } from "../../channel/job-messages";
 import { call } from "../channel";
 import { currentContext } from "../execution/causes";
+import { refuseOptions } from "../history/calls/options";
 import { handleSource } from "./handle-source";
 
 /** A handle from a history of format 1 has no id of its own. */
@@ -67,7 +68,8 @@ export class JobHandle {
     call("cancelJob", keyOf(this));
   }
 
-  retry(): void {
+  retry(options?: unknown): void {
+    refuseOptions("job.retry", options);
     retry(keyOf(this));
   }
 

@@ -10,11 +10,18 @@ import { displayChunk, resultExtras } from "../history/recorder";
 import type { CellOutcome } from "../history/types";
 import { keyOf } from "../tracking/global-keys";
 import { wordsOf } from "../tracking/host-globals";
+import { TOO_LARGE } from "../tracking/oversized";
 import { LEFT_OUT, RESULT } from "../tracking/tracker";
 import { ARGUMENTS, FUNCTION, pinInput, type SavingParts } from "./job-input";
 import { LeftOut } from "./left-out";
 
 type Locals = [name: string, read: () => unknown][];
+
+/** How to get a variable into a job, by the reason for which the history leaves it out. */
+const ADVICE = new Map([
+  [LEFT_OUT, "Name it in the job's own code."],
+  [TOO_LARGE, "Raise that limit, and start the job again."],
+]);
 
 const pulse = (): void => undefined;
 
@@ -257,7 +264,6 @@ function loadPart(
 }
 
 function cannotCopy(what: string, flaw: string): Error {
-  const advice =
-    flaw === LEFT_OUT ? "Name it in the job's own code." : "Make it inside the job instead.";
+  const advice = ADVICE.get(flaw) ?? "Make it inside the job instead.";
   return new Error(`The job needs ${what}, which cannot be copied: ${flaw}. ${advice}`);
 }

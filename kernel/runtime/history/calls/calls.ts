@@ -16,7 +16,7 @@ import {
   toRow,
 } from "../../../store";
 import type { AsyncModules } from "../async-modules";
-import { checkOptions, type Rule, SWITCH } from "./options";
+import { checkOptions, refuseOptions, type Rule, SWITCH } from "./options";
 import { interruptibly } from "../progress";
 import { recordCalls, saveOutputs } from "./record-calls";
 import { offerReplay } from "../../../origins";
@@ -87,7 +87,8 @@ export function createCalls(parts: Parts): HistoryCalls {
       host.history().label(resolveRef(scope, ref).id, name);
       host.historyChanged();
     }),
-    checkpoint(label?: string | null) {
+    checkpoint(label?: string | null, options?: unknown) {
+      refuseOptions("TM.checkpoint", options);
       checkLabel(label ?? null);
       return parts.checkpoint(label ?? null);
     },
@@ -164,7 +165,8 @@ function rewindCalls({
       );
     },
     undo: () => void announce(() => rewinder.undo()),
-    resume() {
+    resume(options?: unknown) {
+      refuseOptions("TM.resume", options);
       const checkpoint = host.uninterruptible(() => rewinder.resumePoint());
       const { result } = announce(() => rewinder.resume(checkpoint));
       return viewer.present(scope, checkpoint, result, checkpoint.result !== null);

@@ -27,3 +27,11 @@ export function checkOptions<T>(call: string, options: unknown, rules: Record<ke
   }
   return Object.fromEntries(given) as T;
 }
+
+/** For a call that has no options: throws if it was given some. What `map` passes to a callback is none. */
+export function refuseOptions(call: string, options: unknown): void {
+  if (typeof options !== "object" || options === null) return;
+  if (Object.getPrototypeOf(options) !== Object.prototype) return;
+  const [name] = Object.keys(options);
+  if (name !== undefined) throw new TypeError(`${call} has no option ${name}. It takes none.`);
+}

@@ -5,7 +5,7 @@ import { Difference, SavedValue } from "../../../snapshot/inspect";
 import { findRestorable, readOutputs, resolveRef, toRow } from "../../../store";
 import { call } from "../../channel";
 import type { Parts } from "./calls";
-import { checkOptions, COUNT, SWITCH } from "./options";
+import { checkOptions, COUNT, refuseOptions, SWITCH } from "./options";
 import { interruptibly } from "../progress";
 import type { HistoryCalls } from "../types";
 
@@ -30,7 +30,8 @@ export function recordCalls(parts: Parts): Pick<HistoryCalls, "outputs" | "chang
   }
 
   return {
-    outputs(ref) {
+    outputs(ref, options?: unknown) {
+      refuseOptions("TM.outputs", options);
       saveOutputs(parts);
       return host.uninterruptible(() => readOutputs(host.history(), resolveRef(scope, ref)));
     },
@@ -45,7 +46,8 @@ export function recordCalls(parts: Parts): Pick<HistoryCalls, "outputs" | "chang
         return new Difference(name, saved(from, after), after, pulse).list(options);
       });
     },
-    origin(name, ref) {
+    origin(name, ref, options?: unknown) {
+      refuseOptions("TM.origin", options);
       checkName(name, "TM.origin");
       return host.uninterruptible(() => {
         const at = ref ?? recorder.currentHead().id;

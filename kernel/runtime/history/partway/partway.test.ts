@@ -33,6 +33,16 @@ describe("TM.checkpoint", () => {
     ]);
   });
 
+  test("records what the cell has read so far, so that origins lead past it, after a crash too", async () => {
+    const cells = [];
+    for (const code of ["const fit = [], train = () => fit.push(...rows)", "const rows = [1]"])
+      cells.push((await kernel.run(code)).n);
+    const { n } = await kernel.attempt("train(); TM.checkpoint('trained'); process.exit(1)");
+    const origin = (ref) => kernel.value(`TM.origin("fit", ${ref}).map(({ cell }) => cell)`);
+    expect(await origin("'trained'")).toEqual([...cells, null]);
+    expect(await origin(n)).toEqual([...cells, n]);
+  });
+
   test("leaves the cell one step, for its changes and for undo", async () => {
     await kernel.run("let a = 1, b = 1");
     const { n } = await kernel.run("a = 2; TM.checkpoint(); b = 2");

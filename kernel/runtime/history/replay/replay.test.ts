@@ -114,7 +114,13 @@ test("a replay says why it cannot be made, or may be incomplete", async () => {
   await kernel.run("0");
   await kernel.rpc("history.clear", { refs: [n] });
   expect((await kernel.run("await TM.replay('digits')")).stderr).toContain("have been forgotten");
+  await kernel.run("const feed = [].values(), job = TM.thread(() => 0)");
+  await kernel.run("await job.done");
+  await kernel.run("const half = [].values(); TM.checkpoint('half'); 0");
+  await kernel.run("TM.past('half')");
   for (const [call, message] of [
+    ["TM.replay('feed')", "a cell that started a job"],
+    ["TM.replay('half')", "saved part-way through a cell"],
     ["TM.replay()", "takes the name of a variable"],
     ["TM.replay(digits)", "takes the name of a variable"],
     ["TM.replay('nope')", "nope cannot be replayed: no cell"],

@@ -4,6 +4,7 @@ import { sweepBundle } from "../../../api/sweep/bundle";
 import { sweepSummary } from "../../../api/sweep/table";
 import type { JobReport } from "../../../channel/job-messages";
 import { call } from "../../channel";
+import { refuseOptions } from "../../history/calls/options";
 import { handleSource, type Trial } from "../handle-source";
 import { retry } from "../job-handle";
 
@@ -72,11 +73,13 @@ export class SweepHandle {
     return best(this.trials, by, -1, "max");
   }
 
-  cancel(): void {
+  cancel(options?: unknown): void {
+    refuseOptions("sweep.cancel", options);
     call("cancelJob", { id: this.id });
   }
 
-  retry(): void {
+  retry(options?: unknown): void {
+    refuseOptions("sweep.retry", options);
     retry({ id: this.id });
   }
 

@@ -3,7 +3,9 @@ import type { JobReport, SweepReport } from "../../../channel/job-messages";
 import { messageOf } from "../../../channel/messages";
 import type { Hash } from "../../../store";
 import { call } from "../../channel";
+import { currentContext } from "../../execution/causes";
 import type { Machine } from "../../history/types";
+import { warn } from "../../output/streams";
 import type { Trial } from "../handle-source";
 
 type Loaded = { value: unknown; error?: string };
@@ -18,6 +20,8 @@ export class SweepResults {
   readonly #points = new Map<string, unknown[][]>();
   readonly #latest = new Map<string, { version: number; trials: Trial[] }>();
   readonly #waiting = new Map<string, PromiseWithResolvers<void>>();
+  /** The cell that was last told of forgotten trials. */
+  readonly #warnedIn = new Map<string, number>();
 
   constructor(machine: () => Machine, insideJob: boolean) {
     this.#machine = machine;
@@ -46,7 +50,9 @@ export class SweepResults {
     this.#machine().reachedHidden();
     const report = call("sweep", { id, since: this.#latest.get(id)?.version });
     if (report) this.#latest.set(id, { version: report.version, trials: this.#load(report) });
-    return this.#latest.get(id)!.trials.map((trial) => ({ ...trial }));
+    const { trials } = this.#latest.get(id)!;
+    this.#warnOfForgotten(id, trials.length);
+    return trials.map((trial) => ({ ...trial }));
   }
 
   async finished(id: string): Promise<Trial[]> {
@@ -58,6 +64,18 @@ export class SweepResults {
       if (!this.#waiting.has(id)) this.#waiting.set(id, Promise.withResolvers());
       await this.#waiting.get(id)!.promise;
     }
+  }
+
+  /** Without a warning, the best of the trials that are left would pass for the best of all. */
+  #warnOfForgotten(id: string, left: number): void {
+    const size = this.#points.get(id)?.length ?? left;
+    const { cell } = currentContext();
+    if (left === size || this.#warnedIn.get(id) === cell) return;
+    this.#warnedIn.set(id, cell);
+    warn(
+      `The history has only ${left} of this sweep's ${size} trials. The rest were forgotten, so trials, ` +
+        "min, max and retry leave them out. TM.label(trial.checkpoint, name) keeps a trial.",
+    );
   }
 
   #load({ sweep, points, trials }: SweepReport): Trial[] {
