@@ -25,6 +25,7 @@ import { Inheritance } from "./notebook/inherit";
 import { markNotebook } from "./notebook/marks";
 import { reportFailure } from "./notebook/notices";
 import { announceJobs, offerResume } from "./notebook/offers";
+import { showSidebarIfAsked } from "./notebook/show-sidebar";
 import { addToolbarButtons } from "./notebook/toolbars";
 import { adoptWidgets } from "./notebook/widgets";
 import { replay } from "./origins/replay";
@@ -62,7 +63,7 @@ const plugin: JupyterFrontEndPlugin<ITimeMachine> = {
 export default plugin;
 
 async function activate(
-  { commands, shell, serviceManager }: JupyterFrontEnd,
+  app: JupyterFrontEnd,
   tracker: INotebookTracker,
   settings: ISettingRegistry | null,
   translator: ITranslator | null,
@@ -72,6 +73,7 @@ async function activate(
   languages: IEditorLanguageRegistry | null,
   dialogs: ISessionContextDialogs | null,
 ): Promise<ITimeMachine> {
+  const { commands, shell, serviceManager } = app;
   const trans = (translator ?? nullTranslator).load("jupyter_timemachine");
   const preferences = await loadPreferences(settings, PLUGIN_ID);
   const histories = new StoredHistories(serviceManager.serverSettings);
@@ -118,6 +120,7 @@ async function activate(
     drawJobs(workbench, panel);
     preferVega(panel.content.rendermime);
     drawUntrustedCharts(panel);
+    showSidebarIfAsked(app, panel, sidebar).catch(reportFailure);
   };
   tracker.forEach(follow);
   tracker.widgetAdded.connect((_, panel) => follow(panel));

@@ -14,7 +14,9 @@ NAMES = sorted({"tour.ipynb", *(path.name for path in EXAMPLES.glob("*.ipynb"))}
 
 def load(name, tmp_path, monkeypatch):
     """A copy of an example, and a function that runs it in a new kernel."""
-    folder = shutil.copytree(EXAMPLES, tmp_path / "examples")
+    folder = shutil.copytree(
+        EXAMPLES, tmp_path / "examples", ignore=shutil.ignore_patterns("node_modules")
+    )
     (tmp_path / "node_modules").symlink_to(
         CHECKOUT / "examples/node_modules", target_is_directory=True
     )
@@ -59,5 +61,14 @@ def test_the_experiments_go_on_after_a_restart(tmp_path, monkeypatch):
     notebook.cells = cells[:split]
     run()
     notebook.cells = [nbformat.v4.new_code_cell("void TM.resume()"), *cells[split:]]
+    run()
+    check(notebook)
+
+
+def test_the_tour_labels_and_rewinds_again_after_a_restart(tmp_path, monkeypatch):
+    notebook, run = load("tour.ipynb", tmp_path, monkeypatch)
+    rewind = next(at for at, cell in enumerate(notebook.cells) if "TM.past(" in cell.source)
+    del notebook.cells[rewind + 1 :]
+    run()
     run()
     check(notebook)

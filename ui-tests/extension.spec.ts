@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { copyFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "./support";
 import { REPOSITORY } from "./support/server";
@@ -24,4 +24,24 @@ test("the sidebar takes its colours from the theme", async ({ lab }) => {
   await expect(code).toHaveCSS("color", /^rgba?\(0, 0, 0\b/);
   await lab.command("apputils:change-theme", { theme: "JupyterLab Dark" });
   await expect(code).toHaveCSS("color", /^rgba?\(255, 255, 255\b/);
+});
+
+test("the tour opens with the sidebar, and its rewinds by button and by code agree", async ({
+  lab,
+}) => {
+  copyFileSync(join(REPOSITORY, "examples/tour.ipynb"), join(lab.server.root, "tour.ipynb"));
+  await lab.visit("lab/tree/tour.ipynb");
+  await expect(lab.page.locator("#jp-TimeMachine-sidebar")).toBeVisible();
+
+  await lab.open("tour.ipynb");
+  const sources = await lab.sources();
+  const [load, slip, rewind] = ["TM.label(", "delay = 120", "TM.past("].map((text) =>
+    sources.findIndex((source) => source.includes(text)),
+  );
+  await lab.run(load, slip);
+  expect(await lab.value("flights[1].delay")).toBe(120);
+  await lab.picture("tour");
+  await lab.rewindTo(load, "flights");
+  await lab.run(rewind);
+  expect(await lab.value("flights[1].delay")).toBe(171);
 });
