@@ -3,7 +3,7 @@ import { labelProblem, rootsOf } from "../checkpoints/rows";
 import { FORMAT_VERSION } from "../sqlite/schema";
 import type { Hash, StoredCheckpoint, ValueSummary } from "../types";
 
-// An export is a header, the chunks' bytes end to end, and an index in JSON. See docs/storage.md.
+// An export is a header, the chunks' bytes end to end, and an index in JSON. See docs/format.md.
 
 const MAGIC = Buffer.from("\x89TMHIST\n", "latin1");
 export const HEADER_SIZE = 44;

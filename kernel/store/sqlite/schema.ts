@@ -33,7 +33,7 @@ export function createTable(name: string, schema: "main" | "temp" = "main"): str
   return `CREATE TABLE ${schema}.${name} (${ADDED_TABLES[name].columns}) WITHOUT ROWID;`;
 }
 
-// docs/storage.md describes each column. What changes often (`chunks.refs`) is kept apart from
+// docs/format.md describes each column. What changes often (`chunks.refs`) is kept apart from
 // what is large (`contents`), so that a save rewrites few pages. Indexes come last, as VACUUM puts
 // them, so every history has the same first page and a repair can supply a lost one.
 export const SCHEMA = `
