@@ -1,7 +1,9 @@
 export { type Capture, type Definition, LibraryScript, type Range } from "./library-script";
 export {
+  bodyAfterParameters,
   hasPlainConstructor,
-  namesWrittenBy,
+  type NameUses,
+  nameUsesOf,
   type PortableText,
   portableText,
 } from "./portable-text";

@@ -1,5 +1,5 @@
 /** Edits the text of a library's function or class, so that evaluating it elsewhere runs none of its code. */
-import type { AnyNode, Class } from "acorn";
+import type { AnyNode, Class, Function as FunctionNode } from "acorn";
 import { full } from "acorn-walk";
 import MagicString from "magic-string";
 import { type Header, HOOKS } from "../marks";
@@ -73,13 +73,32 @@ export function hasPlainConstructor(raw: string): boolean {
   );
 }
 
-/** The names from around a function that its own text assigns to, or whose members it may change. */
-export function namesWrittenBy(raw: string): { assigned: Set<string>; mutated: Set<string> } {
-  const isMethod = !/^(async\s+)?function\b|^class\b|^(async\s*)?(\(|[\w$]+\s*=>)/.test(raw);
-  const { program } = parseDefinition(raw, isMethod ? "method" : "function");
+/** How a function's own text uses the names from around it. */
+export interface NameUses {
+  /** All of them. */
+  used: Set<string>;
+  /** Those that it assigns to, other than by counting up. */
+  assigned: Set<string>;
+  counted: Set<string>;
+  /** Those whose members it may change. */
+  mutated: Set<string>;
+}
+
+/** Throws if the text does not parse. */
+export function nameUsesOf(raw: string): NameUses {
+  const { program } = parseDefinition(raw, kindOfText(raw));
   const free = analyzeScopes(program).globalScope!.through;
   const targets = new Set<unknown>();
+  const increments = new Set<unknown>();
   full(program, (node) => {
+    if (node.type === "UpdateExpression" && node.operator === "++") increments.add(node.argument);
+    if (
+      node.type === "AssignmentExpression" &&
+      node.operator === "+=" &&
+      "value" in node.right &&
+      node.right.value === 1
+    )
+      increments.add(node.left);
     let target = writtenMember(node);
     if (target?.type !== "MemberExpression") return;
     while (target.type === "MemberExpression") target = target.object;
@@ -88,9 +107,31 @@ export function namesWrittenBy(raw: string): { assigned: Set<string>; mutated: S
   const names = (references: typeof free): Set<string> =>
     new Set(references.map(({ identifier }) => identifier.name));
   return {
-    assigned: names(free.filter((reference) => reference.isWrite())),
+    used: names(free),
+    assigned: names(free.filter((use) => use.isWrite() && !increments.has(use.identifier))),
+    counted: names(free.filter(({ identifier }) => increments.has(identifier))),
     mutated: names(free.filter(({ identifier }) => targets.has(identifier))),
   };
+}
+
+function kindOfText(raw: string): Header["kind"] {
+  return /^(async\s+)?function\b|^class\b|^(async\s*)?(\(|[\w$]+\s*=>)/.test(raw)
+    ? "function"
+    : "method";
+}
+
+/** Where the body of a function, or of a class's constructor, starts in its text, if its parameters can run code. */
+export function bodyAfterParameters(raw: string): number | undefined {
+  const { root, code } = parseDefinition(raw, kindOfText(raw));
+  const holder =
+    root.type === "ClassExpression"
+      ? root.body.body.find((m) => "kind" in m && m.kind === "constructor")!
+      : root;
+  const { params, body } = ("value" in holder ? holder.value : holder) as FunctionNode;
+  const isSimple = params.every(
+    (p) => (p.type === "RestElement" ? p.argument : p).type === "Identifier",
+  );
+  return isSimple ? undefined : body.start - code.indexOf(raw);
 }
 
 const MUTATORS = /^(add|clear|delete|fill|pop|push|set|shift|splice|unshift)$/;

@@ -43,7 +43,7 @@ export interface PackageCodecs {
   readonly version: number;
   /** Matches the URLs of the package's modules. */
   readonly modules: RegExp;
-  /** Whether the codecs themselves save what the package keeps in weak tables. */
+  /** Whether the codecs themselves save what the package keeps in its modules. */
   readonly keepsTables?: true;
   /** By the name under which they are stored. */
   readonly classes: Record<string, NativeCodec | StateCodec>;

@@ -44,13 +44,23 @@ export const MOST_LISTED = 64;
 
 /**
  * A property's key, or a step to its getter or setter, to the value of a captured constant (`scope`),
- * to a captured variable or a property as something that can be assigned, to a Map's entry, to a symbol that is a key or
+ * to a captured variable or a property as something that can be assigned, to a Map's entry, to a view's buffer, to a symbol that is a key or
  * to that key's value (both by description), or to the prototype.
  */
 export type Step =
   | string
   | [
-      how: "get" | "set" | "scope" | "variable" | "property" | "entry" | "key" | "symbol" | "proto",
+      how:
+        | "get"
+        | "set"
+        | "scope"
+        | "variable"
+        | "property"
+        | "entry"
+        | "buffer"
+        | "key"
+        | "symbol"
+        | "proto",
       name: string,
     ];
 

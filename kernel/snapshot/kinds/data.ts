@@ -6,6 +6,7 @@ import {
   RebuiltVariable,
 } from "../functions/captured-variables";
 import { PLATFORM_CLASSES } from "./platform-classes";
+import { readEntry, weakTables } from "../module-state/weak-tables";
 import { internalSlots } from "../v8/inspector";
 import { cellSymbols } from "../functions/compiler-hooks";
 import { isIndex } from "./properties";
@@ -201,9 +202,22 @@ function partsOfProxy(value: object): unknown[] {
   return proxyParts.get(value)!;
 }
 
-/** Slots: the target and the handler, which are null once it is revoked. */
+/** Slots: the target and the handler, which are null once it is revoked, then each weak table that holds it and its entry. */
 export const proxy: Kind<object> = {
-  read: (value, out) => partsOfProxy(value).forEach((part) => out.value(part)),
+  read(value, out) {
+    const entries = weakTables
+      .holding(value)
+      .flatMap((table) => [table, ...readEntry(table, value)]);
+    for (const slot of [...partsOfProxy(value), ...entries]) out.value(slot);
+  },
+  fits: (value, slots) => partsOfProxy(value).every((part, at) => part === slots[at]),
+  write(value, slots) {
+    for (let at = 2; at < slots.length; at += 2) {
+      const table = slots[at];
+      if (types.isWeakMap(table) || types.isWeakSet(table))
+        weakTables.write(table, value, [slots[at + 1]]);
+    }
+  },
   create(plan) {
     const [target, handler] = [plan.slot(0), plan.slot(1)];
     if (target !== null) return new Proxy(target as object, handler as object);

@@ -100,6 +100,8 @@ export function follow(start: unknown, path: readonly Step[]): unknown {
         return parentOf(holder);
       case "scope":
         return find(constantsAround(holder)) ?? find(scopesOf(holder));
+      case "buffer":
+        return ArrayBuffer.isView(holder) ? holder.buffer : undefined;
       case "entry":
         return types.isMap(holder) ? Map.prototype.get.call(holder, name) : undefined;
       case "variable":

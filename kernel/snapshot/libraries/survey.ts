@@ -89,7 +89,12 @@ export function survey(start: unknown, place: Place, trust = place.root.trust): 
     const isUnsure =
       at.isUnsure ||
       (!isCode && trust === "late" && (isInternal([at.step ?? ""]) || (at.isData && depth > 0)));
-    for (const [step, child] of stepsFrom(value, isPrototypeStep(at.step) && trust !== "builtin")) {
+    for (const [step, child] of stepsFrom(
+      value,
+      isPrototypeStep(at.step) && trust !== "builtin"
+        ? firstKeysOf(value, trust === "late")
+        : undefined,
+    )) {
       const deeper = isPrototypeStep(step) || isPrototypeStep(at.step) ? depth : depth + 1;
       if (deeper <= DEPTH[trust])
         queue.push([child, { root, parent: at, step, scopes, isUnsure }, deeper]);
@@ -159,10 +164,13 @@ function isFromCell(value: object): boolean {
   return typeof value === "function" && rawText(value).includes("/*@tm");
 }
 
-function* stepsFrom(holder: object, isPrototype: boolean): Iterable<[Step, unknown]> {
+function* stepsFrom(
+  holder: object,
+  only: Set<string | symbol> | undefined,
+): Iterable<[Step, unknown]> {
   if (ArrayBuffer.isView(holder) || (Array.isArray(holder) && holder.length > MOST_ELEMENTS))
     return;
-  const keys = isPrototype ? [...firstKeysOf(holder)] : Reflect.ownKeys(holder);
+  const keys = only ? [...only] : Reflect.ownKeys(holder);
   for (const key of keys.slice(0, MOST_KEYS)) {
     if (typeof holder === "function" && (key === "caller" || key === "arguments")) continue;
     const { value, get, set } = describeProperty(holder, key) ?? {};

@@ -12,9 +12,16 @@ interface Members {
 
 const known = new WeakMap<object, Members>();
 
-/** The keys that a library's prototype had when a survey first met it. */
-export function firstKeysOf(prototype: object): Set<string | symbol> {
-  if (!known.has(prototype)) known.set(prototype, { first: new Set(Reflect.ownKeys(prototype)) });
+/** The keys that a library's prototype had when a survey first met it. If that was `late`, the getters of one that is no class's may be newer. */
+export function firstKeysOf(prototype: object, late = false): Set<string | symbol> {
+  const mayBeNewer = (key: string | symbol): boolean =>
+    late &&
+    !Object.hasOwn(prototype, "constructor") &&
+    !("value" in Reflect.getOwnPropertyDescriptor(prototype, key)!);
+  if (!known.has(prototype))
+    known.set(prototype, {
+      first: new Set(Reflect.ownKeys(prototype).filter((key) => !mayBeNewer(key))),
+    });
   return known.get(prototype)!.first;
 }
 

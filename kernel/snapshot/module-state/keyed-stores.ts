@@ -4,15 +4,19 @@
  */
 import { types } from "node:util";
 import { lookUp } from "../functions/library-variables";
-import { claim, constantsAround, places } from "../libraries/addresses";
-import { isObject } from "../special-objects";
+import { claim, constantsAround, type Place, places } from "../libraries/addresses";
+import { isObject, specialObjects } from "../special-objects";
 import { ownValue, rawText } from "../v8/natives";
+
+import { writesOf } from "./package-writes";
 
 export interface KeyedStore {
   store: object;
   /** The field that holds the key, `this` if the instance is the key, or nothing if the instance is the value. */
   field: string | undefined;
 }
+
+const indexes = new WeakMap<object, { size: number; keys: Map<unknown, unknown> }>();
 
 const STORE = String.raw`(?<![\w$.])([\w$]+)(?:\.([\w$]+))?`;
 const SELF = String.raw`(?:this|self|_this|that)`;
@@ -48,7 +52,56 @@ export function keyedStoresOf(type: object): KeyedStore[] {
     });
     stores.set(store, { store, field });
   }
+  // A map that the class fills may be a pool of its instances, as in `pool.set(name, new Name(name))`.
+  for (const name of writesOf(type, false).mutated) {
+    const store = lookUp(constantsAround(type), name) as object;
+    if (
+      !types.isMap(store) ||
+      stores.has(store) ||
+      !instancesIn(store).some(([value]) => ownsDirectly(prototype, value))
+    )
+      continue;
+    const parent = places.get(type)!;
+    claim(store, {
+      ...(places.get(store) ?? { root: parent.root, parent, step: ["scope", name] }),
+      isData: false,
+    });
+    stores.set(store, { store, field: undefined });
+  }
   return [...stores.values()];
+}
+
+function ownsDirectly(prototype: object, value: unknown): boolean {
+  return isObject(value) && !types.isProxy(value) && Reflect.getPrototypeOf(value) === prototype;
+}
+
+function instancesIn(store: object): [value: unknown, key: unknown][] {
+  return Array.from(Map.prototype.entries.call(store), ([key, value]) => [value, key]);
+}
+
+/** The key of each value in a map, for as long as the map keeps its size. */
+function keysByValue(store: Map<unknown, unknown>): Map<unknown, unknown> {
+  const size = Reflect.get(Map.prototype, "size", store);
+  if (indexes.get(store)?.size !== size) {
+    indexes.set(store, { size, keys: new Map(instancesIn(store)) });
+    // Each has an address of its own, so none can stand for the others in a scan.
+    for (const value of indexes.get(store)!.keys.keys())
+      if (isObject(value)) specialObjects.add(value);
+  }
+  return indexes.get(store)!.keys;
+}
+
+/** The place of an instance in its class's pool. The library compares such by identity, so a restore uses the pool's own if it has one. */
+export function placeInPool(instance: object, stores: readonly KeyedStore[]): Place | undefined {
+  for (const { store, field } of stores) {
+    const key =
+      field === undefined && types.isMap(store) ? keysByValue(store).get(instance) : undefined;
+    if (typeof key !== "string") continue;
+    const parent = places.get(store)!;
+    claim(instance, { root: parent.root, parent, step: ["entry", key], isData: true });
+    return places.get(instance);
+  }
+  return undefined;
 }
 
 function isStore(value: object): boolean {
@@ -73,6 +126,7 @@ export function readStoreEntry({ store, field }: KeyedStore, instance: object): 
   if (field !== undefined)
     return entryAt(store, field === "this" ? instance : ownValue(instance, field));
   const keys = Object.keys(instance).map((key) => ownValue(instance, key));
+  if (types.isMap(store)) keys.push(keysByValue(store).get(instance));
   return keys.map((key) => entryAt(store, key)).find(([, value]) => value === instance) ?? [];
 }
 

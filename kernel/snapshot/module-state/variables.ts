@@ -3,14 +3,22 @@
  * seed, a list. This finds that state, so that it is saved with each value that leads to the function.
  */
 import { types } from "node:util";
-import { namesWrittenBy } from "../../compile/libraries";
 import { oneOff } from "../capture/clock";
+import { packageCodecs } from "../codecs/registry";
 import { CapturedVariable, knownVariables } from "../functions/captured-variables";
 import { lookUp, propertyVariable, variablesAround } from "../functions/library-variables";
+import { writesOf } from "./package-writes";
 import { isObject } from "../special-objects";
-import { scopesOf, scriptOf } from "../v8/inspector";
+import { scriptOf } from "../v8/inspector";
 import { describeProperty, isNative, ownValue, rawText } from "../v8/natives";
-import { addressOf, claim, isLocal, type Place, places } from "../libraries/addresses";
+import {
+  addressOf,
+  claim,
+  constantsAround,
+  isLocal,
+  type Place,
+  places,
+} from "../libraries/addresses";
 import { capturedBy } from "../libraries/library-closures";
 import { isPlainData, liveResourceIn } from "../libraries/live-resources";
 import { definitionOf } from "../libraries/origins";
@@ -48,8 +56,7 @@ export function moduleStateOf(value: object, place: Place): ModuleState {
       : lead;
     const resource = isLocal ? liveResourceIn(content) : undefined;
     if (resource) state.caveat = `its module holds a live ${resource}, which is left as it is`;
-    else if (isLocal || typeof content === "function" || isPlainData(content))
-      state.values.push(lead);
+    else if (isLocal || isSafeToWriteBack(content, lead)) state.values.push(lead);
   }
   return state;
 }
@@ -62,12 +69,26 @@ function findLeads(value: object, place: Place): NonNullable<ReturnType<typeof l
       : { values: membersOf(value), caveat: undefined };
     return { values: values.filter(isOfLocalModule), isLocal: true, caveat };
   }
-  // A package's lazy set-up and its registries must not be rewound by halves, so only what a cell
-  // can import is followed, and only as far as numbers and plain data.
+  // A package's lazy set-up and its registries must not be rewound by halves, so only its classes and
+  // what a cell can import are followed, and only as far as plain data.
+  const type = isPrototypeStep(place.step) ? ownValue(value, "constructor") : undefined;
+  const home =
+    typeof type === "function" && !types.isProxy(type) && !isNative(type)
+      ? placeOf(type)
+      : undefined;
+  if (home && !packageCodecs.keepsTablesOf(home.root.root)) {
+    const parent = Reflect.getPrototypeOf(value);
+    const inherited =
+      parent && placeOf(parent)?.root.root.startsWith("file:")
+        ? findLeads(parent, placeOf(parent)!).values
+        : [];
+    return { values: [...writtenBy(type as object, home), ...inherited], isLocal: false };
+  }
   const { path } = addressOf(place);
   const isExport =
     place.root.trust === "fresh" && path.filter((step) => step !== "default").length <= 1;
-  if (!isExport || path.some(isPrototypeStep)) return { values: [], isLocal: false };
+  if (!isExport || packageCodecs.keepsTablesOf(place.root.root) || path.some(isPrototypeStep))
+    return { values: [], isLocal: false };
   if (isFunction)
     return {
       values: [...writtenBy(value, place), ...staticsOf(value, place, true)],
@@ -111,34 +132,32 @@ function membersOf(holder: object): unknown[] {
   });
 }
 
-/** The numbers that a package's function assigns to, and the constants that it writes into. */
+/** The variables that a package's function or class assigns to, and the constants that it writes into. */
 function writtenBy(fn: object, place: Place): unknown[] {
-  if (isClassLike(fn)) return [];
-  let written: ReturnType<typeof namesWrittenBy>;
-  try {
-    written = namesWrittenBy(rawText(fn));
-  } catch {
-    return [];
-  }
-  const { assigned, mutated } = written;
-  const scopes = assigned.size + mutated.size > 0 ? scopesOf(fn) : [];
-  const current = (name: string): unknown => {
-    const found = lookUp(scopes, name);
-    return knownVariables.isMark(found) ? knownVariables.valueIn(found) : found;
-  };
-  const numbers = [...assigned].filter((name) => /^(number|bigint)$/.test(typeof current(name)));
-  const variables = (numbers.length > 0 && variablesAround(fn, numbers)) || [];
-  const constants = [...mutated.difference(assigned)].filter(
-    (name) => typeof current(name) === "object" && current(name),
-  );
+  const { assigned, mutated } = writesOf(fn, !isClassLike(fn));
+  const variables = (assigned.length > 0 && variablesAround(fn, assigned)) || [];
+  const at = (step: Place["step"]): Place => ({ root: place.root, parent: place, step });
+  const constants = mutated.map((name): [string, object] => [
+    name,
+    lookUp(constantsAround(fn), name) as object,
+  ]);
   return [
-    ...variables.map((variable, at) =>
-      asData(variable, { root: place.root, parent: place, step: ["variable", numbers[at]] }),
-    ),
-    ...constants.map((name) =>
-      asData(current(name) as object, { root: place.root, parent: place, step: ["scope", name] }),
-    ),
+    ...variables.map((variable, k) => asData(variable, at(["variable", assigned[k]]))),
+    ...constants
+      .filter(([, value]) => isPlainData(value))
+      .map(([name, value]) => asData(value, at(["scope", name]))),
   ];
+}
+
+/** A flag or an empty variable tends to say whether the package has set itself up, which no restore can repeat. */
+function isSafeToWriteBack(content: unknown, lead: unknown): boolean {
+  if (content === lead && typeof content === "function") return true;
+  return (
+    content != null &&
+    typeof content !== "boolean" &&
+    typeof content !== "function" &&
+    isPlainData(content)
+  );
 }
 
 /** The static fields of a class or a function. A package's count only if they are numbers, as its settings are. */

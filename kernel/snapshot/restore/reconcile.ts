@@ -177,7 +177,8 @@ export class Reconciliation {
     const owned = new Set<Page>();
     const queue = [...this.#rewrites.keys()];
     for (let id = queue.pop(); id !== undefined; id = queue.pop()) {
-      if (!this.#rewrites.has(id) || this.#isWritable(id)) continue;
+      if (!this.#rewrites.has(id) || this.#rebuilder.attempt(id, () => this.#isWritable(id)))
+        continue;
       const page = table.get(id);
       if (!owned.has(page)) page.objects = page.objects.slice();
       owned.add(page);
@@ -187,6 +188,15 @@ export class Reconciliation {
       referrers ??= this.#indexReferrers();
       for (const referrer of referrers.get(id) ?? []) {
         const home = table.get(referrer);
+        if (this.#rebuilder.shapeAt(referrer).kind === "library") {
+          const { anchor, closed } = this.#rebuilder.shapeAt(id);
+          if (anchor && !closed)
+            this.#rebuilder.flaws.set(
+              referrer,
+              "its module holds state that cannot be written back",
+            );
+          continue;
+        }
         if (home.objects[referrer - home.base] === undefined) continue;
         if (!this.#rewrites.has(referrer))
           this.#rewrites.set(referrer, this.#options.survivors(home).current);

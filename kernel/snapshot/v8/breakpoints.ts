@@ -6,16 +6,20 @@
 import type { Debugger } from "node:inspector";
 import { types } from "node:util";
 import { inspector, TRAY } from "./inspector";
-import { rawText } from "./natives";
+import { bodyAfterParameters } from "../../compile/libraries";
+import { natives, rawText } from "./natives";
 
 /** An argument that any parameter pattern can take apart, with no default to fall back on. */
 const ANYTHING: object = new Proxy(() => undefined, {
-  get: (_, key) => (key === Symbol.iterator ? () => ({ next: () => ({ done: true }) }) : ANYTHING),
+  get: (_, key) => (key === Symbol.iterator ? () => ARGUMENTS.values() : ANYTHING),
 });
-const ARGUMENTS = Array.from({ length: 16 }, () => ANYTHING);
+const ARGUMENTS: object[] = Array.from({ length: 16 }, () => ANYTHING);
 
 /** The sessions in which a breakpoint has been seen to stop a call. */
 const proven = new WeakSet<object>();
+
+/** By the place of a function in its script. */
+const bodies = new Map<string, Debugger.Location | undefined>();
 
 const { apply, construct } = Reflect;
 const nextOf = (fn: object): (() => unknown) => Object.getPrototypeOf(fn).prototype.next;
@@ -54,11 +58,19 @@ function atEntry(fn: object, expression: string, stop: boolean, call: () => unkn
   const take = (value: unknown): void => {
     if (found.push(value) === 1 && stop) session.post("Runtime.terminateExecution");
   };
-  const { breakpointId } = inspector.post<{ breakpointId: Debugger.BreakpointId }>(
-    "Debugger.setBreakpointOnFunctionCall",
-    { objectId: inspector.remote(fn, session), condition: `${TRAY}.values[0](${expression})` },
-    session,
-  );
+  const condition = `${TRAY}.values[0](${expression})`;
+  const set = (method: string, params: object): string =>
+    inspector.post<{ breakpointId: Debugger.BreakpointId }>(
+      method,
+      { ...params, condition },
+      session,
+    ).breakpointId;
+  // A function's first breakpoint may be in a parameter's default, which the call then never reaches.
+  const location = stop ? startOfBody(fn) : undefined;
+  const breakpoints = [
+    set("Debugger.setBreakpointOnFunctionCall", { objectId: inspector.remote(fn, session) }),
+  ];
+  if (location) breakpoints.push(set("Debugger.setBreakpoint", { location }));
   tray.values = [take, call];
   try {
     // An evaluation is where V8 lets a termination end.
@@ -67,7 +79,42 @@ function atEntry(fn: object, expression: string, stop: boolean, call: () => unkn
     else call();
   } finally {
     tray.values = [];
-    inspector.post("Debugger.removeBreakpoint", { breakpointId }, session);
+    for (const breakpointId of breakpoints)
+      inspector.post("Debugger.removeBreakpoint", { breakpointId }, session);
   }
   return found[0];
+}
+
+/** The first place to stop in the body of a function whose parameters can run code. */
+function startOfBody(fn: object): Debugger.Location | undefined {
+  const [script, position] = natives().definitionOf(fn);
+  const key = `${script} ${position}`;
+  if (bodies.has(key)) return bodies.get(key);
+  const offset = bodyAfterParameters(rawText(fn));
+  let location: Debugger.Location | undefined;
+  if (offset !== undefined) {
+    const source = natives().scriptSourceOf(fn);
+    const lines = source
+      .slice(0, source.lastIndexOf(rawText(fn), position) + offset)
+      .split(/\r\n|[\n\r\u2028\u2029]/);
+    const start = {
+      scriptId: String(script),
+      lineNumber: lines.length - 1,
+      columnNumber: lines.at(-1)!.length,
+    };
+    const params = { start, restrictToFunction: true };
+    const { locations } = inspector.post<Debugger.GetPossibleBreakpointsReturnType>(
+      "Debugger.getPossibleBreakpoints",
+      params,
+      inspector.debugging(),
+    );
+    if (locations.length === 0) throw new Error("its function cannot be stopped");
+    location = {
+      ...start,
+      lineNumber: locations[0].lineNumber,
+      columnNumber: locations[0].columnNumber,
+    };
+  }
+  bodies.set(key, location);
+  return location;
 }

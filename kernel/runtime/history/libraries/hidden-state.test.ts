@@ -58,7 +58,7 @@ test.each(Object.entries(NAMED))("%s is named", async (_, [code, make, reason]) 
 });
 
 test("reading a closure runs none of its code", async () => {
-  const code = `export const log = []; export const make = (n) => [(a = log.push(1)) => n++,
+  const code = `export const log = []; export const make = (n) => [(a = log.push(1), [b = log.push(1)]) => { function inner() {} log.push(n++) },
     function* () { try { log.push(2); n++ } finally { log.push(3) } }, class { field = log.push(4); m() { n++ } }]`;
   await makeWith(code, "lib.make(0).map((_, at) => lib.make(0)[at])");
   expect(await kernel.value("lib.log")).toEqual([]);

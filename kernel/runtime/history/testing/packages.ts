@@ -101,6 +101,30 @@ export const HIDDEN_STATE: Record<string, Case> = {
     "v()",
     2,
   ],
+  "methods that write to their module's data": [
+    `const heap = new Float64Array(8); let words = []; const put = (at, n) => (heap[at] += n);
+     export class Cell { add(word) { words = [...words, word]; return [put(1, 2), words.join("")] } }`,
+    "new lib.Cell(); v.add('a')",
+    "v.add('b')",
+    "v.add('c')",
+    [4, "ac"],
+  ],
+  "an entry whose key is a proxy": [
+    `const states = new WeakMap(); export const stateOf = (proxy) => states.get(proxy);
+     export const wrap = (target) => { const proxy = new Proxy(target, {}); states.set(proxy, [0]); return proxy }`,
+    "lib.wrap({})",
+    "lib.stateOf(v)[0]++",
+    "lib.stateOf(v)",
+    [0],
+  ],
+  "instances that their class keeps in a pool": [
+    `const pool = new Map(); export class Name { static of(text) { if (!pool.has(text)) pool.set(text, new Name()); return pool.get(text) } }
+     Name.of("first")`,
+    "new Map([[lib.Name.of('first'), 1], [lib.Name.of('later'), 2]])",
+    "v.clear()",
+    "['first', 'later'].map((text) => v.get(lib.Name.of(text)))",
+    [1, 2],
+  ],
   "a class that offers a codec": [
     `export class Stream { constructor(from = 0) { this.steps = (function* (self) { for (;;) yield (self.at = from++) + 1 })(this); this.at = from - 1 }
        static [Symbol.for("timemachine.codec")] = { version: 3, save: (s) => s.at + 1, load: (from, version) => new Stream(from * version / 3) } }`,

@@ -24,7 +24,8 @@ import { readOwnBytes } from "../../kinds/binary";
 import { isWeakRef } from "../../kinds/data";
 import { PLATFORM_CLASSES } from "../../kinds/platform-classes";
 import { readProperty } from "../../kinds/properties";
-import { type Place, places, sightings } from "../../libraries/addresses";
+import { claim, type Place, places, sightings } from "../../libraries/addresses";
+import { placeInPool } from "../../module-state/keyed-stores";
 import { noteCounters } from "../../module-state/counters";
 import { noteSymbolTables } from "../../module-state/symbol-notes";
 import { originOf } from "../../libraries/origins";
@@ -158,7 +159,10 @@ export class Layouts {
     }
     const [kind, info] = builtin && !type ? ["builtin" as const, builtin] : found;
     const isRef = kind === "object" && inherited.mayBeWeakRef && isWeakRef(object);
-    const home = place ?? placeOfConstant(object);
+    const home = place ?? placeInPool(object, inherited.stores) ?? placeOfConstant(object);
+    // A view cannot be given another buffer, so the library's own is written into.
+    if (home && ArrayBuffer.isView(object) && !places.has(object.buffer))
+      claim(object.buffer, { root: home.root, parent: home, step: ["buffer", ""], isData: true });
     const anchor = home && referenceTo(object, home);
     const reason = isContext(object)
       ? "it holds a vm context, whose declarations cannot be seen"
