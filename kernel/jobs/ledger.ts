@@ -34,8 +34,10 @@ export class Ledger {
   /** Writes what a job has printed since the last call. */
   writeLog({ id, saves, log }: Job): void {
     try {
-      if (saves)
-        log?.flush((text, replace) => this.#host.history().jobs.appendLog(id, text, replace));
+      if (!saves) return;
+      log?.flush((text, replace) =>
+        this.#host.history().jobs.appendLog(id, this.#host.hideSecrets(text), replace),
+      );
     } catch {
       // The next call tries again, and the job's checkpoint has the whole log.
     }
@@ -78,7 +80,8 @@ export class Ledger {
   saveEnd(job: Job, output?: JobOutput): boolean {
     if (!job.saves) return true;
     try {
-      const saved = recordEnd(this.#host.history(), this.#host.run, job, output);
+      const log = this.#host.hideSecrets(job.log?.text ?? "");
+      const saved = recordEnd(this.#host.history(), this.#host.run, job, log, output);
       const isFirst = job.checkpoint === undefined;
       job.checkpoint = { id: saved.id, log: saved.log };
       // A sweep's logs can add up to more than memory holds.

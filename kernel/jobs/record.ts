@@ -101,13 +101,13 @@ export function recordEnd(
   history: History,
   run: string,
   job: Job,
+  log: string,
   output?: JobOutput,
 ): StoredCheckpoint {
   const { record } = job.stored;
   const { code, cellId, request } = job.source;
   const parent = parentOf(history, job);
   const left = output ?? record.saved;
-  const log = job.log?.text;
   const isLaunch = !record.trial && parent?.cell === record.cell && parent.run === job.source.run;
   return history.save({
     ...(left

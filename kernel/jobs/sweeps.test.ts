@@ -158,3 +158,12 @@ test("trials that fill the history give one notice of it, and an oversized input
   const { error } = await kernel.attempt("await TM.thread(() => wide.length).done");
   expect(error).toMatch("Raise that limit");
 });
+
+test("a string under TM.dontSave stays out of a trial's stored log", async () => {
+  await kernel.run(`const token = "open" + "sesame"; TM.dontSave("token");
+    const [told] = await TM.sweep([1], () => console.log("key", token)).done`);
+  expect(await kernel.value("[TM.outputs(told.checkpoint)[0].text, TM.job(told.id).log]")).toEqual([
+    "key [left out]\n",
+    "key [left out]\n",
+  ]);
+});

@@ -86,6 +86,8 @@ export interface JobHost {
   settings(): Settings;
   cellOf(cause: Cause): JobCell;
   sourceOf(cell: number): Omit<JobSource, "parent">;
+  /** Text as the history may keep it, without the strings that `TM.dontSave` covers. */
+  hideSecrets(text: string): string;
   /** A line on the terminal's stdout. */
   announce(text: string): void;
   /** A line on the terminal's stderr. */

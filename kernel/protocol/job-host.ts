@@ -17,7 +17,7 @@ export interface JobHostParts {
   readonly settings: LiveSettings;
   readonly storage: Storage;
   readonly jobs: Pick<Registry, "list">;
-  readonly keeper: Pick<Keeper, "attach">;
+  readonly keeper: Pick<Keeper, "attach" | "hideSecrets">;
   readonly cells: Pick<Cells, "running" | "noteUnsaved">;
   readonly comms: Pick<Comms, "notify">;
   readonly supervisor: Pick<Supervisor, "request">;
@@ -50,6 +50,7 @@ export function createJobHost(parts: JobHostParts): JobHost {
         unsaved: (reason) => parts.cells.noteUnsaved(cell, reason),
       };
     },
+    hideSecrets: (text) => parts.keeper.hideSecrets(text),
     announce,
     report: log,
     warn: (text) => outputs.warn(outputs.latest, text),

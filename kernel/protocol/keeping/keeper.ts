@@ -84,6 +84,11 @@ export class Keeper {
     this.#secrets.add(text);
   }
 
+  /** Returns the text with a notice in place of each secret. */
+  hideSecrets(text: string): string {
+    return this.#secrets.values().reduce((rest, secret) => rest.replaceAll(secret, LEFT_OUT), text);
+  }
+
   /** Call it as a numbered cell starts. */
   begin(origin: Origin, code: string): void {
     const kept = { origin, area: new OutputArea(), isBehind: false };
@@ -151,7 +156,7 @@ export class Keeper {
     if (this.#secrets.size === 0) return listChunk(outputs);
     const hide = (key: string, value: unknown): unknown =>
       typeof value === "string" && key !== "output_type" && key !== "name"
-        ? this.#secrets.values().reduce((text, secret) => text.replaceAll(secret, LEFT_OUT), value)
+        ? this.hideSecrets(value)
         : value;
     return listChunk(JSON.parse(JSON.stringify(outputs, hide)) as CellOutput[]);
   }

@@ -56,6 +56,7 @@ export class Recorder {
   /** The checkpoint that the running cell is going to leave. */
   upcoming: { cell: number; label: string | null; follows?: string | null } | undefined;
   readonly usage: Usage;
+  readonly secrets: Secrets;
 
   #head: { id: string | null; state: State } = { id: null, state: State.empty };
   /** The part-way checkpoint that is the head on disk. Later checkpoints follow `#head` all the same. */
@@ -68,13 +69,12 @@ export class Recorder {
   readonly #hinted = new Set<Key>();
   readonly #host: MachineHost;
   readonly #tracker: Tracker;
-  readonly #secrets: Secrets;
   readonly #asyncModules: AsyncModules;
 
   constructor(host: MachineHost, tracker: Tracker, asyncModules: AsyncModules) {
     this.#host = host;
     this.#tracker = tracker;
-    this.#secrets = new Secrets(tracker);
+    this.secrets = new Secrets(tracker);
     this.usage = new Usage(tracker);
     this.#asyncModules = asyncModules;
   }
@@ -232,7 +232,7 @@ export class Recorder {
       return state;
     };
     const supersedes = [details.supersedes ?? [], this.#automatic ?? []].flat();
-    this.#secrets.tell();
+    this.secrets.tell();
     const saved = this.store(capture, (state) => {
       const history = host.history();
       const head = this.currentHead();

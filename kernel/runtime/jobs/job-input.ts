@@ -86,6 +86,8 @@ export function prepareJob(parts: SavingParts, work: Work): PreparedJob {
     words.has(name) || tracker.hostGlobals.wordsInFunctions.has(name);
   // What is excluded tends to be large, so it goes only to a job that could name it.
   const lift = (name: string): boolean => isNamed(name) || WILD.some(isNamed);
+  // The job may print before its cell is saved.
+  parts.recorder.secrets.tell();
   try {
     return withProgress(host, "Copying the variables", ({ pulse }) => {
       const pin = `${host.run}-${uniqueToken()}`;

@@ -39,6 +39,8 @@ export class Usage {
   #words: ReadonlySet<string> = new Set();
   #compiled: CompiledCell[] = [];
   #hasRewound = false;
+  /** The reads that a part-way checkpoint found. Its capture can put a wire on a variable that was read without one. */
+  #readSoFar: ReadonlySet<string> = new Set();
   /** Variables that a rewind or a replay brought, with their checkpoint and their content then. */
   readonly #carried = new Map<string, { from: string; hash: string | undefined }>();
 
@@ -53,7 +55,7 @@ export class Usage {
 
   beginCell(words: ReadonlySet<string>): void {
     [this.#started, this.#words] = [performance.now(), words];
-    [this.#compiled, this.#hasRewound] = [[], false];
+    [this.#compiled, this.#hasRewound, this.#readSoFar] = [[], false, new Set()];
     this.#tracker.variables.used.clear();
   }
 
@@ -67,7 +69,7 @@ export class Usage {
     const sources = names.map((name) => [name, sourceOf(name)] as const);
     this.#carried.clear();
     for (const [name, from] of sources) this.carry(name, from);
-    this.#hasRewound = true;
+    [this.#hasRewound, this.#readSoFar] = [true, new Set()];
     this.#tracker.variables.used.clear();
   }
 
@@ -88,12 +90,13 @@ export class Usage {
   }
 
   /**
-   * Call it when the cell has ended and before the capture, with the variables that it started from.
+   * Call it before the capture, at the end of the cell or part-way, with the variables that it started from.
    * Returns a function that completes the facts from the variables that it left.
    */
   endCell(before: State, isComplete: boolean): (after: State) => CellFacts {
     const seconds = Math.round((performance.now() - this.#started) * 10) / 10_000;
-    const { reads, assigns } = this.#uses(before);
+    const { reads: found, assigns } = this.#uses(before);
+    const reads = (this.#readSoFar = found.union(this.#readSoFar));
     const used = [...this.#tracker.variables.used];
     const unseen = this.#usedUnseen(reads, before);
     return (after) => {

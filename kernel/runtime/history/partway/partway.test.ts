@@ -43,6 +43,14 @@ describe("TM.checkpoint", () => {
     expect(await origin(n)).toEqual([...cells, n]);
   });
 
+  test("keeps the cell's read of a number that it then replaces with an object", async () => {
+    await kernel.run("let size = 2");
+    const { n } = await kernel.run("size = { was: size }; TM.checkpoint(); 0");
+    expect(await kernel.value(`TM.history().findLast(({ cell }) => cell === ${n}).reads`)).toEqual([
+      "size",
+    ]);
+  });
+
   test("leaves the cell one step, for its changes and for undo", async () => {
     await kernel.run("let a = 1, b = 1");
     const { n } = await kernel.run("a = 2; TM.checkpoint(); b = 2");
