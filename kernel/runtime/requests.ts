@@ -66,7 +66,7 @@ export function createDispatcher(workspace: Workspace): (message: Incoming) => v
 
   async function serve(id: number, method: keyof Plain, params: unknown): Promise<void> {
     unanswered.set(id, terminations());
-    // Leaves the shield, as a handler may run user code.
+    // Makes what follows interruptible, as a handler may run user code.
     await undefined;
     let result: unknown;
     try {

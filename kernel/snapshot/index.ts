@@ -23,7 +23,7 @@ export { referredModules } from "./libraries/references";
 export { setSnapshotHost } from "./snapshot-host";
 export { classCodecs } from "./codecs/registry";
 export type { ClassCodec } from "./codecs/types";
-export { beginLoad, watchLibraries } from "./capture/libraries";
+export { beginLoad, isLoadingModule, watchLibraries } from "./capture/libraries";
 export { metaOf } from "./functions/import-meta";
 export { isObject, specialObjects, uniqueToken } from "./special-objects";
 export { warmUpSnapshots } from "./warm-up";

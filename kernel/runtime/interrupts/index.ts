@@ -23,9 +23,9 @@ const slots = new Int32Array(new SharedArrayBuffer(SLOTS * Int32Array.BYTES_PER_
 let depth = 1;
 slots[GATE] = CLOSED;
 let cleared = 0;
-/** The gate's state while no shield is up. */
+/** The gate's state while code may be interrupted. */
 let interruptibleState = OPEN;
-/** Whether a break would unwind no further than the innermost shield's own `breakable`. */
+/** Whether a break would unwind no further than the innermost uninterruptible section's own `breakable`. */
 let canBreak = false;
 let breaker: { script: Script; scope: { work?: () => void } } | undefined;
 
@@ -95,7 +95,7 @@ export function enterUninterruptible<T>(work: () => T): T {
 }
 
 /**
- * A `shield` for what user code calls. If the watchdog was kept waiting, the caller stops here:
+ * `enterUninterruptible` for what user code calls. If the watchdog was kept waiting, the caller stops here:
  * a loop that does little but print would otherwise be out of its reach.
  */
 export function uninterruptible<T>(work: (interrupted: () => boolean) => T): T {

@@ -1,5 +1,5 @@
 import { type CompiledCell, HOOKS } from "../../compile";
-import { isObject, UNLOADED } from "../../snapshot";
+import { isLoadingModule, isObject, UNLOADED } from "../../snapshot";
 import { keyOf, nameOf } from "./global-keys";
 import type { HostGlobals } from "./host-globals";
 import { RANDOM, RandomSource } from "./random-source";
@@ -36,6 +36,8 @@ export class Variables {
   /** By the key of the property. */
   readonly #wires = new Map<string, Wire>();
   #declaring: string[] = [];
+  /** How many deferred variables are being loaded. */
+  #loads = 0;
   readonly #random = new RandomSource();
   readonly #host: HostGlobals;
 
@@ -91,7 +93,16 @@ export class Variables {
   defer(name: string, load: () => unknown): void {
     if (name === RANDOM) return this.#random.defer(load);
     const key = this.#claim(name);
-    this.#wire(key, { value: UNLOADED }, () => this.#trip(key, load()));
+    this.#wire(key, { value: UNLOADED }, () => {
+      // A module that a variable needs may look for a global of its own name, as `noConflict` does.
+      if (this.#loads > 0 && isLoadingModule()) return undefined;
+      this.#loads++;
+      try {
+        return this.#trip(key, load());
+      } finally {
+        this.#loads--;
+      }
+    });
   }
 
   /** Returns false if the property cannot be redefined. */

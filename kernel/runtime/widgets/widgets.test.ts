@@ -48,7 +48,8 @@ test("each control goes both ways, and its handler prints under the cell that sh
 test("a button counts clicks, and one handler's failure does not stop the next", async () => {
   const cell = await kernel.run(`const go = Jupyter.widgets.button({ label: "Go" });
     go.onChange(() => { throw new Error("first") }); go.onChange((n) => console.log(n)); go`);
-  for (const _ of [1, 2]) await tell(idOf(cell), { method: "custom", content: { event: "click" } });
+  for (let click = 0; click < 2; click++)
+    await tell(idOf(cell), { method: "custom", content: { event: "click" } });
   expect(cell.stdout).toBe("1\n2\n");
   expect(cell.stderr).toContain("first");
 });

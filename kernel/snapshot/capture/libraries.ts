@@ -21,6 +21,10 @@ export function beginLoad(url: string): () => void {
   return () => watchers.forEach((watcher) => watcher.loads--);
 }
 
+export function isLoadingModule(): boolean {
+  return weakTables.loads > 0;
+}
+
 /** Call after a scan, before any other code runs. */
 export function endInspection(): void {
   knownVariables.unmark();

@@ -34,6 +34,9 @@ interface Engine {
   };
   registry: Record<string, Backend>;
   backend: Backend;
+  backendName?: string;
+  registryFactory: object;
+  setBackend(name: string): Promise<boolean>;
   findBackend(name: string): Backend | null;
   trackTensor(tensor: Tensor, backend: Backend): void;
 }
@@ -60,6 +63,9 @@ const tensor: StateCodec = {
     counters.nextTensorId = Math.max(counters.nextTensorId, value.id + 1);
     if (numbers === undefined) return;
     const holder = state.tensorInfo.get(value.dataId)?.backend;
+    // An engine with no backend yet would later start one of its own beside this.
+    if (!holder && !engine().backendName && backendName in engine().registryFactory)
+      void engine().setBackend(backendName);
     const backend = holder ?? engine().findBackend(backendName) ?? engine().backend;
     // Counting a use too many only keeps the numbers until the tensor itself is collected.
     if (holder) holder.incRef(value.dataId);

@@ -4,9 +4,10 @@ import { runInThisContext } from "node:vm";
 import { factoryScript, type Header, readHeader, storedText } from "../../compile";
 import {
   type Access,
-  type CapturedVariable,
+  CapturedVariable,
   knownVariables,
   readCapture,
+  RebuiltVariable,
 } from "./captured-variables";
 import { evaluateAround } from "./library-variables";
 import { rawText } from "../v8/natives";
@@ -93,7 +94,9 @@ export function rebuildFunction(
   const owner = fixed.includes("#") ? ownerOf(take("#"), text) : undefined;
   if (fixed.includes("#") && !owner) throw new Error("it holds a function whose class is lost");
   const boxes = shared.map((name, at) => {
-    const box = capture(fixed.length + at) as CapturedVariable;
+    const found = capture(fixed.length + at) as object;
+    // A variable that is lost says so itself.
+    const box = CapturedVariable.is(found) ? found : new RebuiltVariable();
     knownVariables.remember(box, name);
     return box;
   });

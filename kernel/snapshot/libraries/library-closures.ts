@@ -80,7 +80,10 @@ export function capturedBy(fn: object, { captures }: Definition): Captured | und
     if (!locateCapture(fn, capture, variable, true)) privateVariables.add(variable);
   }
   for (const [capture, value] of captured.constants) {
-    if ((isObject(value) || typeof value === "symbol") && !placeOf(value))
+    if (
+      (isObject(value) || (typeof value === "symbol" && Symbol.keyFor(value) === undefined)) &&
+      !placeOf(value)
+    )
       locateCapture(fn, capture, value, false);
   }
   return captured;

@@ -94,6 +94,8 @@ export function placeOf(value: WeakKey): Place | undefined {
   const place = places.get(value);
   if (place?.scopes === undefined || typeof value !== "function") return place;
   if (!isClassLike(value) && scopesOf(value).length > place.scopes) {
+    const prototype = ownValue(value, "prototype") as object;
+    if (places.get(prototype)?.parent === place) places.delete(prototype);
     places.delete(value);
     return undefined;
   }

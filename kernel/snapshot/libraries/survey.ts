@@ -88,7 +88,9 @@ export function survey(start: unknown, place: Place, trust = place.root.trust): 
     const scopes = isSettled ? undefined : (at.scopes ?? (mayHoldClosures ? 1 : undefined));
     const isUnsure =
       at.isUnsure ||
-      (!isCode && trust === "late" && (isInternal([at.step ?? ""]) || (at.isData && depth > 0)));
+      (!isCode &&
+        trust === "late" &&
+        (isInternal([at.step ?? ""]) || ((known ?? at).isData && depth > 0)));
     for (const [step, child] of stepsFrom(
       value,
       isPrototypeStep(at.step) && trust !== "builtin"

@@ -10,7 +10,7 @@ const COUNTER_WASM =
 
 export const HIDDEN_STATE: Record<string, Case> = {
   "closures that share a variable": [
-    "export const pair = () => { let n = 0; return [() => ++n, () => n] }",
+    "export const pair = () => { let n = 0; const key = Symbol.for('n'); return [() => ++n, () => key && n] }",
     "[lib.pair(), lib.pair()]; v[0][0]()",
     "v[0][0](); v[1][0]()",
     "[v[0][0](), v[0][1](), v[1][1]()]",
