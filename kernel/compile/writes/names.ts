@@ -36,4 +36,4 @@ export const COSTLY =
 
 /** Methods that JavaScript or the kernel's display may call on an object without any cell naming them. */
 export const CALLED_UNNAMED =
-  /^(to[A-Z]\w*|valueOf|then|resolve|next|return|throw|exec|join|get\w*|has|keys|values|entries|at|numRows|column\w*|indices|is(Filtered|Ordered))$/;
+  /^(_?to[A-Z]\w*|valueOf|then|resolve|next|return|throw|exec|join|get\w*|has|keys|values|entries|at|numRows|column\w*|indices|is(Filtered|Ordered))$/;

@@ -115,6 +115,10 @@ const IMPLICIT_CALLS: Trick[] = [
   ["var lazy = { get first() { return list.shift() } }", "({ ...lazy }), 0"],
   ["var lazy = { valueOf: () => list.pop() && 1 }", "lazy + 1"],
   ["var lazy = { toJSON: () => list.pop() }", "JSON.stringify(lazy)"],
+  ...["toHTML", "_toHtml", "_toMime", "_toSvg"].map((name): Trick => [
+    `var Shown = class { ${name}() { for (const i of [0]) list[i]++ } }, shown = new Shown()`,
+    "shown",
+  ]),
   ["var lazy = { then: (done) => done(list.pop()) }", "await lazy"],
   ["var lazy = { [Symbol.hasInstance]: (of) => of.pop() }", "list instanceof lazy"],
   ["var lazy = { *[Symbol.iterator]() { yield list.pop() } }", "[...lazy]"],
