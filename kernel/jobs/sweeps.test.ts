@@ -159,6 +159,21 @@ test("trials that fill the history give one notice of it, and an oversized input
   expect(error).toMatch("Raise that limit");
 });
 
+test("a job's variable that is larger than the history is named, and costs no other", async () => {
+  await kernel.run(`const heavy = TM.thread(() => {
+    const weights = new Float64Array(300_000).fill(2), score = 7;
+    return weights.length;
+  })`);
+  expect((await kernel.run("await heavy.done")).result).toBe("300000");
+  await kernel.run("0");
+  expect(await kernel.value("heavy.log")).toMatch("weights takes 2.3 MiB");
+  expect(await kernel.value("TM.vars(heavy.checkpoint).score")).toBe(7);
+  expect(await kernel.value("TM.inexact(heavy.checkpoint)")).toContainEqual({
+    name: "weights",
+    reason: expect.stringContaining("maxStoreBytes"),
+  });
+});
+
 test("a string under TM.dontSave stays out of a trial's stored log", async () => {
   await kernel.run(`const token = "open" + "sesame"; TM.dontSave("token");
     const [told] = await TM.sweep([1], () => console.log("key", token)).done`);

@@ -3,7 +3,7 @@ import type { Diff } from "../../api";
 import { type JobOutput, type JobSpec, resumePin } from "../../channel/job-messages";
 import { messageOf } from "../../channel/messages";
 import { classCodecs, exposingLocals, holdingsOf, type Key, LazyValues } from "../../snapshot";
-import { State, type Summary } from "../../snapshot";
+import { State, type Summary, UNLOADED } from "../../snapshot";
 import { type Chunk, newId } from "../../store";
 import { call } from "../channel";
 import { displayChunk, resultExtras } from "../history/recorder";
@@ -147,7 +147,8 @@ export class JobVariables {
     const reads = this.#reads();
     for (const [name, value] of this.#readLocals()) tracker.variables.set(name, value);
     const display = displayChunk(outcome);
-    const state = this.#pinState(this.#job.spec.pin, resultExtras(outcome), display);
+    const { pin } = this.#job.spec;
+    const state = this.#withinLimit(() => this.#pinState(pin, resultExtras(outcome), display));
     const result = tracker.heap.roots.get(RESULT)?.value;
     const flaw = result?.summary.reason ?? result?.summary.doubt;
     if (flaw) host.warn(`The job's result cannot be copied exactly: ${flaw}.`);
@@ -158,6 +159,23 @@ export class JobVariables {
       result: result?.chunk.hash ?? null,
       display: display?.hash ?? null,
     };
+  }
+
+  /**
+   * Leaves out of `pin`'s state, and names, each variable that is larger than the history may be, since
+   * clean-up would take the whole checkpoint for it. The result stays: it has no other way to the notebook.
+   */
+  #withinLimit(pin: () => State): State {
+    const { host, tracker } = this.#parts;
+    const { values } = tracker.variables.read();
+    const isLoaded = (key: Key): boolean => typeof key === "string" && values.get(key) !== UNLOADED;
+    tracker.oversized.setLimit(host.settings().maxStoreBytes, isLoaded);
+    try {
+      return pin();
+    } finally {
+      for (const warning of tracker.oversized.takeWarnings()) host.warn(warning);
+      tracker.oversized.setLimit(Infinity);
+    }
   }
 
   /** Pins the variables as a checkpoint has them, with the result if that is among the extras. */

@@ -11,12 +11,15 @@ const ALWAYS_SAVED = 64 * 1024;
 /** The values that are too large for any history within `maxStoreBytes`. */
 export class Oversized {
   #limit = Infinity;
+  #mayLeaveOut: (key: Key) => boolean = () => true;
   /** Each variable's value when it was measured. An object is held weakly, so that dropping it frees it. */
   readonly #values = new Map<Key, unknown>();
   readonly #named = new Set<Key>();
   #warnings: string[] = [];
 
-  setLimit(limit: number): void {
+  /** Only the values for which `mayLeaveOut` holds are measured against the limit. */
+  setLimit(limit: number, mayLeaveOut: (key: Key) => boolean = () => true): void {
+    this.#mayLeaveOut = mayLeaveOut;
     if (limit !== this.#limit) this.#values.clear();
     this.#limit = limit;
   }
@@ -38,7 +41,7 @@ export class Oversized {
     const found: Key[] = [];
     for (const [key, { live, value }] of roots) {
       const { bytes } = value.summary;
-      if (bytes <= Math.max(this.#limit, ALWAYS_SAVED)) {
+      if (bytes <= Math.max(this.#limit, ALWAYS_SAVED) || !this.#mayLeaveOut(key)) {
         this.#named.delete(key);
         continue;
       }
