@@ -1,18 +1,18 @@
-let spentOnce = 0;
-let depth = 0;
+/** The time that `oneOff` has taken, and how many of its calls are under way. */
+const oneOffs = { spent: 0, depth: 0 };
 
 /** Milliseconds, less those spent on work that is never repeated, for which no variable is to blame. */
 export function workClock(): number {
-  return performance.now() - spentOnce;
+  return performance.now() - oneOffs.spent;
 }
 
 /** For getting to know a library. */
 export function oneOff<T>(work: () => T): T {
   const started = performance.now();
-  depth++;
+  oneOffs.depth++;
   try {
     return work();
   } finally {
-    if (--depth === 0) spentOnce += performance.now() - started;
+    if (--oneOffs.depth === 0) oneOffs.spent += performance.now() - started;
   }
 }

@@ -37,25 +37,35 @@ export const cellSymbols = new WeakSet<symbol>();
 export const homes = new WeakMap<object, object>();
 
 const STOP = Object.freeze({});
-const keyStack: PropertyKey[] = [];
-let suppliedKeys: PropertyKey[] = [];
-let given: unknown;
-let withPrivates: WeakRef<CellClass>[] = [];
+
+/** What passes between compiled code and `probing`. */
+const probe: { given: unknown; suppliedKeys: PropertyKey[] } = {
+  given: undefined,
+  suppliedKeys: [],
+};
+
+/** The classes that cells have defined. `keys` are the computed keys of those being defined now. */
+const defined: { keys: PropertyKey[]; withPrivates: WeakRef<CellClass>[] } = {
+  keys: [],
+  withPrivates: [],
+};
 
 /** The runtime adds the members that load modules and stop interrupted cells. */
 export const hooks = {
   on: false,
   Base: class {},
   give(value: unknown): void {
-    given = value;
+    probe.given = value;
   },
   stop(value: unknown): never {
-    given = value;
+    probe.given = value;
     throw STOP;
   },
   key(value: unknown): PropertyKey {
-    const key = hooks.on ? suppliedKeys.shift()! : Reflect.ownKeys({ [value as string]: 0 })[0];
-    keyStack.push(key);
+    const key = hooks.on
+      ? probe.suppliedKeys.shift()!
+      : Reflect.ownKeys({ [value as string]: 0 })[0];
+    defined.keys.push(key);
     return key;
   },
   define(type: Constructor, { keys = 0, ...parts }: Announcement): void {
@@ -63,13 +73,13 @@ export const hooks = {
     const owner: CellClass = {
       ...parts,
       type,
-      keys: keyStack.splice(keyStack.length - keys),
+      keys: defined.keys.splice(defined.keys.length - keys),
       members,
     };
     cellClasses.set(type, owner);
     specialObjects.add(type.prototype);
     members.forEach((member, index) => cellMembers.set(member, { owner, index }));
-    if (parts.has || parts.methods || parts.evaluate) withPrivates.push(new WeakRef(owner));
+    if (parts.has || parts.methods || parts.evaluate) defined.withPrivates.push(new WeakRef(owner));
   },
   owner(test: (type: object) => boolean): Constructor | undefined {
     return classesWithPrivates().find(({ type }) => test(type))?.type;
@@ -106,8 +116,8 @@ export function installHooks(extra: object): void {
 
 /** Oldest first, so a class comes before those derived from it. */
 export function classesWithPrivates(): CellClass[] {
-  withPrivates = withPrivates.filter((reference) => reference.deref());
-  return withPrivates.map((reference) => reference.deref()!);
+  defined.withPrivates = defined.withPrivates.filter((reference) => reference.deref());
+  return defined.withPrivates.map((reference) => reference.deref()!);
 }
 
 /**
@@ -116,16 +126,16 @@ export function classesWithPrivates(): CellClass[] {
  */
 export function probing(work: () => unknown, keys: PropertyKey[] = []): unknown {
   hooks.on = true;
-  suppliedKeys = [...keys];
+  probe.suppliedKeys = [...keys];
   try {
     const result = work();
-    return given ?? result;
+    return probe.given ?? result;
   } catch (error) {
     if (error !== STOP) throw error;
-    return given;
+    return probe.given;
   } finally {
     hooks.on = false;
-    given = undefined;
+    probe.given = undefined;
   }
 }
 

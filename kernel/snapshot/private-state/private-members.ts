@@ -9,14 +9,16 @@ import {
   probing,
 } from "../functions/compiler-hooks";
 
-let target: object | undefined;
-let reachedSuper = false;
+/** The `super()` call under way: the object that it is to give, and whether it has been made. */
+const call: { target?: object; reachedSuper: boolean } = { reachedSuper: false };
+
+/** The true parent of each class that has `Adopt` in its place. */
 const parents = new Map<object, object | null>();
 
 /** As a parent class, it makes `super()` return an object that exists already. */
 function Adopt(): object | undefined {
-  reachedSuper = true;
-  return target;
+  call.reachedSuper = true;
+  return call.target;
 }
 
 /** While `construct` runs, `super()` in `type` gives `object`. The class keeps a stand-in for its parent until `stopAddingMembers`. */
@@ -31,12 +33,12 @@ export function withParent(
       throw new Error("it is an instance of a frozen class with private members");
     parents.set(type, parent);
   }
-  [target, reachedSuper] = [object, false];
+  Object.assign(call, { target: object, reachedSuper: false });
   try {
     construct();
-    return { reachedSuper };
+    return { reachedSuper: call.reachedSuper };
   } finally {
-    target = undefined;
+    call.target = undefined;
   }
 }
 
