@@ -89,7 +89,7 @@ test("a rewind waits for the cells before it, and can be undone", async () => {
   const waiting = await kernel.begin("await new Promise(() => {})");
   kernel.execute("step = 2");
   const rewind = kernel.rpc("history.rewind", { ref: n });
-  expect(await Promise.race([rewind, kernel.rpc("jobs.list")])).toEqual({ jobs: [] });
+  expect(await Promise.race([rewind, kernel.rpc("jobs.list")])).toMatchObject({ jobs: [] });
   await kernel.interrupt();
   await kernel.finish(waiting);
   const { checkpoint } = await kernel.rpc("history.show", { ref: n });

@@ -30,7 +30,10 @@ export function locate(db: Database, hash: Hash): Located | undefined {
 function decompress(frame: Buffer, size: number): Buffer | undefined {
   try {
     // With one byte to spare, all of the output lands in the first buffer.
-    const bytes = zstdDecompressSync(frame, { maxOutputLength: size, chunkSize: size + 1 });
+    const bytes = zstdDecompressSync(frame, {
+      maxOutputLength: size,
+      chunkSize: Math.max(size + 1, 64),
+    });
     const own = Buffer.allocUnsafeSlow(bytes.length);
     bytes.copy(own);
     return own;
