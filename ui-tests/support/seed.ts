@@ -16,7 +16,8 @@ export async function seedRun(server: Server, notebook: string, count: number): 
   for (let cell = 1; cell <= count; cell++) {
     const { id } = history.save({
       ...first,
-      ...{ cellId: null, request: null, result: null, display: null, log: null, held: undefined },
+      ...{ cellId: null, request: null, result: null, display: null, log: null },
+      ...{ held: undefined, outputs: undefined, layout: undefined },
       run: run.id,
       cell,
       code: `step(${cell})`,

@@ -112,9 +112,10 @@ test.each([
             variables.filter(({ name }) => NAMES.includes(name)).map(({ hash }) => hash),
           );
         };
-        const skipping = await hashes(await perform(steps));
+        // A line of its own in both, since a captured stack tells the line and the column.
+        const skipping = await hashes(await perform(steps, "0;\n"));
         expect(skipping).toEqual(
-          await hashes(await perform(steps, `Reflect.ownKeys(${ALL_VARIABLES}); `)),
+          await hashes(await perform(steps, `Reflect.ownKeys(${ALL_VARIABLES});\n`)),
         );
         await stopKernels();
       }),
