@@ -28,6 +28,15 @@ async function setBreakpoint(lab: Lab, cell: number, line: number): Promise<void
   await expect(lab.page.locator(".jp-DebuggerBreakpoint")).toContainText([String(line)]);
 }
 
+/** After a restart, JupyterLab sends its breakpoints again in its own time. */
+function sourcesWithBreakpoints(lab: Lab): Promise<number> {
+  return lab.withPanel(async ({ sessionContext }) => {
+    const request = { type: "request", seq: 0, command: "debugInfo" } as const;
+    const { content } = await sessionContext.session!.kernel!.requestDebug(request).done;
+    return (content as { body: { breakpoints: unknown[] } }).body.breakpoints.length;
+  });
+}
+
 async function expectStop(lab: Lab, cell: number, text: string): Promise<void> {
   await expect(lab.cell(cell).locator(".jp-DebuggerEditor-highlight")).toContainText(text);
 }
@@ -76,6 +85,7 @@ test("the debugger steps through a cell, and goes on after a reload and a restar
   await lab.restart();
   await expect(lab.notebook).toHaveAttribute("data-jp-debugger", "true");
   await expect.poll(() => lab.value("(TM.resume(), due)")).toBe(11);
+  await expect.poll(() => sourcesWithBreakpoints(lab)).toBe(1);
   await runCell(1);
   await expectStop(lab, 1, "const due");
   await lab.command("debugger:stepIn");

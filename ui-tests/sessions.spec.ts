@@ -61,11 +61,17 @@ test("the sidebar connects when the kernel answered before the page had subscrib
   lab,
   page,
 }) => {
+  let isAnswered = false;
   let isAnswerLost = false;
   await page.routeWebSocket(/api\/kernels\/.*\/channels/, (socket) => {
     socket.connectToServer().onMessage((frame) => {
       if (!isAnswerLost && frame.includes("iopub_welcome")) return;
       if (!isAnswerLost && frame.includes("jsonrpc") && frame.includes("protocol")) {
+        isAnswered = true;
+        return;
+      }
+      // The request's `idle` is lost with the answer. Alone, it would make the page ask again.
+      if (!isAnswerLost && isAnswered && frame.includes('"idle"')) {
         isAnswerLost = true;
         return;
       }

@@ -1,5 +1,6 @@
 // A real kernel on a disk that really fills: a small tmpfs that only the kernel's processes can see.
 import { spawnSync } from "node:child_process";
+import { setTimeout as sleep } from "node:timers/promises";
 import { startKernel, stopKernels } from "../../testing";
 
 const PRIVATE_MOUNTS = ["unshare", "--map-root-user", "--mount", "sh", "-c"];
@@ -42,6 +43,8 @@ afterEach(stopKernels);
     const before = await cells(kernel);
     expect((await kernel.run(noise(19 * MiB))).stderr).toMatch(/2 MiB.*the disk is full/);
     expect(await cells(kernel)).toEqual(before);
+    // A history that is far from its limit is looked at once a second.
+    await sleep(1100);
     expect((await other.run("1")).stderr).toMatch("The disk was nearly full");
   });
 
