@@ -17,7 +17,7 @@ export async function seedRun(server: Server, notebook: string, count: number): 
     const { id } = history.save({
       ...first,
       ...{ cellId: null, request: null, result: null, display: null, log: null },
-      ...{ held: undefined, outputs: undefined, layout: undefined },
+      ...{ id: undefined, held: undefined, outputs: undefined, layout: undefined },
       run: run.id,
       cell,
       code: `step(${cell})`,
