@@ -42,12 +42,14 @@ function named(library, reason) {
 }
 
 /** Rewinds, and says whether the variable was named or else behaves as it did. */
-async function afterRewind(kernel, { library, head, observe, then }) {
+async function afterRewind(kernel, { library, imports, head, observe, then }) {
   const predicted = await kernel.value(`TM.inexact("${head}").map(({ name }) => name)`);
   const { inexact } = await kernel.rpc("history.rewind", { ref: head });
   expect(inexact.map(({ name }) => name)).toEqual(predicted);
   if (inexact.length === 0) return judge(await observation(kernel, observe), then);
-  return predicted.join() === "v"
+  // An import that leads to the same state as the variable is named with it.
+  const imported = /import \{(.*?)\}/.exec(imports)?.[1].match(/\w+/g) ?? [];
+  return predicted.filter((name) => !imported.includes(name)).join() === "v"
     ? named(library, inexact[0].reason)
     : `also named: ${JSON.stringify(inexact)}`;
 }
@@ -71,7 +73,7 @@ test.each(LIBRARIES)(
         kind,
         observed: then,
       });
-      const sample = { library, kind, head, observe, then };
+      const sample = { library, imports, kind, head, observe, then };
       const rewind = await afterRewind(kernel, sample);
       expect(await kernel.value("beside")).toEqual([1]);
       await kernel.run("delete globalThis.v");
