@@ -1,4 +1,5 @@
 // npm test [-- check ... [arguments for a single check's tool]]
+import { availableParallelism } from "node:os";
 import { Failure, main } from "./lib/checkout.mjs";
 import { findOrInstallChromium } from "./lib/chromium.mjs";
 import { setUp } from "./lib/environment.mjs";
@@ -16,6 +17,8 @@ const CHECKS = {
   pytest: (t) => [t.module("pytest")],
   ui: (t) => [t.npm("run", "test:ui", "--")],
 };
+/** The longest check. It leaves much of a second core idle, as the others do. */
+const BESIDE = "jest";
 const GROUPS = { lint: ["eslint", "prettier", "ruff"], types: ["tsc", "mypy"] };
 const NAMES = [...Object.keys(GROUPS), ...Object.keys(CHECKS)];
 
@@ -34,14 +37,51 @@ function parse(args) {
   return { checks: checks.length > 0 ? checks : Object.keys(CHECKS), extra };
 }
 
-async function passes(check, tools, extra) {
-  const env = { ...tools.env };
-  if (check === "ui") env.TIMEMACHINE_CHROMIUM = await findOrInstallChromium(tools);
+/** With `onOutput`, the tools print to it and not to the terminal. */
+async function passes(check, tools, extra, onOutput) {
   let passed = true;
-  for (const command of CHECKS[check](tools)) {
-    if ((await run([...command, ...extra], { env })) !== 0) passed = false;
+  try {
+    const env = { ...tools.env };
+    if (check === "ui") env.TIMEMACHINE_CHROMIUM = await findOrInstallChromium(tools);
+    for (const command of CHECKS[check](tools)) {
+      if ((await run([...command, ...extra], { env, onOutput })) !== 0) passed = false;
+    }
+    return passed;
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    (onOutput ?? console.error)(error.message);
+    return false;
   }
-  return passed;
+}
+
+async function timed(check, ...how) {
+  const started = Date.now();
+  const passed = await passes(check, ...how);
+  const seconds = Math.round((Date.now() - started) / 1000);
+  return { passed, line: `${passed ? "✓" : "✗"} ${check} (${seconds} s)` };
+}
+
+/** A failure does not stop the run, so that one run shows all that is wrong. */
+async function inTurn(checks, tools, extra) {
+  const results = [];
+  for (const check of checks) {
+    console.log(`\n── ${check} ──`);
+    results.push(await timed(check, tools, extra));
+  }
+  return results;
+}
+
+/** Runs `BESIDE` while the others take turns, and prints its output after theirs. */
+async function sideBySide(checks, tools) {
+  let output = "";
+  console.log(`\n${BESIDE} runs beside the other checks. Its output follows theirs.`);
+  const beside = timed(BESIDE, tools, [], (text) => (output += text));
+  const others = checks.filter((check) => check !== BESIDE);
+  const results = await inTurn(others, tools, []);
+  console.log(`\n── ${BESIDE} ──`);
+  results.push(await beside);
+  console.log(output);
+  return results;
 }
 
 await main(async (args) => {
@@ -50,21 +90,10 @@ await main(async (args) => {
   const tools = await setUp();
   await installPackages(tools, "The tests' packages", "tests/packages");
 
-  // A failure does not stop the run, so that one run shows all that is wrong.
-  const summary = [];
-  let failed = 0;
-  for (const check of checks) {
-    console.log(`\n── ${check} ──`);
-    const started = Date.now();
-    const passed = await passes(check, tools, extra).catch((error) => {
-      if (!(error instanceof Failure)) throw error;
-      console.error(error.message);
-    });
-    if (!passed) failed++;
-    summary.push(`${passed ? "✓" : "✗"} ${check} (${Math.round((Date.now() - started) / 1000)} s)`);
-  }
-  console.log(
-    `\n${summary.join("\n")}\nChecks: ${checks.length - failed} passed, ${failed} failed`,
-  );
+  const canOverlap = checks.length > 1 && checks.includes(BESIDE) && availableParallelism() > 1;
+  const results = await (canOverlap ? sideBySide(checks, tools) : inTurn(checks, tools, extra));
+  const failed = results.filter(({ passed }) => !passed).length;
+  console.log(`\n${results.map(({ line }) => line).join("\n")}`);
+  console.log(`Checks: ${checks.length - failed} passed, ${failed} failed`);
   return failed > 0 ? 1 : 0;
 });

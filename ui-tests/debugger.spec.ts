@@ -16,6 +16,11 @@ const USE = [
   "`Due: ${due}`",
 ].join("\n");
 
+interface DebugInfo {
+  tmpFilePrefix: string;
+  breakpoints: { source: string }[];
+}
+
 async function setBreakpoint(lab: Lab, cell: number, line: number): Promise<void> {
   await lab.select(cell);
   const gutter = await lab.cell(cell).locator("div.cm-breakpoint-gutter").boundingBox();
@@ -28,12 +33,16 @@ async function setBreakpoint(lab: Lab, cell: number, line: number): Promise<void
   await expect(lab.page.locator(".jp-DebuggerBreakpoint")).toContainText([String(line)]);
 }
 
-/** After a restart, JupyterLab sends its breakpoints again in its own time. */
+/**
+ * After a restart, JupyterLab sends its breakpoints again in its own time. It may send them under the
+ * last run's paths too, which no cell has now.
+ */
 function sourcesWithBreakpoints(lab: Lab): Promise<number> {
   return lab.withPanel(async ({ sessionContext }) => {
     const request = { type: "request", seq: 0, command: "debugInfo" } as const;
     const { content } = await sessionContext.session!.kernel!.requestDebug(request).done;
-    return (content as { body: { breakpoints: unknown[] } }).body.breakpoints.length;
+    const { body } = content as { body: DebugInfo };
+    return body.breakpoints.filter(({ source }) => source.startsWith(body.tmpFilePrefix)).length;
   });
 }
 
