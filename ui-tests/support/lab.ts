@@ -78,12 +78,16 @@ export class Lab {
     );
   }
 
+  /** JupyterLab closes the palette when any command ends, and its own run for a while after a page loads. */
   async palette(label: string): Promise<void> {
-    await this.command("apputils:activate-command-palette");
-    await this.page.locator(".lm-CommandPalette-input").fill(label);
-    await this.page
-      .locator('.lm-CommandPalette-item[data-command^="timemachine:"]', { hasText: label })
-      .click();
+    const timeout = 10_000;
+    await expect(async () => {
+      await this.command("apputils:activate-command-palette");
+      await this.page.locator(".lm-CommandPalette-input").fill(label, { timeout });
+      await this.page
+        .locator('.lm-CommandPalette-item[data-command^="timemachine:"]', { hasText: label })
+        .click({ timeout });
+    }).toPass({ timeout: 6 * timeout });
   }
 
   cell(index: number): Locator {
