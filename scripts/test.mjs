@@ -17,8 +17,8 @@ const CHECKS = {
   pytest: (t) => [t.module("pytest")],
   ui: (t) => [t.npm("run", "test:ui", "--")],
 };
-/** The longest check. It leaves much of a second core idle, as the others do. */
-const BESIDE = "jest";
+/** These take about half of the time. No check keeps two cores busy, so they run beside the rest. */
+const BESIDE = ["jest", "pytest"];
 const GROUPS = { lint: ["eslint", "prettier", "ruff"], types: ["tsc", "mypy"] };
 const NAMES = [...Object.keys(GROUPS), ...Object.keys(CHECKS)];
 
@@ -38,50 +38,42 @@ function parse(args) {
 }
 
 /** With `onOutput`, the tools print to it and not to the terminal. */
-async function passes(check, tools, extra, onOutput) {
+async function passes(check, tools, { extra = [], onOutput }) {
+  const env = { ...tools.env };
+  if (check === "ui") env.TIMEMACHINE_CHROMIUM = await findOrInstallChromium(tools);
   let passed = true;
-  try {
-    const env = { ...tools.env };
-    if (check === "ui") env.TIMEMACHINE_CHROMIUM = await findOrInstallChromium(tools);
-    for (const command of CHECKS[check](tools)) {
-      if ((await run([...command, ...extra], { env, onOutput })) !== 0) passed = false;
-    }
-    return passed;
-  } catch (error) {
-    if (!(error instanceof Failure)) throw error;
-    (onOutput ?? console.error)(error.message);
-    return false;
+  for (const command of CHECKS[check](tools)) {
+    if ((await run([...command, ...extra], { env, onOutput })) !== 0) passed = false;
   }
-}
-
-async function timed(check, ...how) {
-  const started = Date.now();
-  const passed = await passes(check, ...how);
-  const seconds = Math.round((Date.now() - started) / 1000);
-  return { passed, line: `${passed ? "✓" : "✗"} ${check} (${seconds} s)` };
+  return passed;
 }
 
 /** A failure does not stop the run, so that one run shows all that is wrong. */
-async function inTurn(checks, tools, extra) {
+async function inTurn(checks, tools, options) {
+  const print = options.onOutput ?? ((text) => process.stdout.write(text));
   const results = [];
   for (const check of checks) {
-    console.log(`\n── ${check} ──`);
-    results.push(await timed(check, tools, extra));
+    print(`\n── ${check} ──\n`);
+    const started = Date.now();
+    const passed = await passes(check, tools, options).catch((error) => {
+      if (!(error instanceof Failure)) throw error;
+      print(`${error.message}\n`);
+    });
+    results.push({ check, passed, seconds: Math.round((Date.now() - started) / 1000) });
   }
   return results;
 }
 
-/** Runs `BESIDE` while the others take turns, and prints its output after theirs. */
-async function sideBySide(checks, tools) {
-  let output = "";
-  console.log(`\n${BESIDE} runs beside the other checks. Its output follows theirs.`);
-  const beside = timed(BESIDE, tools, [], (text) => (output += text));
-  const others = checks.filter((check) => check !== BESIDE);
-  const results = await inTurn(others, tools, []);
-  console.log(`\n── ${BESIDE} ──`);
-  results.push(await beside);
-  console.log(output);
-  return results;
+/** Runs two lists of checks at once. The output of `beside` is held until both have ended. */
+async function sideBySide(shown, beside, tools) {
+  let held = "";
+  console.log(`\nRunning beside these checks, with the output at the end: ${beside.join(", ")}`);
+  const results = await Promise.all([
+    inTurn(shown, tools, {}),
+    inTurn(beside, tools, { onOutput: (text) => (held += text) }),
+  ]);
+  process.stdout.write(held);
+  return results.flat();
 }
 
 await main(async (args) => {
@@ -90,10 +82,18 @@ await main(async (args) => {
   const tools = await setUp();
   await installPackages(tools, "The tests' packages", "tests/packages");
 
-  const canOverlap = checks.length > 1 && checks.includes(BESIDE) && availableParallelism() > 1;
-  const results = await (canOverlap ? sideBySide(checks, tools) : inTurn(checks, tools, extra));
+  const beside = checks.filter((check) => BESIDE.includes(check));
+  const shown = checks.filter((check) => !BESIDE.includes(check));
+  const canOverlap = beside.length > 0 && shown.length > 0 && availableParallelism() > 1;
+  const results = await (canOverlap
+    ? sideBySide(shown, beside, tools)
+    : inTurn(checks, tools, { extra }));
+
+  console.log();
+  for (const { check, passed, seconds } of results) {
+    console.log(`${passed ? "✓" : "✗"} ${check} (${seconds} s)`);
+  }
   const failed = results.filter(({ passed }) => !passed).length;
-  console.log(`\n${results.map(({ line }) => line).join("\n")}`);
   console.log(`Checks: ${checks.length - failed} passed, ${failed} failed`);
   return failed > 0 ? 1 : 0;
 });
