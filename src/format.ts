@@ -79,7 +79,3 @@ export function statusName(status: CheckpointStatus | JobStatus, trans: Translat
       return trans.__("Running");
   }
 }
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}

@@ -1,10 +1,8 @@
 /** Checks of what a job may ask of a cluster, for `TM`, `%%thread` and the settings alike. */
 import type { SlurmOptions } from "./jobs";
-
-type Rule = [wanted: string, holds: (value: unknown) => boolean];
+import { isCount, isDictionary, type Rule } from "./values";
 
 const isLine = (value: unknown): boolean => typeof value === "string" && /^[^\0\n]+$/.test(value);
-const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
 const isPositive = (value: unknown): boolean => isCount(value) && value !== 0;
 
 const RULES: Record<keyof SlurmOptions, Rule> = {
@@ -29,7 +27,7 @@ const RESERVED =
 /** Why this is not a `SlurmOptions`, if it is not. */
 export function slurmProblem(options: unknown): string | undefined {
   const names = Object.keys(RULES).join(", ");
-  if (typeof options !== "object" || options === null || Array.isArray(options)) {
+  if (!isDictionary(options)) {
     return `must be an object: { ${names} }`;
   }
   for (const [name, value] of Object.entries(options)) {

@@ -1,8 +1,9 @@
 import type { ChildProcess } from "node:child_process";
 import type { Duplex } from "node:stream";
+import { messageOf } from "../api/values";
 import { LineSplitter } from "./lines";
 import { Merger } from "./merge";
-import { BELL_FD, MESSAGES_FD, WATCHDOG_BYTES, WATCHDOG_FD, messageOf } from "./messages";
+import { BELL_FD, MESSAGES_FD, WATCHDOG_BYTES, WATCHDOG_FD } from "./messages";
 import type { Calls, FromRuntime, Handlers, News, Params, Requests, Result } from "./messages";
 import type { Setup, Shared, StreamName, ToRuntime } from "./messages";
 import { signalTree, type Spawned } from "./spawn";

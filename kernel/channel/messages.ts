@@ -189,7 +189,3 @@ export type Result<F> = F extends (params: never) => infer R ? R : never;
 export type Handlers<T> = {
   [M in keyof T]: (params: Params<T[M]>) => Result<T[M]> | Promise<Result<T[M]>>;
 };
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}

@@ -2,6 +2,7 @@ import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { createInterface } from "node:readline/promises";
 import type { ParseArgsOptionsConfig } from "node:util";
+import { messageOf } from "../api/values";
 import { formatBytes, plural } from "../api/words";
 import { type Entry, type Histories, toRow } from "../store";
 import { exportName, localTime, printable, table } from "./text";
@@ -159,7 +160,7 @@ ${NAMING}
         histories.delete(entry);
         say(`Cleared the history of ${entry.notebook ?? entry.id}.`);
       } catch (error) {
-        warn((error as Error).message);
+        warn(messageOf(error));
         process.exitCode = 1;
       }
     }

@@ -1,6 +1,7 @@
 // Answers one request of jupyter_timemachine/store.py: JSON on stdin, JSON on stdout.
 import { readFileSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { messageOf } from "../api/values";
 import { canonicalPath, type Entry, type Histories } from "../store";
 import { type Scope, servedPaths } from "./served-paths";
 import { exportName } from "./text";
@@ -91,6 +92,6 @@ export function serve(histories: Histories): void {
     console.log(JSON.stringify({ result }));
   } catch (error) {
     const status = error instanceof NotFound ? 404 : 500;
-    console.log(JSON.stringify({ error: (error as Error).message, status }));
+    console.log(JSON.stringify({ error: messageOf(error), status }));
   }
 }

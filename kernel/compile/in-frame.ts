@@ -1,5 +1,4 @@
 import type { AnyNode, Identifier } from "acorn";
-import { full } from "acorn-walk";
 import type { ScopeManager } from "eslint-scope";
 import MagicString from "magic-string";
 import { aliasOf } from "./aliases";
@@ -8,7 +7,7 @@ import { CELL_GLOBALS, CELL_SCOPE } from "./cell-globals";
 import { Captures } from "./functions/captures";
 import { instrument } from "./functions/instrument";
 import type { Header } from "./marks";
-import { analyzeScopes } from "./parse";
+import { analyzeScopes, shorthandsIn } from "./parse";
 import { assignGlobals, isGlobal, rewriteStatements } from "./toplevel";
 import { Writes } from "./writes/writes";
 
@@ -75,15 +74,4 @@ export function compileInFrame(
     script: `(()=>{${text.toString().replaceAll(`.${PRIVATE}`, ".#")}\n})`,
     declared: cell.declared.filter(({ name }) => !locals.has(name)),
   };
-}
-
-/** Where each property that is written as a bare name starts. */
-function shorthandsIn(program: AnyNode): Set<number> {
-  const starts = new Set<number>();
-  full(program, (node) => {
-    if (node.type !== "ObjectExpression" && node.type !== "ObjectPattern") return;
-    for (const item of node.properties)
-      if ("shorthand" in item && item.shorthand) starts.add(item.start);
-  });
-  return starts;
 }

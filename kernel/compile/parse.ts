@@ -1,4 +1,5 @@
-import { type Options, parse, type Program, tokTypes } from "acorn";
+import { type AnyNode, type Options, parse, type Program, tokTypes } from "acorn";
+import { full } from "acorn-walk";
 import { analyze, type ScopeManager } from "eslint-scope";
 import { CompileError, type Position } from "./error";
 
@@ -42,4 +43,15 @@ export function analyzeScopes(program: Program): ScopeManager {
     ignoreEval: true,
     fallback: "iteration",
   });
+}
+
+/** Where each property that is written as a bare name starts. */
+export function shorthandsIn(program: AnyNode): Set<number> {
+  const starts = new Set<number>();
+  full(program, (node) => {
+    if (node.type !== "ObjectExpression" && node.type !== "ObjectPattern") return;
+    for (const item of node.properties)
+      if ("shorthand" in item && item.shorthand) starts.add(item.start);
+  });
+  return starts;
 }

@@ -1,7 +1,10 @@
 import { LEAST_UPPER_BOUND, originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import type { Locate } from "./error";
 
-/** Most cells never throw, so the map is made and decoded on first use. */
+/** The locator of code whose every position is as it was typed. */
+export const inPlace: Locate = (line, column) => ({ line, column });
+
+/** The locator of a source map. Most cells never throw, so the map is made and decoded on first use. */
 export function locator(makeMap: () => string): Locate {
   let map: TraceMap | undefined;
   return (line, column) => {

@@ -1,6 +1,6 @@
 import type { JobStatus } from "../api";
+import { messageOf } from "../api/values";
 import type { JobSpec } from "../channel/job-messages";
-import { messageOf } from "../channel/messages";
 import { newId } from "../store";
 import type { Job } from "./job";
 import { JobQueue } from "./job-queue";

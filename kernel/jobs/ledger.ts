@@ -1,5 +1,5 @@
+import { messageOf } from "../api/values";
 import { type JobCheckpoint, type JobOutput, resumePin } from "../channel/job-messages";
-import { messageOf } from "../channel/messages";
 import { inputRoots, newId, storedChunk, type StoredCheckpoint } from "../store";
 import type { Job } from "./job";
 import { JobLog } from "./job-log";

@@ -1,7 +1,8 @@
 import type { JobList, JobRow } from "../api";
+import { messageOf } from "../api/values";
 import type { Environment, JobKey, JobLaunch, JobReport } from "../channel/job-messages";
 import type { SweepLaunch, SweepReport } from "../channel/job-messages";
-import { type Cause, messageOf } from "../channel/messages";
+import type { Cause } from "../channel/messages";
 import { attempt, DamagedError, type JobRecord, newId, SAVING_OFF } from "../store";
 import { Attempts } from "./attempts";
 import { JobCard } from "./display/job-card";

@@ -1,6 +1,7 @@
 /** What the kernel does with each type of message that a client sends. */
 import { version } from "../../package.json";
-import { messageOf, type Json } from "../channel/messages";
+import { messageOf } from "../api/values";
+import type { Json } from "../channel/messages";
 import type { DebugAdapter } from "./debugger/adapter";
 import { type Cells, errorContent } from "./execution/cells";
 import { complete, inspect, isComplete } from "./execution/editing";

@@ -1,6 +1,7 @@
+import { messageOf } from "../api/values";
 import type { JobEnd } from "../channel/job-messages";
 import type { DebugRequest } from "../channel/debug";
-import { messageOf, type Answer, type Execution, type Handlers } from "../channel/messages";
+import type { Answer, Execution, Handlers } from "../channel/messages";
 import type { Requests } from "../channel/messages";
 import { isComplete } from "../compile";
 import { createContext, runIn } from "./execution/causes";

@@ -14,7 +14,14 @@ export type * from "./jobs/types";
 export { openHistory } from "./catalog/room";
 export { Histories } from "./catalog/histories";
 export { canonicalPath, historiesRoot, pathWithin } from "./catalog/locations";
-export { checkLabel, idsMeantBy, labelProblem, toCheckpoint, toRow } from "./checkpoints/rows";
+export {
+  checkLabel,
+  hasChanges,
+  idsMeantBy,
+  labelProblem,
+  toCheckpoint,
+  toRow,
+} from "./checkpoints/rows";
 export {
   checkRef,
   findRestorable,

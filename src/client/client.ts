@@ -3,8 +3,8 @@ import type { Kernel, KernelMessage } from "@jupyterlab/services";
 import type { TranslationBundle } from "@jupyterlab/translation";
 import { Signal } from "@lumino/signaling";
 import { KERNEL_NAME, PROTOCOL_VERSION, type Method, type Methods } from "../../kernel/api";
+import { messageOf } from "../../kernel/api/values";
 import { coalesce } from "../coalesce";
-import { messageOf } from "../format";
 import type { ClientState, ITimeMachineClient, KernelNotification } from "../tokens";
 import { RpcComm } from "./comm";
 

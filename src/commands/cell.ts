@@ -4,7 +4,7 @@ import { backgroundIcon, rewindIcon } from "../icons";
 import type { Machine } from "../model/machine";
 import { Rewinder } from "../notebook/rewinder";
 import type { Workbench } from "../workbench";
-import { define, type Args } from "./define";
+import { type Args, define, inToolbar } from "./define";
 import { CommandIDs } from "./ids";
 import { findCell, type CellTarget } from "./targets";
 
@@ -33,7 +33,7 @@ export function addCellCommands(workbench: Workbench): void {
       const name = shown.machine.history.nameOf(shown.checkpoint);
       return trans.__("Rewind the variables to just after %1", name);
     },
-    icon: (args) => (args.toolbar ? rewindIcon : undefined),
+    icon: inToolbar(rewindIcon),
     target: findShown,
     run: ({ machine, checkpoint }) => new Rewinder(machine, trans).rewind(checkpoint),
   });
@@ -51,7 +51,7 @@ export function addCellCommands(workbench: Workbench): void {
     ...common,
     label: trans.__("Run Cell in Background"),
     caption: trans.__("Run in the background, on a copy of the variables"),
-    icon: (args) => (args.toolbar ? backgroundIcon : undefined),
+    icon: inToolbar(backgroundIcon),
     target: (args) => {
       const target = find(args);
       return target?.cell.model.getMetadata("editable") !== false && target;

@@ -1,11 +1,11 @@
 import { InputDialog } from "@jupyterlab/apputils";
-import { addBelowIcon, deleteIcon, type LabIcon } from "@jupyterlab/ui-components";
+import { addBelowIcon, deleteIcon } from "@jupyterlab/ui-components";
 import { confirmLoss } from "../dialogs";
 import { compareIcon, labelIcon, revealIcon, rewindIcon } from "../icons";
 import { goToCell } from "../notebook/go-to";
 import { Rewinder } from "../notebook/rewinder";
 import type { Workbench } from "../workbench";
-import { define, type Args } from "./define";
+import { type Args, define, outsidePalette } from "./define";
 import { CommandIDs } from "./ids";
 import { findCheckpoint, findState, findVariable, type CheckpointTarget } from "./targets";
 
@@ -15,7 +15,6 @@ export function addCheckpointCommands(workbench: Workbench): void {
   const target = (args: Args): CheckpointTarget | undefined => findCheckpoint(workbench, args);
   const withVariables = (args: Args): CheckpointTarget | undefined => findState(workbench, args);
   const common = { args: { notebook: "string", id: "string" }, target } as const;
-  const outsidePalette = (icon: LabIcon) => (args: Args) => (args.isPalette ? undefined : icon);
 
   define(commands, CommandIDs.rewindCheckpoint, {
     ...common,

@@ -1,3 +1,4 @@
+import type { LabIcon } from "@jupyterlab/ui-components";
 import type { CommandRegistry } from "@lumino/commands";
 import type { ReadonlyPartialJSONObject } from "@lumino/coreutils";
 import { reportFailure } from "../notebook/notices";
@@ -37,4 +38,14 @@ export function define<Target>(
       }
     },
   });
+}
+
+/** A command's `icon` option, for an icon that shows on toolbars alone. */
+export function inToolbar(icon: LabIcon): (args: Args) => LabIcon | undefined {
+  return (args) => (args.toolbar ? icon : undefined);
+}
+
+/** A command's `icon` option, for an icon that shows everywhere but in the palette. */
+export function outsidePalette(icon: LabIcon): (args: Args) => LabIcon | undefined {
+  return (args) => (args.isPalette ? undefined : icon);
 }

@@ -3,7 +3,7 @@ import type { HistorySummary } from "../../kernel/api";
 import { choose, confirmLoss } from "../dialogs";
 import { formatBytes, historyName } from "../format";
 import type { Workbench } from "../workbench";
-import { define } from "./define";
+import { define, inToolbar } from "./define";
 import { CommandIDs } from "./ids";
 
 /** The commands on the histories that the server holds. Without an `id`, they ask which one. */
@@ -12,7 +12,7 @@ export function addHistoriesCommands({ commands, histories, trans }: Workbench):
 
   define(commands, CommandIDs.refreshHistories, {
     label: trans.__("Refresh List of Histories"),
-    icon: (args) => (args.toolbar ? refreshIcon : undefined),
+    icon: inToolbar(refreshIcon),
     target: () => histories,
     run: () => histories.invalidate(),
   });

@@ -5,7 +5,7 @@ import type { Machine } from "../model/machine";
 import { Rewinder } from "../notebook/rewinder";
 import { resumeChosenRun } from "../notebook/runs";
 import type { Workbench } from "../workbench";
-import { define } from "./define";
+import { define, inToolbar } from "./define";
 import { CommandIDs } from "./ids";
 
 type Switch = {
@@ -23,7 +23,7 @@ export function addNotebookCommands({ commands, machines, trans }: Workbench): v
   define(commands, CommandIDs.undoChange, {
     label: trans.__("Undo Last Change to Variables"),
     caption: trans.__("Undo the last cell or rewind that changed a variable"),
-    icon: (args) => (args.toolbar ? undoIcon : undefined),
+    icon: inToolbar(undoIcon),
     target: readyIf(({ history }) => history.checkpoints.length > 0 && !history.isFresh),
     run: (machine) => new Rewinder(machine, trans).undo(),
   });
@@ -53,7 +53,7 @@ export function addNotebookCommands({ commands, machines, trans }: Workbench): v
 
   define(commands, CommandIDs.forgetHistory, {
     label: trans.__("Forget All Checkpoints…"),
-    icon: (args) => (args.toolbar ? deleteIcon : undefined),
+    icon: inToolbar(deleteIcon),
     target: readyIf(({ history }) => history.checkpoints.length > 0),
     run: async ({ client, path }) => {
       const question = {

@@ -1,7 +1,7 @@
 import { historyIcon } from "../icons";
 import type { Sidebar } from "../sidebar/sidebar";
 import type { Workbench } from "../workbench";
-import { define } from "./define";
+import { define, inToolbar } from "./define";
 import { CommandIDs } from "./ids";
 
 export function addSidebarCommands(workbench: Workbench, sidebar: Sidebar): void {
@@ -14,7 +14,7 @@ export function addSidebarCommands(workbench: Workbench, sidebar: Sidebar): void
   define(commands, CommandIDs.showHistory, {
     label: trans.__("Show Time Machine"),
     args: { notebook: "string" },
-    icon: (args) => (args.toolbar ? historyIcon : undefined),
+    icon: inToolbar(historyIcon),
     isVisible: (args) => {
       const panel = machines.panel(args.notebook);
       return !args.toolbar || (panel !== null && machines.of(panel).isReady);

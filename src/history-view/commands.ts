@@ -1,5 +1,5 @@
 import { launchIcon } from "@jupyterlab/ui-components";
-import { define } from "../commands/define";
+import { define, inToolbar } from "../commands/define";
 import { CommandIDs } from "../commands/ids";
 import { findNotebook } from "../commands/targets";
 import type { Sidebar } from "../sidebar/sidebar";
@@ -14,7 +14,7 @@ export function addHistoryViewCommand(workbench: Workbench, sidebar: Sidebar): v
     args: { id: "string", name: "string" },
     label: trans.__("Open History View"),
     caption: trans.__("Look inside the variables, in the main area"),
-    icon: (args) => (args.toolbar ? launchIcon : undefined),
+    icon: inToolbar(launchIcon),
     target: () => findNotebook(workbench, {}),
     run: ({ machine }, { id, name }) => {
       const checkpoint = typeof id === "string" && machine.history.get(id);

@@ -1,13 +1,12 @@
 import * as React from "react";
 import type { TrialRow } from "../../kernel/api";
 import { type Column, sortTrials, textOf } from "../../kernel/api/sweep/table";
-import { formatCount } from "../format";
 import { rewindIcon } from "../icons";
 import type { Machine } from "../model/machine";
 import { reportFailure } from "../notebook/notices";
 import { Rewinder } from "../notebook/rewinder";
 import { useWorkbench } from "../views/hooks";
-import { Icon } from "../views/parts";
+import { Icon, ShowMore } from "../views/parts";
 
 const FIRST_ROWS = 100;
 
@@ -76,11 +75,7 @@ export function SweepTable({ machine, trials, columns }: Props): React.ReactElem
           ))}
         </tbody>
       </table>
-      {sorted.length > limit && (
-        <button type="button" className="jp-TimeMachine-link" onClick={() => setLimit(limit * 4)}>
-          {trans.__("Show more (%1 left)", formatCount(sorted.length - limit))}
-        </button>
-      )}
+      <ShowMore left={sorted.length - limit} onClick={() => setLimit(limit * 4)} />
     </div>
   );
 }

@@ -1,8 +1,8 @@
 import type { TranslationBundle } from "@jupyterlab/translation";
 import { Signal } from "@lumino/signaling";
 import type { Checkpoint, Notifications } from "../../kernel/api";
+import { messageOf } from "../../kernel/api/values";
 import type { Client } from "../client/client";
-import { messageOf } from "../format";
 import type { KernelNotification } from "../tokens";
 
 /** Checkpoints in one answer, so that no message holds up the page or the kernel. */

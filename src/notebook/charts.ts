@@ -1,10 +1,9 @@
 import type { IRenderMimeRegistry } from "@jupyterlab/rendermime";
-
-const VEGA = ["application/vnd.vegalite.v5+json", "application/vnd.vega.v5+json"];
+import { VEGA, VEGA_LITE } from "../../kernel/api/mime";
 
 /** A chart also comes as HTML, for exports. JupyterLab would prefer that, though it needs the network and trust. */
 export function preferVega(rendermime: IRenderMimeRegistry): void {
   const html = rendermime.getRank("text/html") ?? 0;
-  for (const type of VEGA)
+  for (const type of [VEGA_LITE, VEGA])
     if ((rendermime.getRank(type) ?? -Infinity) >= html) rendermime.setRank(type, html - 1);
 }

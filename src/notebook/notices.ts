@@ -1,5 +1,5 @@
 import { Notification } from "@jupyterlab/apputils";
-import { messageOf } from "../format";
+import { messageOf } from "../../kernel/api/values";
 import type { Machine } from "../model/machine";
 
 /** How long the report of a success stays in view, in milliseconds. */

@@ -1,6 +1,6 @@
 import type { ICellModel } from "@jupyterlab/cells";
 import { NotebookActions } from "@jupyterlab/notebook";
-import { define, type Args } from "../commands/define";
+import { type Args, define, inToolbar, outsidePalette } from "../commands/define";
 import { CommandIDs } from "../commands/ids";
 import { findNotebook, findState, findVariable, type NotebookTarget } from "../commands/targets";
 import { choose } from "../dialogs";
@@ -21,7 +21,7 @@ export function addOriginCommands(workbench: Workbench): void {
   define(commands, CommandIDs.showOrigin, {
     ...common,
     label: trans.__("Show Cells Behind a Variable…"),
-    icon: (args) => (args.isPalette ? undefined : originIcon),
+    icon: outsidePalette(originIcon),
     run: async (target, args) => {
       const name = await findVariable(
         workbench,
@@ -85,7 +85,7 @@ export function addOriginCommands(workbench: Workbench): void {
         ? trans._n("Run %1 stale cell", "Run %1 stale cells", countStale(args))
         : trans.__("Run Stale Cells"),
     caption: trans.__("Run each cell that read something which a cell above has since changed"),
-    icon: (args) => (args.toolbar ? warningIcon : undefined),
+    icon: inToolbar(warningIcon),
     isVisible: (args) => !args.toolbar || countStale(args) > 0,
     target: (args) => countStale(args) > 0 && findNotebook(workbench, args),
     run: runStale,

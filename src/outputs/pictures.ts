@@ -1,18 +1,14 @@
 import type { IRenderMime } from "@jupyterlab/rendermime";
 import type { MimeBundle } from "../../kernel/api";
 import { svgImage } from "../../kernel/api/html";
+import { SVG, VEGA, VEGA_LITE } from "../../kernel/api/mime";
 
-const SVG = "image/svg+xml";
-const VEGA = /^application\/vnd\.vega(lite)?\.v\d+\+json$/;
+const ANY_VEGA = /^application\/vnd\.vega(lite)?\.v\d+\+json$/;
 /** An image does not inherit the theme's colours, and most charts are drawn in black. */
 const PAPER = "background-color:white";
 
 /** The types of output that JupyterLab draws only when they are trusted, and `withPictures` always. */
-export const PICTURE_TYPES = [
-  SVG,
-  "application/vnd.vegalite.v5+json",
-  "application/vnd.vega.v5+json",
-];
+export const PICTURE_TYPES = [SVG, VEGA_LITE, VEGA];
 
 /** Where a saved chart may read its data from. */
 export interface DataAccess {
@@ -24,7 +20,7 @@ export interface DataAccess {
 
 /** Whether a bundle shows a chart or another picture. */
 export function hasPicture(bundle: MimeBundle): boolean {
-  const isPicture = (type: string): boolean => type.startsWith("image/") || VEGA.test(type);
+  const isPicture = (type: string): boolean => type.startsWith("image/") || ANY_VEGA.test(type);
   return Object.keys(bundle).some(isPicture) || /<(img|svg)\b/.test(String(bundle["text/html"]));
 }
 
@@ -34,7 +30,7 @@ export function hasPicture(bundle: MimeBundle): boolean {
  */
 export async function withPictures(bundle: MimeBundle, access: DataAccess): Promise<MimeBundle> {
   const { "text/html": html, [SVG]: svg } = bundle;
-  const type = Object.keys(bundle).find((one) => VEGA.test(one));
+  const type = Object.keys(bundle).find((one) => ANY_VEGA.test(one));
   if (type) return drawn(bundle, type, access);
   if (typeof html === "string") {
     const hasSvg = /<svg\b/.test(html.replace(/src='[^']*'/g, ""));

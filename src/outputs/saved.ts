@@ -9,7 +9,7 @@ export interface SavedOutputs {
 }
 
 /** Whether the running kernel made a checkpoint. Any other comes from a file, which anyone may have written. */
-export function isTrusted({ client }: Machine, { run }: Checkpoint): boolean {
+function isTrusted({ client }: Machine, { run }: Checkpoint): boolean {
   return run === client.run;
 }
 

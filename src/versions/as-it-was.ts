@@ -1,6 +1,6 @@
 import { Notification } from "@jupyterlab/apputils";
 import type { Checkpoint } from "../../kernel/api";
-import { messageOf } from "../format";
+import { messageOf } from "../../kernel/api/values";
 import { cellsAt } from "../model/cells/layout";
 import type { Machine } from "../model/machine";
 import { whileWaiting } from "../notebook/notices";

@@ -1,6 +1,6 @@
 import { undoIcon } from "@jupyterlab/ui-components";
 import * as React from "react";
-import { define } from "../commands/define";
+import { define, inToolbar, outsidePalette } from "../commands/define";
 import { CommandIDs } from "../commands/ids";
 import { findCell, findCheckpoint, findNotebook, findState } from "../commands/targets";
 import { deletedIcon, historyIcon, pastNotebookIcon } from "../icons";
@@ -20,7 +20,7 @@ export function addVersionCommands(workbench: Workbench): void {
     args: { notebook: "string", cell: "string" },
     label: trans.__("Earlier Runs of This Cell…"),
     caption: trans.__("Earlier runs of this cell"),
-    icon: (args) => (args.toolbar ? historyIcon : undefined),
+    icon: inToolbar(historyIcon),
     isVisible: (args) => !args.toolbar || Boolean(findCell(workbench, args)),
     target: (args) => {
       const target = findCell(workbench, args);
@@ -38,7 +38,7 @@ export function addVersionCommands(workbench: Workbench): void {
   define(commands, CommandIDs.listDeleted, {
     args: { notebook: "string" },
     label: trans.__("Find Deleted Cells…"),
-    icon: (args) => (args.toolbar ? deletedIcon : undefined),
+    icon: inToolbar(deletedIcon),
     target: (args) => findNotebook(workbench, args),
     run: async ({ panel, machine }) => {
       const choice = await askWithView<Choice>(workbench, {
@@ -52,7 +52,7 @@ export function addVersionCommands(workbench: Workbench): void {
   define(commands, CommandIDs.putBack, {
     args: { notebook: "string", id: "string" },
     label: trans.__("Put Checkpoint’s Code and Output Back"),
-    icon: (args) => (args.isPalette ? undefined : undoIcon),
+    icon: outsidePalette(undoIcon),
     target: (args) => {
       const found = findCheckpoint(workbench, args);
       return found?.checkpoint.cell !== null && found;
@@ -64,7 +64,7 @@ export function addVersionCommands(workbench: Workbench): void {
     args: { notebook: "string", id: "string" },
     label: trans.__("Open Notebook as It Was"),
     caption: trans.__("Make a new notebook with the cells and outputs of this checkpoint"),
-    icon: (args) => (args.isPalette ? undefined : pastNotebookIcon),
+    icon: outsidePalette(pastNotebookIcon),
     target: (args) => findState(workbench, args),
     run: ({ machine, checkpoint }) => openAsItWas(workbench, machine, checkpoint),
   });

@@ -1,5 +1,5 @@
 import { createContext, useContext, useEffect, useState, type DependencyList } from "react";
-import { messageOf } from "../format";
+import { messageOf } from "../../kernel/api/values";
 import type { Workbench } from "../workbench";
 
 export const WorkbenchContext = createContext<Workbench | null>(null);

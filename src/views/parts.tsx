@@ -106,6 +106,17 @@ export function Answered<T>(props: {
   );
 }
 
+/** The link below a list that is cut short. It renders nothing if no items are left. */
+export function ShowMore(props: { left: number; onClick(): void }): React.ReactElement | null {
+  const { trans } = useWorkbench();
+  if (props.left <= 0) return null;
+  return (
+    <button type="button" className="jp-TimeMachine-link" onClick={props.onClick}>
+      {trans.__("Show more (%1 left)", formatCount(props.left))}
+    </button>
+  );
+}
+
 const BATCH = 50;
 
 /** A list that starts with its first items, and grows on request. */
@@ -113,7 +124,6 @@ export function List<T>(props: {
   items: readonly T[];
   children: (item: T) => React.ReactElement;
 }): React.ReactElement {
-  const { trans } = useWorkbench();
   const [limit, setLimit] = React.useState(BATCH);
   const left = props.items.length - limit;
   return (
@@ -121,11 +131,7 @@ export function List<T>(props: {
       <ul className="jp-TimeMachine-list">
         {props.items.slice(0, limit).map((item) => props.children(item))}
       </ul>
-      {left > 0 && (
-        <button type="button" className="jp-TimeMachine-link" onClick={() => setLimit(limit * 4)}>
-          {trans.__("Show more (%1 left)", formatCount(left))}
-        </button>
-      )}
+      <ShowMore left={left} onClick={() => setLimit(limit * 4)} />
     </>
   );
 }

@@ -3,7 +3,7 @@ import { full } from "acorn-walk";
 import type { Reference } from "eslint-scope";
 import MagicString from "magic-string";
 import { type Header, HOOKS, temporary } from "../marks";
-import { analyzeScopes, parseScript } from "../parse";
+import { analyzeScopes, parseScript, shorthandsIn } from "../parse";
 
 /**
  * Turns a function's stored text into a script that evaluates to a factory. Called with the captured
@@ -45,15 +45,11 @@ function edit(code: string, shared: string[], exposeLocals: boolean): string {
   const text = new MagicString(code);
   const root = (program.body[0] as Extract<AnyNode, { expression: AnyNode }>).expression;
 
-  const shorthands = new Set<number>();
+  const shorthands = shorthandsIn(program);
   const callees = new Set<AnyNode>();
   full(program, (node) => {
     if (node.type === "CallExpression") callees.add(node.callee);
     else if (node.type === "TaggedTemplateExpression") callees.add(node.tag);
-    else if (node.type === "ObjectExpression" || node.type === "ObjectPattern") {
-      for (const item of node.properties)
-        if ("shorthand" in item && item.shorthand) shorthands.add(item.start);
-    }
   });
 
   // A declaration's own name was a variable around it, though here it reads as an expression's.

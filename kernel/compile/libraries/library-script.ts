@@ -5,6 +5,7 @@ import type { Reference, Scope, ScopeManager, Variable } from "eslint-scope";
 import { isStrict } from "../functions/captures";
 import type { Header } from "../marks";
 import { analyzeScopes, parseScript } from "../parse";
+import { isFunction } from "../writes/syntax";
 import { definitionTimeParts } from "./portable-text";
 
 /** Offsets in a script. */
@@ -247,10 +248,6 @@ class Analysis {
   #need(nodes: AnyNode[], needs: Needs): void {
     for (const node of nodes) this.#needs.set(node, { ...this.#needs.get(node), ...needs });
   }
-}
-
-function isFunction(node: AnyNode): boolean {
-  return "params" in node;
 }
 
 function isDefinition(node: AnyNode): boolean {

@@ -4,7 +4,7 @@ import { decoratorOptions } from "./decorators";
 import { hasJsx, mayHaveJsx, transpileTsx } from "./jsx";
 import { CompileError, type Locate } from "../error";
 import { type Parsed, parseScript } from "../parse";
-import { locator } from "../sourcemap";
+import { inPlace, locator } from "../sourcemap";
 
 export interface JavaScript extends Parsed {
   locate: Locate;
@@ -16,8 +16,6 @@ interface Stripped {
   /** TypeScript itself made it, so there is no better tool to try. */
   isFinal?: boolean;
 }
-
-const inPlace: Locate = (line, column) => ({ line, column });
 
 /** Tries the cheapest tool first: none, amaro (200 ms to load), then TypeScript (far slower). */
 export function toJavaScript(source: string): JavaScript {

@@ -5,9 +5,10 @@
 import { appendFileSync, existsSync, mkdirSync, openSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf } from "../../api/values";
 import { type Listener, ProcessEnded, RuntimeProcess } from "../../channel/child";
 import { type Environment, type JobCheckpoint, resumePin } from "../../channel/job-messages";
-import { type Calls, type Handlers, messageOf } from "../../channel/messages";
+import type { Calls, Handlers } from "../../channel/messages";
 import { spawnRuntime } from "../../channel/spawn";
 import { packPath, PRIVATE_FILE } from "../../store";
 import { crash } from "../outcome";

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { messageOf } from "../../api/values";
 import type { JobSpec } from "../../channel/job-messages";
-import { messageOf } from "../../channel/messages";
 import { attempt, namesIn, newId, type Ticket } from "../../store";
 import { crash } from "../outcome";
 import type { ClusterRunner, JobEvents, StartedJob } from "../types";

@@ -1,4 +1,4 @@
-import { messageOf } from "../../channel/messages";
+import { messageOf } from "../../api/values";
 import { DamagedError } from "../../store";
 import { crash } from "../outcome";
 import type { JobEvents, Outcome } from "../types";

@@ -1,14 +1,14 @@
 import { resolve, sep } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { isDictionary, messageOf } from "../../api/values";
 import { ProcessEnded } from "../../channel/child";
 import { CELL_PATHS, cellPath } from "../../channel/debug";
 import type { BreakpointSource, DebugCommands, DebugConfiguration } from "../../channel/debug";
 import type { DebugVariable, Step, Stopped } from "../../channel/debug";
-import { messageOf, type Json, type Params, type Result } from "../../channel/messages";
+import type { Json, Params, Result } from "../../channel/messages";
 import type { Outputs } from "../execution/outputs";
 import type { RequestQueue } from "../execution/request-queue";
 import type { Supervisor } from "../execution/supervisor";
-import { isObject } from "../transport/wire";
 import * as read from "./arguments";
 
 /** What debugging needs from the kernel process. */
@@ -58,7 +58,7 @@ export class DebugAdapter {
       if (typeof command !== "string" || !Object.hasOwn(this.#commands, command)) {
         throw new Error(`The debugger has no command ${JSON.stringify(command)}.`);
       }
-      const body = await this.#commands[command](isObject(args) ? args : {});
+      const body = await this.#commands[command](isDictionary(args) ? args : {});
       outcome = { success: true, body: body ?? {} };
     } catch (error) {
       const subject = error instanceof ProcessEnded ? "The process that runs cells " : "";

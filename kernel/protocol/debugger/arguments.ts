@@ -1,8 +1,8 @@
 /** Reads the arguments of a debug request. Each function throws an error that names the one at fault. */
 import { isAbsolute } from "node:path";
+import { isDictionary } from "../../api/values";
 import type { Breakpoint, DebugConfiguration } from "../../channel/debug";
 import type { Json } from "../../channel/messages";
-import { isObject } from "../transport/wire";
 
 /** The choices under "Pause on exceptions". */
 export const EXCEPTION_FILTERS = [
@@ -37,7 +37,7 @@ export function optional<T>(
 
 /** The path in the `source` argument. */
 export function sourcePath({ source }: Json): string {
-  const path = isObject(source) ? source.path : undefined;
+  const path = isDictionary(source) ? source.path : undefined;
   if (typeof path === "string" && isAbsolute(path)) return path;
   throw new TypeError("source.path must be the absolute path of a file, or come from dumpCell.");
 }
@@ -45,7 +45,7 @@ export function sourcePath({ source }: Json): string {
 /** The `breakpoints` argument. */
 export function breakpoints(args: Json): Breakpoint[] {
   return list(args, "breakpoints").map((given) => {
-    if (!isObject(given)) throw new TypeError("A breakpoint must be an object with a line.");
+    if (!isDictionary(given)) throw new TypeError("A breakpoint must be an object with a line.");
     const unknown = ["hitCondition", "logMessage"].find((name) => given[name]);
     if (unknown) throw new TypeError(`A breakpoint takes a condition, but no ${unknown}.`);
     const condition = optional(text, given, "condition")?.trim();

@@ -1,11 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { isDictionary, messageOf } from "../../api/values";
 import { ProcessEnded } from "../../channel/child";
-import {
-  messageOf,
-  type ErrorContent,
-  type Executed,
-  type Execution,
-} from "../../channel/messages";
+import type { ErrorContent, Executed, Execution } from "../../channel/messages";
 import type { Json } from "../../channel/messages";
 import { partwayCode } from "../../api/partway-code";
 import { State } from "../../snapshot/format/state";
@@ -20,7 +16,7 @@ import type { Inputs } from "./inputs";
 import type { Origin, Outputs } from "./outputs";
 import type { RequestQueue } from "./request-queue";
 import type { Supervisor } from "./supervisor";
-import { isObject, type Message, tooLarge } from "../transport/wire";
+import { type Message, tooLarge } from "../transport/wire";
 
 /** What running a cell needs from the kernel process. */
 export interface CellsHost {
@@ -38,7 +34,7 @@ export interface CellsHost {
   afterSave(origin: Origin): void;
 }
 
-export const MAX_CODE_BYTES = 16 * 2 ** 20;
+const MAX_CODE_BYTES = 16 * 2 ** 20;
 /** Cells that were sent together with one that fails may still be on their way. */
 const ABORT_WINDOW_MS = 30;
 
@@ -55,7 +51,7 @@ export function codeOf({ content: { code } }: Message): string {
 }
 
 function expressionsOf({ user_expressions: given }: Json): Record<string, string> {
-  const entries = Object.entries(isObject(given) ? given : {});
+  const entries = Object.entries(isDictionary(given) ? given : {});
   return Object.fromEntries(entries.map(([name, code]) => [name, String(code)]));
 }
 

@@ -17,7 +17,7 @@ interface Entry extends Source {
 }
 
 /** Matches `*` and `?` without backtracking, so no pattern can stall the kernel. */
-export function matchesGlob(pattern: string, text: string): boolean {
+function matchesGlob(pattern: string, text: string): boolean {
   const [wanted, given] = [[...pattern], [...text]];
   let [p, t, star, resume] = [0, 0, -1, 0];
   while (t < given.length) {

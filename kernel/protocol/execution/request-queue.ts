@@ -1,4 +1,4 @@
-import { messageOf } from "../../channel/messages";
+import { messageOf } from "../../api/values";
 import type { Outputs } from "./outputs";
 import { log } from "../terminal";
 import type { Message } from "../transport/wire";

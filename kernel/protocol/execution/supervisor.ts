@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Rewound } from "../../api";
+import { messageOf } from "../../api/values";
 import { ProcessEnded, RuntimeProcess, type Listener } from "../../channel/child";
-import { messageOf, type Params, type Requests, type Result } from "../../channel/messages";
+import type { Params, Requests, Result } from "../../channel/messages";
 import type { Setup, Shared } from "../../channel/messages";
 import { spawnRuntime, type Spawned } from "../../channel/spawn";
 

@@ -1,7 +1,8 @@
 /** The kernel's side of the thread that looks inside saved values. */
 import { join } from "node:path";
 import type { Worker } from "node:worker_threads";
-import { type Answer, messageOf, type Params, type Result } from "../../channel/messages";
+import { messageOf } from "../../api/values";
+import type { Answer, Params, Result } from "../../channel/messages";
 import type { Inspector } from "../../snapshot/inspect";
 
 /** The thread ends after this long with nothing to do, which frees the values that it has read. */

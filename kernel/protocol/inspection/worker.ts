@@ -1,6 +1,6 @@
 /** The thread that looks inside saved values, so that a large one never holds up the kernel's sockets. */
 import { parentPort, workerData } from "node:worker_threads";
-import { messageOf } from "../../channel/messages";
+import { messageOf } from "../../api/values";
 import { Inspector } from "../../snapshot/inspect";
 import { initHashing, openHistory } from "../../store";
 import type { Question } from "./inspections";

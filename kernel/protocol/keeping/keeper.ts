@@ -1,6 +1,7 @@
 /** Gives checkpoints what only the kernel process knows: all that their cells showed, and the layout. */
 import type { CellOutput, LayoutCell } from "../../api";
-import { type Json, messageOf } from "../../channel/messages";
+import { messageOf } from "../../api/values";
+import type { Json } from "../../channel/messages";
 import { partwayCode } from "../../api/partway-code";
 import type { Registry } from "../../jobs";
 import {

@@ -4,7 +4,7 @@ import { formatBytes } from "../../api/words";
 import type { Json } from "../../channel/messages";
 
 /** The most that a checkpoint keeps of its cell's streams and displays. Its result or error comes on top. */
-export const MAX_KEPT_BYTES = 16 * 2 ** 20;
+const MAX_KEPT_BYTES = 16 * 2 ** 20;
 
 /** Roughly what an output takes beyond its content. */
 const OVERHEAD = 64;
@@ -18,7 +18,7 @@ const CUT: CellOutput = {
 type Display = Extract<CellOutput, { output_type: "display_data" }>;
 
 /** An output, with what later messages need to know of it. */
-export interface Item {
+interface Item {
   output: CellOutput;
   bytes: number;
   displayId?: string;

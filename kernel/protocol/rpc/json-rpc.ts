@@ -1,10 +1,10 @@
 /** JSON-RPC 2.0, one message at a time. */
 import type { Method, Methods } from "../../api";
-import { messageOf, type Json } from "../../channel/messages";
+import { isDictionary, messageOf } from "../../api/values";
+import type { Json } from "../../channel/messages";
 import { PARAMS, problemWith } from "./params";
-import { isObject } from "../transport/wire";
 
-export const MAX_REQUEST_BYTES = 4 * 2 ** 20;
+const MAX_REQUEST_BYTES = 4 * 2 ** 20;
 
 const INVALID_REQUEST = -32600;
 const METHOD_NOT_FOUND = -32601;
@@ -44,7 +44,7 @@ function isTooLarge(data: Json): boolean {
 }
 
 function refusalOf(data: unknown): Refusal | undefined {
-  if (!isObject(data) || data.jsonrpc !== "2.0" || typeof data.method !== "string") {
+  if (!isDictionary(data) || data.jsonrpc !== "2.0" || typeof data.method !== "string") {
     return { code: INVALID_REQUEST, message: "The data must be one JSON-RPC 2.0 request." };
   }
   if ("id" in data && !isId(data.id)) {
@@ -64,7 +64,7 @@ function refusalOf(data: unknown): Refusal | undefined {
 /** Whether this is a valid request that must wait until no cell is running. */
 export function needsQueue(data: unknown): boolean {
   return (
-    isObject(data) &&
+    isDictionary(data) &&
     CHANGE_VARIABLES.has(data.method) &&
     !refusalOf(data) &&
     (data.params as Json | undefined)?.dryRun !== true
@@ -73,7 +73,7 @@ export function needsQueue(data: unknown): boolean {
 
 /** Returns the response, or undefined for a notification, which gets none. */
 export async function answer(methods: Implementation, data: unknown): Promise<Json | undefined> {
-  const request = isObject(data) ? data : {};
+  const request = isDictionary(data) ? data : {};
   const refusal = refusalOf(data);
   const outcome = refusal ? { error: refusal } : await carryOut(methods, request);
   if (!("id" in request) && refusal?.code !== INVALID_REQUEST) return undefined;

@@ -1,8 +1,8 @@
 /** What each method of the comm API accepts. */
 import type { Method, Settings } from "../../api";
 import { slurmProblem } from "../../api/job-options";
+import { isDictionary } from "../../api/values";
 import { labelProblem } from "../../store";
-import { isObject } from "../transport/wire";
 
 /** Returns what the value should have been, if it is not that. */
 type Rule = (value: unknown, params?: Record<string, unknown>) => string | undefined;
@@ -75,7 +75,7 @@ const step = rule(
 );
 const RANGE: Shape = { offset: optional(integer(0)), limit: optional(integer(0, MAX_ENTRIES)) };
 const PLACE: Shape = { ref, name: text, path: optional(listOf("keys", step)), ...RANGE };
-const object = rule("an object", isObject);
+const object = rule("an object", isDictionary);
 const LAYOUT_CELL: Shape = {
   id: text,
   type: rule("a type", (value) => ["code", "markdown", "raw"].includes(value as string)),
@@ -145,7 +145,7 @@ export const PARAMS: Record<Method, Shape> = {
 };
 
 export function problemWith(shape: Shape, params: unknown): string | undefined {
-  if (!isObject(params)) return "the params must be an object";
+  if (!isDictionary(params)) return "the params must be an object";
   const unknown = Object.keys(params).find((name) => !Object.hasOwn(shape, name));
   if (unknown !== undefined) return `there is no param ${JSON.stringify(unknown.slice(0, 100))}`;
   for (const [name, check] of Object.entries(shape)) {

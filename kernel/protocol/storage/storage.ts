@@ -1,5 +1,5 @@
 import type { RelatedHistory } from "../../api";
-import { messageOf } from "../../channel/messages";
+import { messageOf } from "../../api/values";
 import { type CellText, FILE_THRESHOLD, isHistoryId, startRun } from "../../store";
 import type { History, Run, StoredCheckpoint } from "../../store";
 import { Compressor } from "./compressor";

@@ -2,7 +2,7 @@ import { getHashes, randomUUID } from "node:crypto";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { KERNEL_NAME } from "../../api";
-import { messageOf } from "../../channel/messages";
+import { messageOf } from "../../api/values";
 
 export const CHANNELS = ["shell", "iopub", "stdin", "control", "hb"] as const;
 export type Channel = (typeof CHANNELS)[number];

@@ -1,5 +1,6 @@
 import { capability, Reply, Router, XPublisher } from "zeromq";
-import { MAX_MESSAGE_BYTES, messageOf, type Json } from "../../channel/messages";
+import { messageOf } from "../../api/values";
+import { MAX_MESSAGE_BYTES, type Json } from "../../channel/messages";
 import { CHANNELS, address, type Channel, type Connection, type Ports } from "./connection";
 import { announce, log } from "../terminal";
 import { Wire, type Message, type Outgoing } from "./wire";

@@ -1,5 +1,6 @@
 /** Jupyter's wire format: signed messages as lists of frames. */
 import { createHmac, randomUUID, timingSafeEqual } from "node:crypto";
+import { isDictionary } from "../../api/values";
 import { MAX_MESSAGE_BYTES, type Json } from "../../channel/messages";
 
 export const MESSAGING_VERSION = "5.3";
@@ -40,10 +41,6 @@ export function tooLarge(): Error {
   return new RangeError(`The message is over the limit of ${MAX_MESSAGE_BYTES / 2 ** 20} MiB.`);
 }
 
-export function isObject(value: unknown): value is Json {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
 function parsePart(frame: Buffer, index: number): Json {
   let value: unknown;
   try {
@@ -53,7 +50,7 @@ function parsePart(frame: Buffer, index: number): Json {
   }
   // Some clients send null for a part that they have nothing to put in.
   if (value === null && index > 0) return {};
-  if (!isObject(value)) throw new MalformedMessage(`its ${PARTS[index]} is not an object`);
+  if (!isDictionary(value)) throw new MalformedMessage(`its ${PARTS[index]} is not an object`);
   return value;
 }
 

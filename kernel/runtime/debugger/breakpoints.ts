@@ -1,10 +1,10 @@
-import { realpathSync } from "node:fs";
 import type { Debugger } from "node:inspector";
 import { runInThisContext } from "node:vm";
+import { messageOf } from "../../api/values";
 import { type Breakpoint, type BreakpointSource, cellPath } from "../../channel/debug";
-import { messageOf } from "../../channel/messages";
 import { compileInFrame } from "../../compile/in-frame";
 import { enterUninterruptible } from "../interrupts";
+import { realPath } from "../modules/local/versions";
 import { DEBUG_HOOKS, type Inspector } from "./inspector";
 import { type Origins, type Owner, ownerOf } from "./origins";
 import { Script } from "./script";
@@ -183,12 +183,4 @@ function conditionAt(script: Script, location: Debugger.Location, code?: string)
     test = `()=>{throw new SyntaxError(${JSON.stringify(messageOf(error))})}`;
   }
   return `${DEBUG_HOOKS}.test(${test})`;
-}
-
-function realPath(path: string): string {
-  try {
-    return realpathSync(path);
-  } catch {
-    return path;
-  }
 }

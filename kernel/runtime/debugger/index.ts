@@ -1,6 +1,6 @@
 /** The runtime's half of the debugger. `docs/debugger.md` says how it works. */
+import { messageOf } from "../../api/values";
 import type { DebugRequest } from "../../channel/debug";
-import { messageOf } from "../../channel/messages";
 import { type Incoming, putBack, send, takeMessage } from "../channel";
 import type { Launch } from "../execution/evaluate";
 import { canStop, debugRequests, enterUninterruptible, isInterruptHandled } from "../interrupts";

@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 import { cellPath } from "../../channel/debug";
 import { compileCell, type CompiledCell, type Locate, typedText } from "../../compile";
+import { inPlace } from "../../compile/sourcemap";
 import { rebuiltScript } from "../../snapshot";
 import type { History } from "../../store";
 import { isKernelFile } from "../errors";
@@ -20,7 +21,6 @@ export interface CellFinder {
 const CELL = /^In\[(\d+)\]/;
 /** Each has to be compiled to be searched. */
 const MOST_SAVED_CELLS = 2000;
-const inPlace: Locate = (line, column) => ({ line, column });
 
 /** Whose code a script is. What `eval` runs counts as Node's. */
 export type Owner = "user" | "package" | "kernel" | "node";

@@ -20,7 +20,7 @@ export interface Members {
 }
 
 /** Stands for a property whose getter is not called. */
-export const GETTER = Symbol("(getter)");
+const GETTER = Symbol("(getter)");
 
 const PREVIEWED = 6;
 const MAX_STRING = 200;

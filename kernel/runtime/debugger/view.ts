@@ -1,4 +1,5 @@
 import type { Runtime } from "node:inspector";
+import { isIdentifier } from "../../api/values";
 import type { DebugCommands, DebugFrame, DebugVariable } from "../../channel/debug";
 import { plainText } from "../display/plain";
 import type { Machine } from "../history/types";
@@ -91,7 +92,7 @@ export class View {
   }
 
   copyToGlobals(from: string, to: string, id: number): DebugVariable {
-    if (!/^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(to)) {
+    if (!isIdentifier(to)) {
       throw new Error(`${JSON.stringify(to)} is not a name for a variable.`);
     }
     const value = this.#evaluator.evaluate(from, this.#frame(id));

@@ -1,17 +1,11 @@
 import { types } from "node:util";
+import { SVG, VEGA, VEGA_LITE } from "../../api/mime";
 import { plural } from "../../api/words";
+import type { Rendered } from "../../channel/messages";
 import { chartHtml } from "./charts";
 import { libraryElement } from "./jsx";
 import { renderElement } from "./element";
-import {
-  bytesOf,
-  encode,
-  encodeBundle,
-  imageType,
-  standaloneSvg,
-  SVG,
-  type Rendered,
-} from "./mime";
+import { bytesOf, encode, encodeBundle, imageType, standaloneSvg } from "./mime";
 import { DEFAULT_ROWS, fromLibrary, fromRecords, isRecord, renderTable, type Table } from "./table";
 import { isContent, renderContent } from "./wrappers";
 
@@ -86,19 +80,17 @@ function specificationType(value: object, isBuilt: boolean): string | undefined 
     isRecord(object) ? Object.getOwnPropertyDescriptor(object, key)?.value : undefined;
   const schema = field(value, "$schema");
   const data = field(value, "data");
-  // JupyterLab renders Vega 5 and Vega-Lite 5, which read nearly all of the neighbouring versions.
-  const vegaLite = "application/vnd.vegalite.v5+json";
   if (typeof schema === "string") {
-    if (schema.includes("/schema/vega-lite/")) return vegaLite;
-    if (schema.includes("/schema/vega/")) return "application/vnd.vega.v5+json";
+    if (schema.includes("/schema/vega-lite/")) return VEGA_LITE;
+    if (schema.includes("/schema/vega/")) return VEGA;
   }
   const inner = ["layer", "concat", "hconcat", "vconcat", "spec"].flatMap(
     (key) => field(value, key) ?? [],
   );
   const has = (key: string): boolean => [value, ...inner].some((view) => field(view, key));
   if (isBuilt ? has("mark") || inner.length > 0 : isRecord(data) && has("mark") && has("encoding"))
-    return vegaLite;
-  if (isBuilt && Array.isArray(field(value, "marks"))) return "application/vnd.vega.v5+json";
+    return VEGA_LITE;
+  if (isBuilt && Array.isArray(field(value, "marks"))) return VEGA;
   if (!Array.isArray(data)) return undefined;
   if (Array.isArray(field(field(value, "schema"), "fields"))) {
     return "application/vnd.dataresource+json";

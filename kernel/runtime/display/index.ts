@@ -1,18 +1,17 @@
 import { resolve } from "node:path";
 import { types } from "node:util";
+import type { Rendered } from "../../channel/messages";
 import { describeError } from "../errors";
 import { readText } from "../modules/read-text";
 import type { Host } from "../host";
 import { detect, tableBundle } from "./detect";
-import { encode, encodeBundle, isMimeType, type Rendered } from "./mime";
+import { encode, encodeBundle, isMimeType } from "./mime";
 import { plainText } from "./plain";
 import { fromRows } from "./table";
 import { html, image, json, latex, md, svg, table } from "./wrappers";
 
 export { isElement } from "./element";
-export type { Rendered } from "./mime";
 export { plainText } from "./plain";
-export { progressBundle } from "../../api/progress-bar";
 export { contentOf } from "./wrappers";
 
 export interface DisplayOptions {

@@ -1,12 +1,6 @@
 import { types } from "node:util";
 import type { MimeBundle } from "../../api";
-
-export interface Rendered {
-  data: MimeBundle;
-  metadata: Record<string, unknown>;
-}
-
-export const SVG = "image/svg+xml";
+import { isDictionary } from "../../api/values";
 
 const SIGNATURES: [type: string, start: RegExp][] = [
   ["image/png", /^89504e470d0a1a0a/],
@@ -45,7 +39,7 @@ export function encode(type: string, content: unknown): unknown {
 }
 
 export function encodeBundle(bundle: unknown): MimeBundle {
-  if (typeof bundle !== "object" || bundle === null || Array.isArray(bundle)) {
+  if (!isDictionary(bundle)) {
     throw new TypeError('A MIME bundle is an object such as { "text/html": "<b>hi</b>" }.');
   }
   const data: MimeBundle = {};

@@ -1,6 +1,6 @@
 import { inspect, types } from "node:util";
+import type { Rendered } from "../../channel/messages";
 import type { Host } from "../host";
-import type { Rendered } from "./mime";
 
 /**
  * If a cell's result is a promise, shows its value under the cell once it has one. A rejection is

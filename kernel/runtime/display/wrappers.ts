@@ -1,10 +1,12 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import type { MimeBundle } from "../../api";
+import { SVG } from "../../api/mime";
 import { plural } from "../../api/words";
+import type { Rendered } from "../../channel/messages";
 import { shorten } from "../shorten";
 import { escapeHtml } from "../../api/html";
-import { bytesOf, imageType, standaloneSvg, SVG, toJson, type Rendered } from "./mime";
+import { bytesOf, imageType, standaloneSvg, toJson } from "./mime";
 import { DEFAULT_ROWS, fromLibrary, fromRows, isRecord, renderTable, type Table } from "./table";
 
 const CONTENT = Symbol.for("Jupyter.content");

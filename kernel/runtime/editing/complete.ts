@@ -1,5 +1,6 @@
 import { readdirSync } from "node:fs";
 import { resolve } from "node:path";
+import { isIdentifier } from "../../api/values";
 import type { Candidate } from "../../language/types";
 import type { Machine } from "../history/types";
 import type { Completing } from "./context";
@@ -40,10 +41,6 @@ export function liveCandidates(at: Completing, typed: string, machine: Machine):
       type: source ? (source.startsWith("class") ? "class" : "function") : "property",
     };
   });
-}
-
-function isIdentifier(name: string): boolean {
-  return /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(name);
 }
 
 function files(typed: string): Candidate[] {

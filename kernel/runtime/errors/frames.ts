@@ -1,6 +1,7 @@
 import { isAbsolute, relative, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { findSource, LINE_BREAK, type Position } from "./sources";
+import type { Position } from "../../compile";
+import { findSource, LINE_BREAK } from "./sources";
 
 export interface Frame {
   /** The function, or "" at the top level. */

@@ -1,4 +1,5 @@
 import { inspect, types } from "node:util";
+import type { ErrorContent } from "../../channel/messages";
 import { withoutAliases } from "../../compile";
 import { shorten } from "../shorten";
 import { formatPlaces, red } from "./format";
@@ -10,18 +11,11 @@ export { isKernelFile, trimStacks } from "./frames";
 export { rebuiltSource } from "./rebuilt";
 export { cellFilename, registerCell, registerFile, setSourceFinder, type Locator } from "./sources";
 
-/** The content of a Jupyter `error` message. */
-export interface ErrorDescription {
-  ename: string;
-  evalue: string;
-  traceback: string[];
-}
-
 const MAX_MESSAGE = 10_000;
 const MAX_RELATED = 10;
 
 /** Describes whatever was thrown. Never throws. */
-export function describeError(error: unknown): ErrorDescription {
+export function describeError(error: unknown): ErrorContent {
   try {
     return { ...summarize(error), traceback: trace(error, new Set()) };
   } catch {
@@ -31,7 +25,7 @@ export function describeError(error: unknown): ErrorDescription {
 }
 
 /** What the checkpoint of a failure shows in place of a result. */
-export function errorBundle({ ename, evalue }: ErrorDescription): Record<string, string> {
+export function errorBundle({ ename, evalue }: ErrorContent): Record<string, string> {
   return { "text/plain": `${ename}: ${evalue}` };
 }
 

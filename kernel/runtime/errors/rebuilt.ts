@@ -1,7 +1,14 @@
 /** Leads a stack frame in a rebuilt function, which is what every job runs, back to the typed line. */
-import { compileCell, type CompiledCell, type Locate, storedText, typedText } from "../../compile";
+import {
+  compileCell,
+  type CompiledCell,
+  type Locate,
+  type Position,
+  storedText,
+  typedText,
+} from "../../compile";
 import { rebuiltScript } from "../../snapshot";
-import { cellFilename, LINE_BREAK, type Position, type Source } from "./sources";
+import { cellFilename, LINE_BREAK, type Source } from "./sources";
 
 function offsetOf(text: string, line: number, column: number): number {
   const start = line > 1 ? [...text.matchAll(LINE_BREAK)][line - 2] : undefined;

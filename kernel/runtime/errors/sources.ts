@@ -1,15 +1,11 @@
+import type { Locate } from "../../compile";
+
 /** What ends a line of JavaScript. */
 export const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
 
-/** Lines count from 1 and columns from 0. */
-export interface Position {
-  line: number;
-  column: number;
-}
-
 /** Maps a position in the code that ran to the position that was typed. */
 export interface Locator {
-  locate(line: number, column: number): Position | undefined;
+  locate: Locate;
 }
 
 export interface Source {

@@ -1,8 +1,8 @@
+import { progressBundle } from "../../api/progress-bar";
 import type { Setup } from "../../channel/messages";
 import { openHistory, openPackHistory, type History } from "../../store";
 import { currentContext, isInterrupted } from "../execution/causes";
 import { call, send, shared, stopBatching } from "../channel";
-import { progressBundle } from "../display";
 import type { Output } from "../host";
 import { breakable, uninterruptible, userCode } from "../interrupts";
 import type { MachineHost } from "./types";

@@ -12,6 +12,9 @@ export interface ProgressReporter {
   pulse(fraction?: number): void;
 }
 
+/** For work that shows no bar, and that no interrupt may stop. */
+export const UNSTOPPABLE: ProgressReporter = { pulse: () => undefined };
+
 /** Runs a save or a restore where an interrupt can stop it only at a pulse. `isStopped` replaces that test. */
 export function withProgress<T>(
   host: MachineHost,

@@ -1,10 +1,11 @@
 import type { Diff } from "../../api";
-import { messageOf } from "../../channel/messages";
+import { messageOf } from "../../api/values";
 import type { Wanted } from "../../origins";
 import { type Key, State, Stopped, workClock } from "../../snapshot";
 import {
   type CellFacts,
   DamagedError,
+  hasChanges,
   isDiskFull,
   leafChunk,
   type NewCheckpoint,
@@ -13,7 +14,7 @@ import {
 } from "../../store";
 import { contentOf, isElement } from "../display";
 import type { AsyncModules } from "./async-modules";
-import { type ProgressReporter, withProgress } from "./progress";
+import { type ProgressReporter, UNSTOPPABLE, withProgress } from "./progress";
 import { RESULT, type Tracker } from "../tracking/tracker";
 import { Secrets } from "./secrets";
 import { Usage } from "../tracking/usage";
@@ -32,10 +33,6 @@ type Details = Pick<
 };
 
 const NO_CELL = { cell: null, status: "ok", cellId: null, request: null, display: null } as const;
-
-export function hasChanges({ added, removed, changed }: Diff): boolean {
-  return added.length + removed.length + changed.length > 0;
-}
 
 export function displayChunk({ display }: CellOutcome): NewCheckpoint["display"] {
   return display && leafChunk(Buffer.from(JSON.stringify(display)));
@@ -121,9 +118,8 @@ export class Recorder {
   /** Saves the variables if they differ from the last checkpoint's. No interrupt stops it. */
   saveUnsaved(): void {
     if (!this.#host.settings().saving) return;
-    const steady: ProgressReporter = { pulse: () => undefined };
-    if (hasChanges(this.#tracker.capture(steady).changesFrom(this.settled)))
-      this.saveBetween("// Changes made before the kernel stopped", steady);
+    if (hasChanges(this.#tracker.capture(UNSTOPPABLE).changesFrom(this.settled)))
+      this.saveBetween("// Changes made before the kernel stopped", UNSTOPPABLE);
   }
 
   /** A checkpoint that belongs to no cell. */
@@ -140,12 +136,11 @@ export class Recorder {
 
   /** Call it when a replay has set these variables. With no cell to hold them, they get a checkpoint of their own. */
   noteReplay(replayed: Wanted): void {
-    const steady: ProgressReporter = { pulse: () => undefined };
-    this.#tracker.capture(steady);
+    this.#tracker.capture(UNSTOPPABLE);
     for (const [name, from] of replayed) this.usage.carry(name, from);
     if (this.upcoming || !this.#host.settings().saving) return;
     const from = this.currentHead().id;
-    this.saveBetween(`// Replayed: ${replayed.map(([name]) => name).join(", ")}`, steady);
+    this.saveBetween(`// Replayed: ${replayed.map(([name]) => name).join(", ")}`, UNSTOPPABLE);
     this.undoStack.push(from);
   }
 

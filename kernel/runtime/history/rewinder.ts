@@ -1,5 +1,5 @@
 import type { Inexact, Ref, RewindOptions, Rewound } from "../../api";
-import { messageOf } from "../../channel/messages";
+import { messageOf } from "../../api/values";
 import { startOf } from "../../origins";
 import {
   endToResume,
@@ -14,14 +14,15 @@ import {
 import {
   DamagedError,
   findRestorable,
+  hasChanges,
   type Hash,
   notSaved,
   type RefScope,
   resolveRef,
   type Restorable,
 } from "../../store";
-import { type ProgressReporter, restoring } from "./progress";
-import { hasChanges, type Recorder } from "./recorder";
+import { type ProgressReporter, restoring, UNSTOPPABLE } from "./progress";
+import type { Recorder } from "./recorder";
 import { type Salvage, salvage } from "./recovery/salvage";
 import { explain } from "./inexact";
 import { TOO_LARGE } from "../tracking/oversized";
@@ -259,11 +260,10 @@ export class Rewinder {
     const host = this.#host;
     const tracker = this.#tracker;
     const recorder = this.#recorder;
-    const steady: ProgressReporter = { pulse: () => undefined };
     const extras = new Map(
       values.has(RESULT) && tracker.inCell ? [[RESULT, values.get(RESULT)]] : [],
     );
-    recorder.settled = tracker.capture({ ...steady, extras });
+    recorder.settled = tracker.capture({ ...UNSTOPPABLE, extras });
     tracker.heap.touch(RESULT);
     const brought = recorder.settled.changesFrom(recorder.currentHead().state);
     recorder.usage.rewound([...brought.added, ...brought.changed], sourceOf);
@@ -273,9 +273,9 @@ export class Rewinder {
     if (!isMixed || tracker.inCell || !host.settings().saving) return;
     if (!hasChanges(brought)) return;
     try {
-      recorder.saveBetween("// Some variables were restored", steady);
+      recorder.saveBetween("// Some variables were restored", UNSTOPPABLE);
     } catch (error) {
-      host.warn(`The restored variables were not saved. ${(error as Error).message}`);
+      host.warn(`The restored variables were not saved. ${messageOf(error)}`);
     }
   }
 

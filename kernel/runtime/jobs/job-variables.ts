@@ -1,7 +1,7 @@
 /** The variables' way into a job's process, and out again. */
 import type { Diff } from "../../api";
+import { messageOf } from "../../api/values";
 import { type JobOutput, type JobSpec, resumePin } from "../../channel/job-messages";
-import { messageOf } from "../../channel/messages";
 import { classCodecs, exposingLocals, holdingsOf, type Key, LazyValues } from "../../snapshot";
 import { State, type Summary, UNLOADED } from "../../snapshot";
 import { type Chunk, newId } from "../../store";

@@ -1,7 +1,7 @@
 /** A job, inside its own process. */
 import { runInThisContext } from "node:vm";
+import { messageOf } from "../../api/values";
 import type { JobEnd, JobSpec } from "../../channel/job-messages";
-import { messageOf } from "../../channel/messages";
 import { compileCell } from "../../compile";
 import { warmUpSnapshots } from "../../snapshot";
 import { createContext, runIn, setLatest } from "../execution/causes";

@@ -1,6 +1,7 @@
 /** The module "tslab". */
+import { SVG } from "../../api/mime";
 import type { Display } from "../display";
-import { standaloneSvg, SVG } from "../display/mime";
+import { standaloneSvg } from "../display/mime";
 
 /** The types that tslab's `display` and IJavascript's `$$` have a method for. */
 const TYPES = {

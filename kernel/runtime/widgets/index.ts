@@ -1,4 +1,5 @@
 /** `Jupyter.widgets`: controls and anywidgets, on version 2 of the standard widget protocol. */
+import { isDictionary, messageOf } from "../../api/values";
 import { WIDGET_TARGET } from "../../api/widgets";
 import { currentContext } from "../execution/causes";
 import type { Comm, Comms } from "../globals/comms";
@@ -70,7 +71,7 @@ export class Widgets implements WidgetLink {
         else if (!present.has(model.widget)) model.widget = widget;
         this.#modelOf(widget)?.flush();
       } catch (error) {
-        warn(`A widget was restored, but cannot be shown: ${(error as Error).message}`);
+        warn(`A widget was restored, but cannot be shown: ${messageOf(error)}`);
       }
     }
   }
@@ -105,8 +106,7 @@ export class Widgets implements WidgetLink {
       throw new TypeError(`A custom widget has no option ${unknown}. It has esm, css and state.`);
     if (typeof esm !== "string" || typeof css !== "string")
       throw new TypeError("A custom widget takes esm, the text of a module, and css as text too.");
-    if (typeof state !== "object" || state === null || Array.isArray(state))
-      throw new TypeError("A custom widget's state must be an object.");
+    if (!isDictionary(state)) throw new TypeError("A custom widget's state must be an object.");
     pack(state);
     const widget = new this.Widget("custom", { ...state, _esm: esm, _css: css });
     widget.data._anywidget_id = widget.id;
@@ -141,7 +141,7 @@ export class Widgets implements WidgetLink {
 
 /** An option that is undefined counts as left out. */
 function checkOptions(kind: KindName, options: unknown = {}): State {
-  if (typeof options !== "object" || options === null || Array.isArray(options))
+  if (!isDictionary(options))
     throw new TypeError(`Jupyter.widgets.${kind} takes an object of options.`);
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
 }

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { isDictionary } from "../../api/values";
 import { WIDGET_TARGET } from "../../api/widgets";
 import type { Cause } from "../../channel/messages";
 import { createContext, currentContext, runIn } from "../execution/causes";
@@ -14,7 +15,7 @@ const UPDATE_MS = 25;
 type Fields = Map<string, Packed>;
 
 /** The state and buffers of a message that holds these fields. */
-function messageOf(fields: Fields) {
+function stateMessage(fields: Fields) {
   const entries = [...fields];
   const isBuffer = ({ paths }: Packed): boolean => paths[0]?.length === 0;
   const plain = entries.filter(([, field]) => !isBuffer(field));
@@ -23,10 +24,6 @@ function messageOf(fields: Fields) {
     buffer_paths: entries.flatMap(([key, { paths }]) => paths.map((path) => [key, ...path])),
     buffers: entries.flatMap(([, { buffers }]) => buffers),
   };
-}
-
-function isState(value: unknown): value is State {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
 function attempt(work: () => unknown): void {
@@ -54,15 +51,17 @@ export class Model {
     this.widget = widget;
     this.#willChange = willChange;
     this.#sent = this.#fields();
-    const { buffers, ...data } = messageOf(this.#sent);
+    const { buffers, ...data } = stateMessage(this.#sent);
     this.comm = comms.openAs(widget.id, WIDGET_TARGET, data, buffers, { version: "2.1.0" });
-    this.comm.onMessage((message, buffers) => isState(message) && this.#receive(message, buffers));
+    this.comm.onMessage(
+      (message, buffers) => isDictionary(message) && this.#receive(message, buffers),
+    );
   }
 
   /** The whole state, for a front end that has just loaded. */
-  whole(): ReturnType<typeof messageOf> {
+  whole(): ReturnType<typeof stateMessage> {
     this.flush();
-    return messageOf(this.#sent);
+    return stateMessage(this.#sent);
   }
 
   sync(when: "now" | "later"): void {
@@ -95,7 +94,7 @@ export class Model {
   }
 
   #send(method: string, fields: Fields): void {
-    const { buffers, ...data } = messageOf(fields);
+    const { buffers, ...data } = stateMessage(fields);
     this.comm.send({ method, ...data }, buffers);
     this.#sentAt = performance.now();
   }
@@ -106,14 +105,14 @@ export class Model {
       this.shownBy = undefined;
       this.flush();
       this.#send("update", this.#sent);
-    } else if (method === "update" && isState(state)) {
+    } else if (method === "update" && isDictionary(state)) {
       unpack(state, buffer_paths, buffers);
       const echoed = new Map(Object.entries(state).map(([key, value]) => [key, pack(value)]));
       this.#send("echo_update", echoed);
       for (const [key, field] of echoed) if (this.#sent.has(key)) this.#sent.set(key, field);
       this.#change(KINDS[widget.kind].fromModel(state, widget.data));
     } else if (method === "custom" && widget.kind === "button") {
-      if (isState(content) && content.event === "click")
+      if (isDictionary(content) && content.event === "click")
         this.#change({ value: Number(widget.data.value) + 1 });
     } else if (method === "custom") {
       this.#willChange(widget);

@@ -1,4 +1,5 @@
 import { inspect, isDeepStrictEqual } from "node:util";
+import { isDictionary } from "../../api/values";
 import { WIDGET_VIEW } from "../../api/widgets";
 import { plainText } from "../display/plain";
 import { define } from "./buffers";
@@ -109,7 +110,7 @@ export function createWidgetClass(link: WidgetLink) {
 
     set(what: string | State, value?: unknown): void {
       const change = typeof what === "string" ? { [what]: value } : what;
-      if (typeof change !== "object" || change === null || Array.isArray(change))
+      if (!isDictionary(change))
         throw new TypeError("A widget's set takes a key and a value, or an object of them.");
       link.willChange(this);
       const differs = applyChange(this, change);

@@ -1,3 +1,4 @@
+import { isCount } from "../../api/values";
 import { DamagedError, newerFormat } from "../errors";
 import { labelProblem, rootsOf } from "../checkpoints/rows";
 import { FORMAT_VERSION } from "../sqlite/schema";
@@ -67,7 +68,7 @@ export function decodeHeader(path: string, bytes: Buffer, fileSize: number): Hea
 type Check = (value: unknown) => boolean;
 
 const text: Check = (value) => typeof value === "string";
-const count: Check = (value) => Number.isSafeInteger(value) && (value as number) >= 0;
+const count: Check = isCount;
 const matching =
   (pattern: RegExp): Check =>
   (value) =>

@@ -1,4 +1,4 @@
-import type { Checkpoint, CheckpointRow, Ref } from "../../api";
+import type { Checkpoint, CheckpointRow, Diff, Ref } from "../../api";
 import type {
   Additions,
   Hash,
@@ -8,7 +8,7 @@ import type {
   StoredCheckpoint,
 } from "../types";
 
-export const MAX_LABEL_LENGTH = 200;
+const MAX_LABEL_LENGTH = 200;
 
 export function toRow(checkpoint: StoredCheckpoint): CheckpointRow {
   const { id, parent, run, cell, code, status, label, time, bytes } = checkpoint;
@@ -89,4 +89,9 @@ export function nearestLeft(
     parent = gone.get(parent) ?? null;
   }
   return parent;
+}
+
+/** Whether any variable was added, removed or changed. */
+export function hasChanges({ added, removed, changed }: Diff): boolean {
+  return added.length + removed.length + changed.length > 0;
 }

@@ -1,5 +1,6 @@
 /** The order in which clean-up gives checkpoints up. */
 import { checkpointsBySeq } from "../checkpoints/checkpoint-table";
+import { hasChanges } from "../checkpoints/rows";
 import { allHeads, liveRuns } from "../checkpoints/run-table";
 import type { Database } from "../sqlite/database";
 import type { StoredCheckpoint } from "../types";
@@ -24,10 +25,6 @@ export interface Asker {
   departures?: readonly string[];
 }
 
-function changesVariables({ changes }: StoredCheckpoint): boolean {
-  return changes.added.length + changes.changed.length + changes.removed.length > 0;
-}
-
 /** Where each of the last runs that changed a variable ended, the latest first. */
 function recentEnds(
   all: readonly StoredCheckpoint[],
@@ -35,7 +32,7 @@ function recentEnds(
 ): string[] {
   const runs = new Set(
     all
-      .filter(changesVariables)
+      .filter(({ changes }) => hasChanges(changes))
       .map(({ run }) => run)
       .reverse(),
   );
@@ -50,7 +47,7 @@ function undoSteps(byId: ReadonlyMap<string | null, StoredCheckpoint>, head: str
   let at = byId.get(head);
   // The count guards against a cycle, which only damage can make.
   for (let left = byId.size; at?.parent && steps.length < UNDO_STEPS && left > 0; left--) {
-    if (changesVariables(at)) steps.push(at.parent);
+    if (hasChanges(at.changes)) steps.push(at.parent);
     at = byId.get(at.parent);
   }
   return steps;

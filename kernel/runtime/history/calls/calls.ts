@@ -1,6 +1,7 @@
 /** The history calls of `TM`: their arguments are checked here, and the work is done elsewhere. */
 import { resolve } from "node:path";
 import type { RewindOptions } from "../../../api";
+import type { Rule } from "../../../api/values";
 import { captureAlone, type ClassCodec, classCodecs, isObject, State } from "../../../snapshot";
 import {
   checkLabel,
@@ -16,7 +17,7 @@ import {
   toRow,
 } from "../../../store";
 import type { AsyncModules } from "../async-modules";
-import { checkOptions, refuseOptions, type Rule, SWITCH } from "./options";
+import { checkOptions, refuseOptions, SWITCH } from "./options";
 import { interruptibly } from "../progress";
 import { recordCalls, saveOutputs } from "./record-calls";
 import { offerReplay } from "../../../origins";

@@ -1,19 +1,14 @@
 /** Checks the options of `TM`'s history calls. */
-
-/** What an option must be, in words, and the test of it. */
-export type Rule = readonly [wanted: string, holds: (value: unknown) => boolean];
+import { isCount, isDictionary, type Rule } from "../../../api/values";
 
 export const SWITCH: Rule = ["true or false", (value) => typeof value === "boolean"];
-export const COUNT: Rule = [
-  "a whole number from 0 up",
-  (value) => Number.isSafeInteger(value) && (value as number) >= 0,
-];
+export const COUNT: Rule = ["a whole number from 0 up", isCount];
 
 /** Returns a copy of the options. Throws if one is unknown or of the wrong kind. */
 export function checkOptions<T>(call: string, options: unknown, rules: Record<keyof T, Rule>): T {
   const names = Object.keys(rules);
   if (options === undefined) return {} as T;
-  if (typeof options !== "object" || options === null || Array.isArray(options))
+  if (!isDictionary(options))
     throw new TypeError(`The options of ${call} are an object: { ${names.join(", ")} }.`);
   const given = Object.entries(options);
   for (const [name, value] of given) {

@@ -1,5 +1,5 @@
-import { messageOf } from "../../../channel/messages";
 import { partwayCode } from "../../../api/partway-code";
+import { messageOf } from "../../../api/values";
 import { Stopped } from "../../../snapshot";
 import { SAVING_OFF } from "../../../store";
 import { currentContext } from "../../execution/causes";

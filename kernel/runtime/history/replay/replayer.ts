@@ -1,6 +1,6 @@
 /** Makes variables again by running the cells that made them. */
 import type { Replayed } from "../../../api";
-import { messageOf } from "../../../channel/messages";
+import { messageOf } from "../../../api/values";
 import { nameOfCell, planReplay, type Step, type Wanted, writesOf } from "../../../origins";
 import { isObject, State, UNLOADED } from "../../../snapshot";
 import { type Hash, type RefScope, toCheckpoint } from "../../../store";

@@ -1,6 +1,6 @@
 import { isActive } from "../../../api/card";
+import { messageOf } from "../../../api/values";
 import type { JobReport, SweepReport } from "../../../channel/job-messages";
-import { messageOf } from "../../../channel/messages";
 import type { Hash } from "../../../store";
 import { call } from "../../channel";
 import { currentContext } from "../../execution/causes";

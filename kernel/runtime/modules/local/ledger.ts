@@ -1,9 +1,8 @@
-import { realpathSync } from "node:fs";
 import { dirname, posix } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { readText } from "../read-text";
 import { closureOf, hashText, MOST_CHARACTERS, snapshotOf, type Source } from "./sources";
-import { localPath, type Versions } from "./versions";
+import { localPath, realPath, type Versions } from "./versions";
 
 const VERSION = /\?v=\w*\.\w+$/;
 
@@ -166,12 +165,4 @@ function keyOf(specifier: string, requiring: boolean): string {
 
 function fileOf(url: string): string {
   return posix.basename(url.replace(/[?#].*/, ""));
-}
-
-function realPath(path: string): string {
-  try {
-    return realpathSync(path);
-  } catch {
-    return path;
-  }
 }

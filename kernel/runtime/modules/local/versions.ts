@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from "node:fs";
+import { readFileSync, realpathSync, statSync } from "node:fs";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { isKernelFile } from "../../errors";
 
@@ -15,6 +15,15 @@ export function localPath(url: string | undefined): string | undefined {
   if (!url?.startsWith("file:") || /\/node_modules\/|\.node$/.test(url)) return undefined;
   const path = fileURLToPath(url);
   return isKernelFile(path) ? undefined : path;
+}
+
+/** A path with its links resolved, as Node knows a module. It stays as it is if no file is there. */
+export function realPath(path: string): string {
+  try {
+    return realpathSync(path);
+  } catch {
+    return path;
+  }
 }
 
 /**

@@ -1,5 +1,6 @@
 import { existsSync, lstatSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { messageOf } from "../../../api/values";
 import type { Host } from "../../host";
 import { print } from "../../output/streams";
 import { MissingPackage } from "./advice";
@@ -47,7 +48,7 @@ export class Installer {
     try {
       await npm(["install", "--ignore-scripts", ...exact, "--", name], this.#host);
     } catch (error) {
-      throw new Error(`Cannot install ${name}: ${(error as Error).message}`, { cause: error });
+      throw new Error(`Cannot install ${name}: ${messageOf(error)}`, { cause: error });
     }
   }
 }

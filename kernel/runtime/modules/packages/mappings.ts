@@ -1,4 +1,5 @@
 import { dirname, resolve } from "node:path";
+import { messageOf } from "../../../api/values";
 import {
   denoConfig,
   getTsconfigLibrary,
@@ -38,6 +39,6 @@ export function byTsconfig(specifier: string, parent: string) {
     return { paths: paths.filter((path) => !/\.d\.[cm]?ts$/.test(path)), isAlias };
   } catch (error) {
     if (!isAlias) return { paths: [], isAlias };
-    throw new Error(`Cannot follow ${found?.path}: ${(error as Error).message}`, { cause: error });
+    throw new Error(`Cannot follow ${found?.path}: ${messageOf(error)}`, { cause: error });
   }
 }
