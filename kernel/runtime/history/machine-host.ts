@@ -1,27 +1,12 @@
 import { progressBundle } from "../../api/progress-bar";
 import type { Setup } from "../../channel/messages";
 import { openHistory, openPackHistory, type History } from "../../store";
-import { currentContext, isInterrupted } from "../execution/causes";
+import { isInterrupted } from "../execution/causes";
 import { call, send, shared, stopBatching } from "../channel";
-import type { Output } from "../host";
 import { breakable, uninterruptible, userCode } from "../interrupts";
+import { publish } from "../output/publish";
 import type { MachineHost } from "./types";
 import { warn } from "../output/streams";
-import { throttle } from "../output/throttle";
-
-export function publish(output: Output): void {
-  const context = currentContext();
-  if (output.type === "clear_output") {
-    context.printed = 0;
-    const content = { wait: output.wait };
-    throttle(send({ kind: "publish", cause: context.id, type: output.type, content }));
-    return;
-  }
-  const { type, data, metadata, displayId } = output;
-  const transient = displayId === undefined ? {} : { display_id: displayId };
-  const content = { data, metadata, transient };
-  throttle(send({ kind: "publish", cause: context.id, type, content }));
-}
 
 export function createMachineHost({ run, packs }: Setup): MachineHost {
   let opened: { history: History; directory: string } | undefined;

@@ -25,7 +25,8 @@ import { OldResults, type Results } from "./old-results";
 import { Partway } from "./partway/partway";
 import { Recorder } from "./recorder";
 import { Replayer } from "./replay/replayer";
-import { type RewindResult, Rewinder } from "./rewinder";
+import { Restorer, type RewindResult } from "./restorer";
+import { Rewinder } from "./rewinder";
 import { Tracker } from "../tracking/tracker";
 import type { CellOutcome, Machine, MachineHost } from "./types";
 import { Viewer } from "./viewer";
@@ -67,7 +68,8 @@ export async function createMachine(
     whyUnsaved: (cell) => host.whyUnsaved(cell),
     whyMissing: (cell) => host.whyMissing(cell),
   };
-  const rewinder = new Rewinder(host, tracker, recorder, scope);
+  const restorer = new Restorer(host, tracker, recorder, scope);
+  const rewinder = new Rewinder(host, tracker, recorder, restorer, scope);
   const partway = new Partway(host, recorder, (): boolean => replayer.isRunning);
   const viewer = new Viewer(host, tracker);
   const oldResults = new OldResults(host, tracker, results);
@@ -98,7 +100,7 @@ export async function createMachine(
     hostGlobal: (name) => cellGlobal(name) ?? hostGlobals.original(name)?.value,
     reachesHost: (text) => hostGlobals.reachedByFunction(text),
   });
-  rewinder.onRestore = () => {
+  restorer.onRestore = () => {
     oldResults.follow();
     widgets.restored(instancesOf(tracker.heap, widgets.Widget));
   };
@@ -138,6 +140,7 @@ export async function createMachine(
       scope,
       tracker,
       recorder,
+      restorer,
       rewinder,
       viewer,
       replayer,

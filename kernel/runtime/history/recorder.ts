@@ -1,7 +1,6 @@
-import type { Diff } from "../../api";
 import { messageOf } from "../../api/values";
 import type { Wanted } from "../../origins";
-import { type Key, State, Stopped, workClock } from "../../snapshot";
+import { State, Stopped, workClock } from "../../snapshot";
 import {
   type CellFacts,
   DamagedError,
@@ -13,16 +12,13 @@ import {
   type StoredCheckpoint,
 } from "../../store";
 import { contentOf, isElement } from "../display";
+import { SaveCosts } from "../tracking/save-costs";
 import type { AsyncModules } from "./async-modules";
 import { type ProgressReporter, UNSTOPPABLE, withProgress } from "./progress";
 import { RESULT, type Tracker } from "../tracking/tracker";
 import { Secrets } from "./secrets";
 import { Usage } from "../tracking/usage";
 import type { CellInfo, CellOutcome, MachineHost } from "./types";
-
-const SLOW_MS = 1000;
-/** Roughly what writing a byte costs, to weigh it against the time spent encoding. */
-const MS_PER_BYTE = 2e-6;
 
 type Details = Pick<
   NewCheckpoint,
@@ -63,7 +59,7 @@ export class Recorder {
   /** Where a rewind left the run, while the disk has had no room to record that. */
   #unrecorded: { id: string | null } | undefined;
   #failure: string | undefined;
-  readonly #hinted = new Set<Key>();
+  readonly #costs: SaveCosts;
   readonly #host: MachineHost;
   readonly #tracker: Tracker;
   readonly #asyncModules: AsyncModules;
@@ -73,6 +69,7 @@ export class Recorder {
     this.#tracker = tracker;
     this.secrets = new Secrets(tracker);
     this.usage = new Usage(tracker);
+    this.#costs = new SaveCosts(tracker.heap);
     this.#asyncModules = asyncModules;
   }
 
@@ -104,7 +101,8 @@ export class Recorder {
           const { parent, changes } = this.#save(details, progress, resultExtras(outcome));
           this.usage.saved();
           if (hasChanges(this.settled.changesFrom(before))) this.undoStack.push(parent);
-          if (workClock() - started > SLOW_MS) this.#hint(changes, workClock() - started);
+          const hint = this.#costs.hint(changes, workClock() - started);
+          if (hint) host.warn(hint);
         },
         // A client interrupts before it shuts down, and that must not cost the cell its checkpoint.
         (interrupted) => interrupted() && !host.isShuttingDown(),
@@ -232,7 +230,7 @@ export class Recorder {
       const history = host.history();
       const head = this.currentHead();
       const changes = state.changesFrom(head.state);
-      const total = this.#changedKeys(changes).reduce((sum, key) => sum + this.#bytesOf(key), 1);
+      const total = 1 + this.#costs.bytesToWrite(changes);
       this.#asyncModules.record(history, head.id === null);
       const result = tracker.heap.roots.get(RESULT)?.value.chunk ?? null;
       const checkpoint = {
@@ -278,32 +276,5 @@ export class Recorder {
         `Cell ${cell} was not saved. ${cause} Cells go on running, and saving picks up again when it can.`,
       );
     this.#failure = cause;
-  }
-
-  #changedKeys({ added, changed }: Diff): Key[] {
-    return [...added, ...changed, RESULT];
-  }
-
-  #bytesOf(key: Key): number {
-    return this.#tracker.heap.roots.get(key)?.value.summary.bytes ?? 0;
-  }
-
-  /** Names the variable that took most of the time, once. */
-  #hint(changes: Diff, elapsed: number): void {
-    const written = new Set(this.#changedKeys(changes));
-    const costs = Array.from(this.#tracker.heap.roots, ([key, { pages }]) => {
-      const encoding = pages.reduce(
-        (sum, page) => sum + (this.#tracker.heap.costs.get(page) ?? 0),
-        0,
-      );
-      return { key, cost: encoding + (written.has(key) ? this.#bytesOf(key) * MS_PER_BYTE : 0) };
-    });
-    const [{ key, cost } = { key: RESULT, cost: 0 }] = costs.sort((a, b) => b.cost - a.cost);
-    if (typeof key !== "string" || cost < elapsed / 10 || this.#hinted.has(key)) return;
-    this.#hinted.add(key);
-    const seconds = (elapsed / 1000).toFixed(1);
-    this.#host.warn(
-      `Saving took ${seconds} s, and ${key} cost the most. TM.dontSave(${JSON.stringify(key)}) leaves it out of history.`,
-    );
   }
 }

@@ -1,53 +1,40 @@
-import type { Inexact, Ref, RewindOptions, Rewound } from "../../api";
+import type { Ref, RewindOptions } from "../../api";
 import { messageOf } from "../../api/values";
 import { startOf } from "../../origins";
+import { endToResume, type State, Stopped } from "../../snapshot";
 import {
-  endToResume,
-  isWhole,
-  type Key,
-  readValue,
-  Restore,
-  type RestoreOptions,
-  State,
-  Stopped,
-} from "../../snapshot";
-import {
-  DamagedError,
   findRestorable,
   hasChanges,
-  type Hash,
   notSaved,
   type RefScope,
   resolveRef,
   type Restorable,
 } from "../../store";
-import { type ProgressReporter, restoring, UNSTOPPABLE } from "./progress";
+import { type ProgressReporter, restoring } from "./progress";
 import type { Recorder } from "./recorder";
-import { type Salvage, salvage } from "./recovery/salvage";
-import { explain } from "./inexact";
-import { TOO_LARGE } from "../tracking/oversized";
-import { RESULT, type Tracker } from "../tracking/tracker";
+import type { Tracker } from "../tracking/tracker";
+import type { Restorer, RewindResult } from "./restorer";
 import type { MachineHost } from "./types";
 
-export interface RewindResult extends Rewound {
-  /** The checkpoint's saved result. Absent if it has none, or if that is lost. */
-  result?: unknown;
-}
-
-/** Puts checkpoints back into this process. With no checkpoint, it goes back to before the first cell. */
+/** Chooses the checkpoint that a rewind, an undo or a resume goes to, and saves the present first. */
 export class Rewinder {
-  /** Called when the variables are back. It must not throw. */
-  onRestore: (() => void) | undefined;
-
   readonly #host: MachineHost;
   readonly #tracker: Tracker;
   readonly #recorder: Recorder;
+  readonly #restorer: Restorer;
   readonly #scope: RefScope;
 
-  constructor(host: MachineHost, tracker: Tracker, recorder: Recorder, scope: RefScope) {
+  constructor(
+    host: MachineHost,
+    tracker: Tracker,
+    recorder: Recorder,
+    restorer: Restorer,
+    scope: RefScope,
+  ) {
     this.#host = host;
     this.#tracker = tracker;
     this.#recorder = recorder;
+    this.#restorer = restorer;
     this.#scope = scope;
   }
 
@@ -61,13 +48,14 @@ export class Rewinder {
     return this.past(checkpoint, options);
   }
 
+  /** With no checkpoint, it goes back to before the first cell. */
   past(checkpoint: Restorable | undefined, options: RewindOptions = {}): RewindResult {
-    return this.#undoably((progress) => this.#restore(checkpoint, options, progress));
+    return this.#undoably((progress) => this.#restorer.restore(checkpoint, options, progress));
   }
 
   /** Like `past`, but a damaged chunk costs only its own variables. */
   resume(checkpoint: Restorable): RewindResult {
-    return this.#undoably((progress) => this.#restoreWhatIsSound(checkpoint, progress));
+    return this.#undoably((progress) => this.#restorer.restoreWhatIsSound(checkpoint, progress));
   }
 
   #undoably(restore: (progress: ProgressReporter) => RewindResult): RewindResult {
@@ -93,7 +81,7 @@ export class Rewinder {
         recorder.undoStack.pop();
         throw notSaved(id, "It has been forgotten, so that change cannot be undone.");
       }
-      const rewound = this.#restore(
+      const rewound = this.#restorer.restore(
         id === null ? undefined : findRestorable(scope, id),
         {},
         progress,
@@ -118,29 +106,13 @@ export class Rewinder {
     return findRestorable(this.#scope, found.checkpoint.id);
   }
 
-  /** For a runtime that has just started. */
+  /** Puts the run's head back into a runtime that has just started. */
   recover(): RewindResult {
     return restoring(this.#host, (progress) => {
       const { id } = this.#recorder.currentHead();
       return id === null
         ? { head: null, inexact: [] }
-        : this.#restoreWhatIsSound(findRestorable(this.#scope, id), progress);
-    });
-  }
-
-  /** Rehearses the restore of the variables that could fail, and changes nothing. */
-  inexact(checkpoint: Restorable): Inexact[] {
-    return restoring(this.#host, (progress) => {
-      const history = this.#host.history();
-      const target = State.read(history, checkpoint.state);
-      const now = this.#tracker.capture(progress);
-      const wanted = new Map<Key, Hash>();
-      for (const [name, { chunk }] of target.entries) {
-        const { foreign, doubt } = readValue(history, chunk.hash).summary;
-        if (foreign ?? doubt) wanted.set(name, chunk.hash);
-      }
-      const { flaws } = this.#prepare(wanted, {}, progress);
-      return explain(this.#scope, checkpoint, this.#allFlaws(flaws, target, now));
+        : this.#restorer.restoreWhatIsSound(findRestorable(this.#scope, id), progress);
     });
   }
 
@@ -163,7 +135,7 @@ export class Rewinder {
     return this.#tracker.state;
   }
 
-  /** A runtime that replaced a dead one has no stack, and reads the history instead. */
+  /** Where an undo goes. A runtime that replaced a dead one has no undo stack, and reads the history. */
   #undoTarget(): string | null {
     const { undoStack } = this.#recorder;
     if (undoStack.length > 0) return this.#host.history().standIn(undoStack.at(-1)!);
@@ -173,157 +145,5 @@ export class Rewinder {
       id = parent;
     }
     throw new Error("There is nothing to undo.");
-  }
-
-  #restoreWhatIsSound(checkpoint: Restorable, progress: ProgressReporter): RewindResult {
-    try {
-      return this.#restore(checkpoint, {}, progress);
-    } catch (error) {
-      if (!(error instanceof DamagedError)) throw error;
-      return this.#restore(checkpoint, {}, progress, salvage(this.#host.history(), checkpoint));
-    }
-  }
-
-  #restore(
-    checkpoint: Restorable | undefined,
-    { only, keepNew }: RewindOptions,
-    progress: ProgressReporter,
-    salvaged?: Salvage,
-  ): RewindResult {
-    const host = this.#host;
-    const tracker = this.#tracker;
-    const recorder = this.#recorder;
-    const history = host.history();
-    const target =
-      salvaged?.state ?? (checkpoint ? State.read(history, checkpoint.state) : State.empty);
-    const now = tracker.state;
-    const wanted = new Map<Key, Hash>();
-    for (const name of only ?? target.entries.keys()) {
-      const entry = target.entries.get(name);
-      if (!entry)
-        throw new Error(
-          `State ${checkpoint?.cell ?? checkpoint?.id ?? 0} has no variable ${name}. No variable has changed.`,
-        );
-      wanted.set(name, entry.chunk.hash);
-    }
-    if (checkpoint?.result && !only && !salvaged) wanted.set(RESULT, checkpoint.result);
-    // A crashed cell borrows its parent's state, whose pages may also hold parts of the parent's result.
-    const mayBeCrash = checkpoint?.status === "error" && !hasChanges(checkpoint.changes);
-    const hasStrayRecords = mayBeCrash || salvaged !== undefined;
-    const whole = !only && !hasStrayRecords;
-    const later = only ? [] : now.names.filter((name) => !target.entries.has(name));
-    const doomed = keepNew ? [] : later.filter((name) => this.#canRemove(name, target));
-    const restore = this.#prepare(
-      wanted,
-      { whole, partial: only !== undefined, keepsOthers: doomed.length < later.length },
-      progress,
-    );
-    progress.pulse();
-    const left = recorder.currentHead().id;
-    if (!only) recorder.moveHead(checkpoint?.id ?? null);
-
-    const { values, flaws } = restore.commit();
-    for (const [name, flaw] of salvaged?.flaws ?? []) flaws.set(name, flaw);
-    if (hasStrayRecords && !only) tracker.heap.reconsider();
-    for (const name of doomed) tracker.variables.remove(name);
-    for (const [key, value] of values) {
-      if (typeof key !== "string") continue;
-      if (!tracker.variables.set(key, value))
-        flaws.set(key, "it is a global that cannot be assigned");
-      else if (!only) tracker.variables.arm(key, value);
-    }
-    for (const name of target.omissions.excluded) tracker.exclusions.names.add(name);
-    this.#finishRewind(values, Boolean(only ?? keepNew), (name) =>
-      values.has(name) ? checkpoint?.id : (recorder.usage.carriedFrom(name) ?? left),
-    );
-    const inexact = explain(
-      this.#scope,
-      checkpoint,
-      this.#allFlaws(flaws, only ? State.empty : target, now),
-    );
-    return {
-      head: recorder.currentHead().id,
-      inexact,
-      ...(values.has(RESULT) && { result: values.get(RESULT) }),
-    };
-  }
-
-  /**
-   * The variables are back, so nothing from here on may be interrupted or fail the restore.
-   * `sourceOf` gives the checkpoint that a variable came from.
-   */
-  #finishRewind(
-    values: ReadonlyMap<Key, unknown>,
-    isMixed: boolean,
-    sourceOf: (name: string) => string | null | undefined,
-  ): void {
-    const host = this.#host;
-    const tracker = this.#tracker;
-    const recorder = this.#recorder;
-    const extras = new Map(
-      values.has(RESULT) && tracker.inCell ? [[RESULT, values.get(RESULT)]] : [],
-    );
-    recorder.settled = tracker.capture({ ...UNSTOPPABLE, extras });
-    tracker.heap.touch(RESULT);
-    const brought = recorder.settled.changesFrom(recorder.currentHead().state);
-    recorder.usage.rewound([...brought.added, ...brought.changed], sourceOf);
-    host.historyChanged(null);
-    this.onRestore?.();
-    // A cell's own checkpoint will hold a mixture of past and present. A click has no cell.
-    if (!isMixed || tracker.inCell || !host.settings().saving) return;
-    if (!hasChanges(brought)) return;
-    try {
-      recorder.saveBetween("// Some variables were restored", UNSTOPPABLE);
-    } catch (error) {
-      host.warn(`The restored variables were not saved. ${messageOf(error)}`);
-    }
-  }
-
-  #prepare(
-    wanted: Map<Key, Hash>,
-    options: Pick<RestoreOptions, "whole" | "partial" | "keepsOthers">,
-    { pulse }: ProgressReporter,
-  ): Restore {
-    const { heap, variables } = this.#tracker;
-    const source = this.#host.history();
-    const restoreOptions: RestoreOptions = {
-      ...options,
-      source,
-      pulse,
-      withVariables(values, work) {
-        const names = [...values.keys()].filter((key) => typeof key === "string");
-        variables.borrow(names, (name) => values.get(name), work);
-      },
-    };
-    try {
-      return new Restore(heap, wanted, restoreOptions);
-    } catch (error) {
-      if (!(error instanceof DamagedError)) throw error;
-      const names = [...wanted]
-        .filter(([, hash]) => !isWhole(source, hash))
-        .map(([key]) => (typeof key === "string" ? key : "the result"));
-      const advice = "No variable has changed. TM.past(ref, { only: [...] }) restores the others.";
-      throw new DamagedError(
-        `${error.message} It belongs to ${names.sort().join(", ")}. ${advice}`,
-      );
-    }
-  }
-
-  /** Only what history can bring back is ever removed. */
-  #canRemove(name: string, target: State): boolean {
-    const { hash, reason } = this.#tracker.heap.roots.get(name)!.value.summary;
-    const isHeld = this.#recorder.currentHead().state.entries.get(name)?.summary.hash === hash;
-    return isHeld && !reason && !target.omissions.omitted.some(([omitted]) => omitted === name);
-  }
-
-  /** A variable that the user left out then is no surprise while it is left out still. */
-  #allFlaws(flaws: ReadonlyMap<Key, string>, target: State, now: State): Map<string, string> {
-    const still = new Set(
-      now.omissions.omitted.filter(([, reason]) => reason !== TOO_LARGE).map(([name]) => name),
-    );
-    const named = [...flaws].filter(
-      (pair): pair is [string, string] => typeof pair[0] === "string",
-    );
-    return new Map([...named, ...target.omissions.omitted.filter(([name]) => !still.has(name))]);
   }
 }

@@ -17,6 +17,7 @@ import {
   toRow,
 } from "../../../store";
 import type { AsyncModules } from "../async-modules";
+import type { Restorer, RewindResult } from "../restorer";
 import { checkOptions, refuseOptions, SWITCH } from "./options";
 import { interruptibly } from "../progress";
 import { recordCalls, saveOutputs } from "./record-calls";
@@ -25,7 +26,7 @@ import { replayCalls } from "../replay/replay-calls";
 import type { Replayer } from "../replay/replayer";
 import type { Recorder } from "../recorder";
 import { inexactWarning } from "../inexact";
-import type { RewindResult, Rewinder } from "../rewinder";
+import type { Rewinder } from "../rewinder";
 import type { Tracker } from "../../tracking/tracker";
 import type { HistoryCalls, MachineHost } from "../types";
 import type { Viewer } from "../viewer";
@@ -35,6 +36,7 @@ export interface Parts {
   scope: RefScope;
   tracker: Tracker;
   recorder: Recorder;
+  restorer: Restorer;
   rewinder: Rewinder;
   viewer: Viewer;
   replayer: Replayer;
@@ -137,6 +139,7 @@ export function createCalls(parts: Parts): HistoryCalls {
 function rewindCalls({
   host,
   scope,
+  restorer,
   rewinder,
   viewer,
   isJob,
@@ -172,7 +175,7 @@ function rewindCalls({
       const { result } = announce(() => rewinder.resume(checkpoint));
       return viewer.present(scope, checkpoint, result, checkpoint.result !== null);
     },
-    inexact: (ref) => host.uninterruptible(() => rewinder.inexact(findRestorable(scope, ref))),
+    inexact: (ref) => host.uninterruptible(() => restorer.inexact(findRestorable(scope, ref))),
   };
 }
 
