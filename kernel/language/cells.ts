@@ -8,7 +8,7 @@ const WORD = /[\p{ID_Start}$_][\p{ID_Continue}$]*/gu;
  * from the last cell that declared it. So a name can be declared again with another type, and only
  * the cells that a question depends on are ever checked.
  */
-export class Cells {
+export class CellModules {
   readonly #modules = new Map<string, string>();
   readonly #declarers = new Map<string, string>();
   /** For each cell, its module and the declarers that it replaced. */

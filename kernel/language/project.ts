@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import ts from "typescript";
 import { configuredOptions } from "../compile/typescript/decorators";
-import { Cells, extensionOf } from "./cells";
+import { CellModules, extensionOf } from "./cells";
 
 /** The cell being edited, as TypeScript sees it. */
 export interface Draft {
@@ -23,14 +23,14 @@ function pathOptions(folder: string): ts.CompilerOptions {
 
 /** A TypeScript project made of a notebook's cells and whatever they import. */
 export class Project {
-  readonly cells: Cells;
+  readonly cells: CellModules;
   readonly #folder: string;
   readonly #service: ts.LanguageService;
   #draft = { path: "", text: "", version: 0 };
 
   constructor(folder: string) {
     this.#folder = forwardSlashes(folder).replace(/\/$/, "");
-    this.cells = new Cells(this.#folder);
+    this.cells = new CellModules(this.#folder);
     const options: ts.CompilerOptions = {
       target: ts.ScriptTarget.ESNext,
       module: ts.ModuleKind.Preserve,

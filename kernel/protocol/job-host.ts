@@ -2,7 +2,7 @@ import type { JobHost, Registry } from "../jobs";
 import { type StoredCheckpoint, toCheckpoint } from "../store";
 import type { Cells } from "./execution/cells";
 import type { Inputs } from "./execution/inputs";
-import type { Origin, Outputs } from "./execution/outputs";
+import type { RequestOrigin, Outputs } from "./execution/outputs";
 import type { Supervisor } from "./execution/supervisor";
 import type { Keeper } from "./keeping/keeper";
 import type { Comms } from "./rpc/comms";
@@ -22,7 +22,7 @@ export interface JobHostParts {
   readonly comms: Pick<Comms, "notify">;
   readonly supervisor: Pick<Supervisor, "request">;
   historyChanged(added?: StoredCheckpoint | null): void;
-  afterSave(origin: Origin): void;
+  afterSave(origin: RequestOrigin): void;
 }
 
 /** Ties the job registry to the notebook. */

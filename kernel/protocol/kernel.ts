@@ -21,7 +21,7 @@ import { createJobHost } from "./job-host";
 import { Keeper } from "./keeping/keeper";
 import { watchLifetime } from "./lifetime";
 import { createCalls, createRuntimeListener } from "./execution/runtime-listener";
-import { Outputs, type Origin } from "./execution/outputs";
+import { Outputs, type RequestOrigin } from "./execution/outputs";
 import { dispatch } from "./requests";
 import { LiveSettings } from "./settings";
 import { Pacer } from "./transport/pacer";
@@ -126,7 +126,7 @@ export class Kernel {
     }));
   }
 
-  afterSave(origin: Origin): void {
+  afterSave(origin: RequestOrigin): void {
     if (!this.settings.values.saving) return;
     for (const notice of this.storage.enforceLimit()) this.outputs.warnOnce(origin, notice);
   }

@@ -113,7 +113,7 @@ export interface EvictOptions {
   /** The size that the user allows, at or above `maxBytes`. */
   limit?: number;
   /** The checkpoints that the run's rewinds started from, oldest first. */
-  departures?: readonly string[];
+  rewoundFrom?: readonly string[];
 }
 
 export interface ListOptions {

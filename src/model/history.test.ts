@@ -1,6 +1,6 @@
 import { Signal } from "@lumino/signaling";
 import { headlineOf } from "./headline";
-import { PIN } from "./cells/cells";
+import { SHOWN_RUN } from "./cells/cells";
 import { searchFor, textsOf } from "./search";
 import { Selection } from "./selection";
 import { cell, FakeNotebook, settle } from "./testing/notebook";
@@ -59,13 +59,13 @@ describe("CellLinks", () => {
     expect(notebook.links.shownBy(a)).toBeUndefined();
   });
 
-  test("a pin tells two runs with one number apart, until the number changes", async () => {
+  test("a note in the metadata tells two runs with one number apart, until the number changes", async () => {
     const a = cell("a");
     const notebook = await FakeNotebook.open(a);
     const old = notebook.run(a);
     await notebook.restart();
     notebook.run(a);
-    a.metadata[PIN] = { shows: old.id };
+    a.metadata[SHOWN_RUN] = { shows: old.id };
     expect(notebook.links.shownBy(a)).toBe(old);
     const next = notebook.run(a);
     expect(notebook.links.shownBy(a)).toBe(next);

@@ -33,7 +33,7 @@ export class Rewinder {
     const { before, keepNew, alongside } = manner;
     const trans = this.#trans;
     const { history } = this.#machine;
-    const { rewound, from } = await this.#depart({
+    const { rewound, from } = await this.#request({
       ref: checkpoint.id,
       ...(before && { before }),
       keepNew,
@@ -65,7 +65,7 @@ export class Rewinder {
   async restore(names: string | string[], checkpoint: Checkpoint): Promise<void> {
     const only = [names].flat();
     const { history } = this.#machine;
-    const { rewound, from } = await this.#depart({ ref: checkpoint.id, only });
+    const { rewound, from } = await this.#request({ ref: checkpoint.id, only });
     if (!rewound) return;
     const done = this.#trans.__(
       "Restored %1 from %2.",
@@ -105,7 +105,7 @@ export class Rewinder {
   }
 
   /** Asks for a rewind, unless the user thinks better of it. `from` is the last head before this one. */
-  async #depart(
+  async #request(
     params: Methods["history.rewind"]["params"],
   ): Promise<{ rewound?: Rewound; from: string | null }> {
     const trans = this.#trans;
@@ -117,7 +117,7 @@ export class Rewinder {
     };
     if (!this.#isSaving && !(await confirmLoss(question, trans))) return { from: null };
 
-    // Cells ahead in the queue move the head, so the point of departure is known only afterwards.
+    // Cells ahead in the queue move the head, so where the rewind started is known only afterwards.
     let [from, to] = [history.head, history.head];
     const follow = (): void => {
       if (history.head !== to) [from, to] = [to, history.head];

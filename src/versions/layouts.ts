@@ -1,7 +1,7 @@
 import type { ICellModel } from "@jupyterlab/cells";
 import { NotebookActions } from "@jupyterlab/notebook";
 import type { LayoutCell } from "../../kernel/api";
-import { isCode, PIN } from "../model/cells/cells";
+import { isCode, SHOWN_RUN } from "../model/cells/cells";
 import { layoutOf } from "../model/cells/layout";
 import type { Machine } from "../model/machine";
 
@@ -32,7 +32,7 @@ export function sendLayouts(machine: Machine): void {
 
   NotebookActions.executionScheduled.connect((_, { notebook, cell }) => {
     if (notebook.model !== context.model) return;
-    cell.model.deleteMetadata(PIN);
+    cell.model.deleteMetadata(SHOWN_RUN);
     // Run All schedules every cell at once. One layout goes before the first, and one after the last.
     if (scheduled.add(cell.model).size > 1) return;
     send();

@@ -3,7 +3,7 @@ import type { ICell, INotebookContent } from "@jupyterlab/nbformat";
 import type { NotebookPanel } from "@jupyterlab/notebook";
 import type { PastCell } from "../model/cells/layout";
 import type { Machine } from "../model/machine";
-import { PIN } from "../model/cells/cells";
+import { SHOWN_RUN } from "../model/cells/cells";
 import { savedOutputs } from "../outputs/saved";
 import type { Workbench } from "../workbench";
 
@@ -16,7 +16,7 @@ export function bareCell({
   attachments,
 }: PastCell): ICell & { id: string } {
   // Trust is decided by where the outputs come from, and never read from the history.
-  const { trusted: _trusted, [PIN]: _pin, ...kept } = metadata ?? {};
+  const { trusted: _trusted, [SHOWN_RUN]: _shownRun, ...kept } = metadata ?? {};
   const rest =
     type === "code"
       ? { metadata: { ...kept, trusted: true }, outputs: [], execution_count: null }
@@ -39,8 +39,8 @@ export async function writeNotebook(
     const bare = bareCell(cell);
     if (cell.run) {
       const { outputs, trusted } = await savedOutputs(machine, cell.run);
-      const pin = cell.run.cellId === cell.id && { [PIN]: { shows: cell.run.id } };
-      const metadata = { ...bare.metadata, trusted, ...pin };
+      const shownRun = cell.run.cellId === cell.id && { [SHOWN_RUN]: { shows: cell.run.id } };
+      const metadata = { ...bare.metadata, trusted, ...shownRun };
       Object.assign(bare, { outputs, metadata, execution_count: cell.run.cell });
     }
     cells.push(bare);

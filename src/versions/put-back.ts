@@ -50,7 +50,7 @@ export async function putBack(
     run && savedOutputs(machine, run),
     machine.client.request("history.layout", { ref: version.lastSeen.id }),
   ]);
-  const shown = run && saved && { ...saved, count: run.cell, pin: { shows: run.id } };
+  const shown = run && saved && { ...saved, count: run.cell, shownRun: { shows: run.id } };
 
   const apply = (): (() => void) => {
     const cell = findCell();

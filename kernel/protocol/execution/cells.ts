@@ -13,7 +13,7 @@ import type { Storage } from "../storage/storage";
 import type { Sockets } from "../transport/sockets";
 import type { Stdin } from "../transport/stdin";
 import type { Inputs } from "./inputs";
-import type { Origin, Outputs } from "./outputs";
+import type { RequestOrigin, Outputs } from "./outputs";
 import type { RequestQueue } from "./request-queue";
 import type { Supervisor } from "./supervisor";
 import { type Message, tooLarge } from "../transport/wire";
@@ -31,7 +31,7 @@ export interface CellsHost {
   readonly storage: Storage;
   readonly jobs: Pick<Registry, "whyPending" | "cellEnded">;
   historyChanged(added?: StoredCheckpoint | null): void;
-  afterSave(origin: Origin): void;
+  afterSave(origin: RequestOrigin): void;
 }
 
 const MAX_CODE_BYTES = 16 * 2 ** 20;
@@ -57,7 +57,7 @@ function expressionsOf({ user_expressions: given }: Json): Record<string, string
 
 interface Running {
   request: Message;
-  origin: Origin;
+  origin: RequestOrigin;
   numbered: boolean;
   interrupted: boolean;
   /** From `performance.now()`. */

@@ -10,7 +10,7 @@ const BATCH_BYTES = 10 * 1024;
 const MAX_ORIGINS = 50_000;
 
 /** A request that output can be filed under. */
-export interface Origin extends Cause {
+export interface RequestOrigin extends Cause {
   readonly parent: Header | Record<string, never>;
   readonly silent: boolean;
   /** Bytes of stream output since it was last cleared. Over the cap once it has been cut off. */
@@ -19,24 +19,24 @@ export interface Origin extends Cause {
 }
 
 /** Hears of each output that a reader is shown, as the type and content of its message. */
-export type OutputListener = (origin: Origin, type: string, content: Json) => void;
+export type OutputListener = (origin: RequestOrigin, type: string, content: Json) => void;
 
-function displayId({ parent }: Origin, name: string): { display_id: string } {
+function displayId({ parent }: RequestOrigin, name: string): { display_id: string } {
   return { display_id: `timemachine-${name}-${parent.msg_id}` };
 }
 
 /** All that the kernel publishes, in one order, with stream text batched and capped. */
 export class Outputs {
-  readonly #heard = new WeakMap<Origin, Set<string>>();
+  readonly #heard = new WeakMap<RequestOrigin, Set<string>>();
   /** The last request that was not silent: where output goes when nothing tells its cause. */
-  latest: Origin;
+  latest: RequestOrigin;
 
   readonly #sockets: Pick<Sockets, "publish">;
   readonly #cap: () => number;
   readonly #listener: OutputListener;
-  readonly #origins = new Map<number, Origin>();
+  readonly #origins = new Map<number, RequestOrigin>();
   #count = 0;
-  #batch: { origin: Origin; name: StreamName; text: string; bytes: number } | undefined;
+  #batch: { origin: RequestOrigin; name: StreamName; text: string; bytes: number } | undefined;
   #timer: NodeJS.Timeout | undefined;
 
   constructor(sockets: Pick<Sockets, "publish">, cap: () => number, listener: OutputListener) {
@@ -46,7 +46,7 @@ export class Outputs {
     this.latest = this.open({}, 0, false);
   }
 
-  open(parent: Origin["parent"], cell: number, silent: boolean): Origin {
+  open(parent: RequestOrigin["parent"], cell: number, silent: boolean): RequestOrigin {
     const origin = {
       id: this.#count++,
       cell,
@@ -60,12 +60,12 @@ export class Outputs {
     return origin;
   }
 
-  origin(id: number): Origin {
+  origin(id: number): RequestOrigin {
     return this.#origins.get(id) ?? this.latest;
   }
 
   /** Returns what was let through, with the notice if this text reached the cap. */
-  stream(origin: Origin, name: StreamName, text: string): string {
+  stream(origin: RequestOrigin, name: StreamName, text: string): string {
     const cap = this.#cap();
     const room = cap - origin.printed;
     if (room < 0) return "";
@@ -85,7 +85,7 @@ export class Outputs {
   }
 
   /** Stream text that the cap does not count. */
-  notice(origin: Origin, name: StreamName, text: string): void {
+  notice(origin: RequestOrigin, name: StreamName, text: string): void {
     if (origin.silent || text === "") return;
     this.#listener(origin, "stream", { name, text });
     if (this.#batch?.origin !== origin || this.#batch.name !== name) this.flush();
@@ -97,12 +97,12 @@ export class Outputs {
   }
 
   /** One paragraph of the kernel's own on stderr. */
-  warn(origin: Origin, text: string): void {
+  warn(origin: RequestOrigin, text: string): void {
     this.notice(origin, "stderr", `${text}\n`);
   }
 
   /** As `warn`, unless the cell has had this warning, with whatever amounts. Each trial of a sweep may repeat one. */
-  warnOnce(origin: Origin, text: string): void {
+  warnOnce(origin: RequestOrigin, text: string): void {
     const wording = text.replace(/[\d.,]+|\b(\w*B|bytes?|was|were|checkpoints?)\b/g, "");
     const heard = this.#heard.get(origin) ?? new Set();
     if (!heard.has(wording)) this.warn(origin, text);
@@ -110,7 +110,7 @@ export class Outputs {
   }
 
   /** Output other than a stream's. */
-  show(origin: Origin, type: string, content: object): void {
+  show(origin: RequestOrigin, type: string, content: object): void {
     if (type === "clear_output") {
       origin.printed = 0;
       origin.displays.clear();
@@ -121,14 +121,14 @@ export class Outputs {
   }
 
   /** Updates one of the kernel's own displays, or adds it if it is new or has been cleared. */
-  redraw(origin: Origin, name: string, data: MimeBundle, metadata: object = {}): void {
+  redraw(origin: RequestOrigin, name: string, data: MimeBundle, metadata: object = {}): void {
     const type = origin.displays.has(name) ? "update_display_data" : "display_data";
     origin.displays.add(name);
     this.show(origin, type, { data, metadata, transient: displayId(origin, name) });
   }
 
   /** Sends an update to such a display under the latest request, for a client that reads no other's output. */
-  relay(origin: Origin, name: string, data: MimeBundle, metadata: object = {}): void {
+  relay(origin: RequestOrigin, name: string, data: MimeBundle, metadata: object = {}): void {
     const content = { data, metadata, transient: displayId(origin, name) };
     this.publish(this.latest.parent, "update_display_data", content);
   }

@@ -11,7 +11,7 @@ import {
   readOutputs,
   type StoredCheckpoint,
 } from "../../store";
-import type { Origin, Outputs } from "../execution/outputs";
+import type { RequestOrigin, Outputs } from "../execution/outputs";
 import type { Comms } from "../rpc/comms";
 import type { LiveSettings } from "../settings";
 import type { Storage } from "../storage/storage";
@@ -38,7 +38,7 @@ export interface KeeperHost {
 
 /** What is kept of one numbered cell. */
 interface Kept {
-  readonly origin: Origin;
+  readonly origin: RequestOrigin;
   readonly area: OutputArea;
   /** The checkpoint that its outputs go to, once there is one. */
   checkpoint?: string;
@@ -91,14 +91,14 @@ export class Keeper {
   }
 
   /** Call it as a numbered cell starts. */
-  begin(origin: Origin, code: string): void {
+  begin(origin: RequestOrigin, code: string): void {
     const kept = { origin, area: new OutputArea(), isBehind: false };
     this.#running = { kept, code };
     this.#cells.set(origin.cell, kept);
   }
 
   /** Takes each message that is shown under a request. */
-  note(origin: Origin, type: string, content: Json): void {
+  note(origin: RequestOrigin, type: string, content: Json): void {
     const kept = this.#cells.get(origin.cell);
     if (kept?.origin !== origin || !SHOWN.has(type)) return;
     if (!this.#host.settings.values.saving && !this.#hasJob(kept)) return;
@@ -202,7 +202,11 @@ export class Keeper {
   }
 
   /** Returns undefined if the checkpoint has gone, or after a warning. */
-  #amend(origin: Origin, id: string, additions: Additions<Chunk>): StoredCheckpoint | undefined {
+  #amend(
+    origin: RequestOrigin,
+    id: string,
+    additions: Additions<Chunk>,
+  ): StoredCheckpoint | undefined {
     const { storage, outputs } = this.#host;
     try {
       const amended = storage.history.amend(id, additions);

@@ -7,7 +7,7 @@ const CLEANED_SHARE = 0.9;
 /** A history that is far from its limit is measured this seldom, which keeps quick cells quick. */
 const MEASURE_MS = 1000;
 
-const DEPARTURES_KEPT = 10;
+const REWINDS_KEPT = 10;
 
 /** Holds a run's history to its limit, and words what the user should hear of that. */
 export class SizeLimit {
@@ -19,7 +19,7 @@ export class SizeLimit {
   #wasRoomy = true;
   #head: string | null = null;
   /** The checkpoints that rewinds started from, oldest first. Undo goes back to them. */
-  #departures: string[] = [];
+  #rewoundFrom: string[] = [];
 
   constructor(run: Run, onForgotten: () => void) {
     this.#run = run;
@@ -37,7 +37,7 @@ export class SizeLimit {
 
   rewound(head: string | null): void {
     if (this.#head !== null && this.#head !== head)
-      this.#departures = [...this.#departures, this.#head].slice(-DEPARTURES_KEPT);
+      this.#rewoundFrom = [...this.#rewoundFrom, this.#head].slice(-REWINDS_KEPT);
     this.#head = head;
   }
 
@@ -48,7 +48,7 @@ export class SizeLimit {
     const history = this.#run.history();
     const notice = history.takeNotice();
     const notices = notice === undefined ? [] : [notice];
-    const options = { limit, departures: this.#departures };
+    const options = { limit, rewoundFrom: this.#rewoundFrom };
     const forgotten =
       history.bytes() > limit ? history.evict(limit * CLEANED_SHARE, this.#run.id, options) : 0;
     const named = `its limit of ${formatBytes(limit)} (maxStoreBytes)`;

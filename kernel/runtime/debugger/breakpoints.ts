@@ -6,22 +6,22 @@ import { compileInFrame } from "../../compile/in-frame";
 import { enterUninterruptible } from "../interrupts";
 import { realPath } from "../modules/local/versions";
 import { DEBUG_HOOKS, type Inspector } from "./inspector";
-import { type Origins, type Owner, ownerOf } from "./origins";
+import { type ScriptOrigins, type Owner, ownerOf } from "./script-origins";
 import { Script } from "./script";
 
 /** The name under which a cell is compiled, but not run, to learn where it can stop. */
-const TRIAL = "timemachine:trial";
+const UNRUN_CELL = "timemachine:unrun-cell";
 const ALWAYS = `${DEBUG_HOOKS}.test()`;
 
 /** Knows the scripts that hold the user's code, and keeps V8's breakpoints in them on the typed lines. */
 export class Breakpoints {
   readonly #inspector: Inspector;
-  readonly #origins: Origins;
+  readonly #origins: ScriptOrigins;
   readonly #scripts = new Map<string, Script>();
   readonly #owners = new Map<string, Owner>();
   /** The lines with code, of each cell that has had a breakpoint. */
   readonly #cellLines = new Map<string, number[]>();
-  #trial: Script | undefined;
+  #unrunCell: Script | undefined;
   /** With the real path of each file, and the lines at which the breakpoints stop. */
   #sources: { path: string; breakpoints: (Breakpoint & { stopsAt?: number | null })[] }[] = [];
   #ids: string[] = [];
@@ -30,7 +30,7 @@ export class Breakpoints {
   /** The breakpoints of `catchReturnTo`. */
   #returns: string[] = [];
 
-  constructor(inspector: Inspector, origins: Origins) {
+  constructor(inspector: Inspector, origins: ScriptOrigins) {
     this.#inspector = inspector;
     this.#origins = origins;
   }
@@ -48,7 +48,7 @@ export class Breakpoints {
   /** Call it with each script before it runs. */
   add({ scriptId, url }: Debugger.ScriptParsedEventDataType): void {
     const script = new Script(this.#inspector, scriptId, url);
-    if (url === TRIAL) this.#trial = script;
+    if (url === UNRUN_CELL) this.#unrunCell = script;
     const owner = ownerOf(url);
     if (owner !== "node") this.#owners.set(scriptId, owner);
     // One of the others is the watchdog's, which would wait for ever to become uninterruptible.
@@ -156,9 +156,9 @@ export class Breakpoints {
       try {
         if (!compiled) return lines;
         // The script only makes the cell's function. V8 would not report one that it has cached.
-        runInThisContext(`${compiled.script}//${performance.now()}`, TRIAL);
+        runInThisContext(`${compiled.script}//${performance.now()}`, UNRUN_CELL);
         lines = [
-          ...this.#trial!.stopsByLine(this.#origins.ofText("", cell, compiled.locate)).keys(),
+          ...this.#unrunCell!.stopsByLine(this.#origins.ofText("", cell, compiled.locate)).keys(),
         ];
       } catch {
         // It has a syntax error that only V8 finds.

@@ -4,14 +4,14 @@ import { withoutAliases } from "../../compile";
 import { boxedName } from "../../compile/functions/revive";
 import type { Breakpoints } from "./breakpoints";
 import type { Inspector } from "./inspector";
-import type { Origins } from "./origins";
-import type { Origin, Script } from "./script";
+import type { ScriptOrigins } from "./script-origins";
+import type { ScriptOrigin, Script } from "./script";
 
 /** A call of a function that the user wrote. */
 export interface Frame {
   raw: Debugger.CallFrame;
   script: Script;
-  origin: Origin;
+  origin: ScriptOrigin;
   name: string;
   line: number;
   column: number;
@@ -30,9 +30,9 @@ const ADDED_NAMES = /^(?:__(?:this|home|[kvoc])|__(?:decorate|param|metadata|esD
 export function typedFrames(
   all: Debugger.CallFrame[],
   scripts: Pick<Breakpoints, "script">,
-  origins: Origins,
+  origins: ScriptOrigins,
 ): Frame[] {
-  const found = new Map<Script, Origin | undefined>();
+  const found = new Map<Script, ScriptOrigin | undefined>();
   return all.flatMap((raw, at) => {
     const { location, functionLocation: start } = raw;
     const script = scripts.script(location.scriptId);

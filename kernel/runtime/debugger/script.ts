@@ -9,7 +9,7 @@ import { LINE_BREAK } from "../errors/sources";
 import type { Inspector } from "./inspector";
 
 /** The typed text that a script was made from. */
-export interface Origin {
+export interface ScriptOrigin {
   /** What a front end knows it by: a file's path, or a `cellPath`. */
   path: string;
   name: string;
@@ -42,7 +42,7 @@ export class Script {
   }
 
   /** The typed position of a place where V8 can stop. Undefined in code that the compiler added. */
-  stopAt(location: Debugger.Location, { locate }: Origin): Position | undefined {
+  stopAt(location: Debugger.Location, { locate }: ScriptOrigin): Position | undefined {
     const { code, added, lineStarts } = this.#read();
     let at = this.#offsetOf(location);
     const isAtEdge =
@@ -82,7 +82,7 @@ export class Script {
   }
 
   /** For each typed line, the first place where each function on it can stop. */
-  stopsByLine(origin: Origin): Map<number, Debugger.Location[]> {
+  stopsByLine(origin: ScriptOrigin): Map<number, Debugger.Location[]> {
     const lines = new Map<number, Map<Scope | undefined, Debugger.Location>>();
     for (const location of this.breakLocations()) {
       const line = this.stopAt(location, origin)?.line;

@@ -12,7 +12,7 @@ import { Breakpoints } from "./breakpoints";
 import { summarize } from "./evaluator";
 import { type Frame, typedFrames } from "./frames";
 import { Inspector } from "./inspector";
-import { type CellFinder, Origins, type Owner } from "./origins";
+import { type CellFinder, ScriptOrigins, type Owner } from "./script-origins";
 import { type Move, Stepping } from "./stepping";
 import { type DebuggedMachine, type Pause, View } from "./view";
 
@@ -31,7 +31,7 @@ export class DebugSession {
   readonly #machine: DebuggedMachine;
   readonly #serveNext: () => boolean;
   readonly #inspector = new Inspector();
-  readonly #origins: Origins;
+  readonly #origins: ScriptOrigins;
   readonly #breakpoints: Breakpoints;
   readonly #view: View;
   #exceptions: DebugConfiguration["exceptions"] = "none";
@@ -45,7 +45,7 @@ export class DebugSession {
     this.#machine = host.machine();
     this.#serveNext = serveNext;
     const inspector = this.#inspector;
-    this.#origins = new Origins(host);
+    this.#origins = new ScriptOrigins(host);
     this.#breakpoints = new Breakpoints(inspector, this.#origins);
     this.#view = new View(inspector, this.#machine);
     inspector.hooks.test = (condition) => canStop() && (!condition || this.#holds(condition));

@@ -2,7 +2,7 @@ import { types } from "node:util";
 import { SVG, VEGA, VEGA_LITE } from "../../api/mime";
 import { plural } from "../../api/words";
 import type { Rendered } from "../../channel/messages";
-import { chartHtml } from "./charts";
+import { chartFrame } from "./chart-frames";
 import { libraryElement } from "./jsx";
 import { renderElement } from "./element";
 import { bytesOf, encode, encodeBundle, imageType, standaloneSvg } from "./mime";
@@ -63,7 +63,7 @@ function specification(value: object): Rendered | undefined {
   const type = isRecord(spec) && specificationType(spec, built !== undefined);
   if (!type) return undefined;
   const json = encode(type, spec);
-  const html = chartHtml(type, json);
+  const html = chartFrame(type, json);
   const text = built && { "text/plain": "[chart]" };
   return { data: { [type]: json, ...(html && { "text/html": html }), ...text }, metadata: {} };
 }

@@ -1,7 +1,7 @@
 import { types } from "node:util";
 import { SVG } from "../../api/mime";
 import type { Rendered } from "../../channel/messages";
-import { chartHtml, chartSvg, holdsChart, type DomNode } from "./chart";
+import { chartHtml, chartSvg, holdsChart, type DomNode } from "./svg-charts";
 
 /** A larger SVG is sent once, without the copy in HTML that an untrusted notebook needs. */
 const MAX_COPIED = 4_000_000;

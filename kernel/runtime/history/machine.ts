@@ -16,7 +16,7 @@ import { prepareJob } from "../jobs/job-input";
 import { SweepHandle } from "../jobs/sweeps/sweep-handle";
 import type { Modules } from "../modules";
 import { AsyncModules } from "./async-modules";
-import { createCalls } from "./calls/calls";
+import { createHistoryCalls } from "./calls/calls";
 import { evaluate, type Launch, runtimeHooks } from "../execution/evaluate";
 import { installAliases } from "../tracking/global-keys";
 import { wordsOf } from "../tracking/host-globals";
@@ -135,7 +135,7 @@ export async function createMachine(
   }
 
   return {
-    calls: createCalls({
+    calls: createHistoryCalls({
       host,
       scope,
       tracker,

@@ -3,11 +3,11 @@ import { Script, createContext } from "node:vm";
 import { Worker } from "node:worker_threads";
 import {
   BREAKABLE,
-  CLOSED,
-  FIRED,
-  GATE,
+  UNINTERRUPTIBLE,
+  TERMINATIONS,
+  STATE,
   HANDLED,
-  OPEN,
+  INTERRUPTIBLE,
   OVERDUE,
   REQUESTED,
 } from "./interrupt-state";
@@ -21,10 +21,10 @@ const STACK_PROBE = new Array<number>(8192).fill(0);
 const slots = new Int32Array(new SharedArrayBuffer(SLOTS * Int32Array.BYTES_PER_ELEMENT));
 // The process starts while uninterruptible, which `allowInterrupts` lifts.
 let depth = 1;
-slots[GATE] = CLOSED;
+slots[STATE] = UNINTERRUPTIBLE;
 let cleared = 0;
-/** The gate's state while code may be interrupted. */
-let interruptibleState = OPEN;
+/** What `STATE` holds while code may be interrupted. */
+let interruptibleState = INTERRUPTIBLE;
 /** Whether a break would unwind no further than the innermost uninterruptible section's own `breakable`. */
 let canBreak = false;
 let breaker: { script: Script; scope: { work?: () => void } } | undefined;
@@ -44,7 +44,7 @@ export class Interrupted extends Error {
   }
 }
 
-/** The watchdog calls it through the inspector, in the middle of the code that it is about to stop. */
+/** Defines the global `UNWIND`, which the watchdog calls in the middle of the code that it is about to stop. */
 export function exposeUnwind(): void {
   Object.defineProperty(globalThis, UNWIND, {
     value() {
@@ -65,17 +65,17 @@ export function startWatchdog(): void {
 
 export function allowInterrupts(): void {
   depth = 0;
-  Atomics.store(slots, GATE, interruptibleState);
+  Atomics.store(slots, STATE, interruptibleState);
 }
 
-/** If the watchdog has got there first, the caller is stopped while it waits. */
-function closeGate(): void {
+/** Makes the main thread uninterruptible. If the watchdog has got there first, the caller is stopped while it waits. */
+function forbidInterrupts(): void {
   for (
-    let gate;
-    (gate = Atomics.compareExchange(slots, GATE, interruptibleState, CLOSED)) !==
+    let state;
+    (state = Atomics.compareExchange(slots, STATE, interruptibleState, UNINTERRUPTIBLE)) !==
     interruptibleState;
   ) {
-    Atomics.wait(slots, GATE, gate, WAIT_MS);
+    Atomics.wait(slots, STATE, state, WAIT_MS);
   }
   depth = 1;
 }
@@ -83,9 +83,9 @@ function closeGate(): void {
 /** Runs `work` where the watchdog cannot terminate it. For the kernel's own entry points. */
 export function enterUninterruptible<T>(work: () => T): T {
   if (depth > 0) return work();
-  closeGate();
+  forbidInterrupts();
   try {
-    // More callbacks may have begun between the watchdog's clearing these and its termination.
+    // More callbacks may have begun between the watchdog's clearing of the async ids and its termination.
     if (cleared !== terminations()) clearAsyncIds();
     cleared = terminations();
     return work();
@@ -105,7 +105,7 @@ export function uninterruptible<T>(work: (interrupted: () => boolean) => T): T {
     return enterUninterruptible(() => work(takeInterrupt));
   } finally {
     if (depth === 0 && Atomics.load(slots, OVERDUE)) {
-      while (isPending(slots)) Atomics.wait(slots, GATE, interruptibleState, WAIT_MS);
+      while (isPending(slots)) Atomics.wait(slots, STATE, interruptibleState, WAIT_MS);
     }
   }
 }
@@ -134,7 +134,7 @@ export function breakable<T>(work: () => T): { value: T } | undefined {
       if ((error as NodeJS.ErrnoException).code !== "ERR_SCRIPT_EXECUTION_INTERRUPTED") throw error;
       depth = 1;
       takeInterrupt();
-      Atomics.store(slots, GATE, CLOSED);
+      Atomics.store(slots, STATE, UNINTERRUPTIBLE);
     } finally {
       ({ canBreak, interruptibleState } = outer);
       scope.work = undefined;
@@ -154,7 +154,7 @@ export function userCode<T>(work: () => T): T {
   try {
     return work();
   } finally {
-    closeGate();
+    forbidInterrupts();
     interruptibleState = outer;
     canBreak = true;
   }
@@ -179,7 +179,7 @@ export function takeInterrupt(): boolean {
 
 /** Counts terminations. Each one drops every microtask that was queued, the kernel's included. */
 export function terminations(): number {
-  return Atomics.load(slots, FIRED);
+  return Atomics.load(slots, TERMINATIONS);
 }
 
 /** Whether the interrupt with this count has been acted on. */
@@ -189,17 +189,17 @@ export function isInterruptHandled(count: number): boolean {
 
 /** Whether the calling code is free to be stopped: it is no part of a save, a restore or other work of the kernel's. */
 export function canStop(): boolean {
-  return depth === 0 && Atomics.load(slots, GATE) === OPEN;
+  return depth === 0 && Atomics.load(slots, STATE) === INTERRUPTIBLE;
 }
 
 /** Does the watchdog's part for a termination that the debugger is about to make. Call it while uninterruptible. */
 export function prepareTermination(): void {
-  Atomics.add(slots, FIRED, 1);
+  Atomics.add(slots, TERMINATIONS, 1);
   Atomics.add(slots, QUEUED, 1);
   unwind();
 }
 
-/** The main thread's side of the watchdog's care that debug requests are served while code spins. */
+/** Lets the watchdog get debug requests served while the main thread's code spins. */
 export const debugRequests = {
   /** The watchdog calls `serve` while requests wait, and pauses the program if it returns true. */
   expose: (serve: () => boolean) =>

@@ -4,12 +4,12 @@
 export const REQUESTED = 0;
 /** How many the main thread has acted on. An interrupt is pending while this lags. */
 export const HANDLED = 1;
-/** `OPEN`, `CLOSED`, `BREAKABLE` or `FIRING`. */
-export const GATE = 2;
-/** 1 while the watchdog waits for the gate to open. */
+/** Whether the main thread may be stopped: `INTERRUPTIBLE`, `UNINTERRUPTIBLE`, `BREAKABLE` or `STOPPING`. */
+export const STATE = 2;
+/** 1 while the watchdog waits for the main thread to become interruptible. */
 export const OVERDUE = 3;
 /** How many times the watchdog has terminated JavaScript. */
-export const FIRED = 4;
+export const TERMINATIONS = 4;
 /** How many of those terminations are in the main thread's queue, or past it. */
 export const QUEUED = 5;
 /** How many debug requests the watchdog has been told of. */
@@ -19,11 +19,11 @@ export const DEBUG_SERVED = 7;
 export const SLOTS = 8;
 
 /** The main thread may be terminated. */
-export const OPEN = 0;
+export const INTERRUPTIBLE = 0;
 /** It runs code that must finish. */
-export const CLOSED = 1;
+export const UNINTERRUPTIBLE = 1;
 /** A termination or a break is on its way. */
-export const FIRING = 2;
+export const STOPPING = 2;
 /** It runs user code on behalf of code that must finish. SIGINT ends that user code alone. */
 export const BREAKABLE = 3;
 

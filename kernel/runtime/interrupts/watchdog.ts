@@ -11,11 +11,11 @@ import { WATCHDOG_BYTES, WATCHDOG_FD } from "../../channel/messages";
 import { signalTree } from "../../channel/spawn";
 import {
   BREAKABLE,
-  FIRED,
-  FIRING,
-  GATE,
+  TERMINATIONS,
+  STOPPING,
+  STATE,
   HANDLED,
-  OPEN,
+  INTERRUPTIBLE,
   OVERDUE,
   REQUESTED,
 } from "./interrupt-state";
@@ -55,10 +55,10 @@ async function terminate(): Promise<void> {
   }
 }
 
-/** Returns the state that the gate was in, if that was one in which the main thread may be stopped. */
-function seizeGate(): number | undefined {
-  return [OPEN, BREAKABLE].find(
-    (gate) => Atomics.compareExchange(slots, GATE, gate, FIRING) === gate,
+/** Sets the state to `STOPPING` if the main thread may be stopped, and returns what it was then. */
+function beginStopping(): number | undefined {
+  return [INTERRUPTIBLE, BREAKABLE].find(
+    (state) => Atomics.compareExchange(slots, STATE, state, STOPPING) === state,
   );
 }
 
@@ -69,22 +69,22 @@ async function enforce(): Promise<void> {
     await sleep(GRACE_MS);
     const ignored = (): boolean => Atomics.load(slots, HANDLED) === handled;
     Atomics.store(slots, OVERDUE, Number(ignored()));
-    let gate: number | undefined;
-    while (ignored() && (gate = seizeGate()) === undefined) await sleep(POLL_MS);
+    let state: number | undefined;
+    while (ignored() && (state = beginStopping()) === undefined) await sleep(POLL_MS);
     Atomics.store(slots, OVERDUE, 0);
-    if (gate === undefined) continue;
-    // With the gate held the main thread cannot act on the interrupt, so this check stays true.
+    if (state === undefined) continue;
+    // While the state is `STOPPING` the main thread cannot act on the interrupt, so this check stays true.
     if (ignored()) {
-      if (gate === BREAKABLE) {
-        // The main thread takes the gate back when the signal has stopped it.
+      if (state === BREAKABLE) {
+        // The main thread sets the state again when the signal has stopped it.
         process.kill(process.pid, "SIGINT");
         continue;
       }
-      Atomics.add(slots, FIRED, 1);
+      Atomics.add(slots, TERMINATIONS, 1);
       await terminate();
     }
-    Atomics.store(slots, GATE, gate);
-    Atomics.notify(slots, GATE);
+    Atomics.store(slots, STATE, state);
+    Atomics.notify(slots, STATE);
   }
   enforcing = false;
 }
@@ -94,7 +94,7 @@ async function deliverDebugRequests(): Promise<void> {
   delivering = true;
   // Breakpoints stop the user's code at once, so a pause that is still wanted has met a package's.
   for (let wanted = 0; await sleep(DEBUG_GRACE_MS), isDebugWaiting(slots) || wanted > 0;) {
-    if (Atomics.load(slots, GATE) !== OPEN) continue;
+    if (Atomics.load(slots, STATE) !== INTERRUPTIBLE) continue;
     const session: Session = new (await import("node:inspector/promises")).Session();
     session.connectToMainThread();
     try {

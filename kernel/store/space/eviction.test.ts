@@ -42,7 +42,7 @@ test("the ends of recent runs and the steps of undo go last", () => {
   }
   const ids = [1, 2, 3, 4, 5, 6, 7, 8].map((i) => save(`step ${i}`, [large(i)]).id);
   const sizable = () => codes().filter((code) => code !== "1 + 1");
-  history.evict(6.5 * LARGE, "run", { departures: [ids[1]] });
+  history.evict(6.5 * LARGE, "run", { rewoundFrom: [ids[1]] });
   expect(sizable()).toEqual(["old end", "step 2", "step 5", "step 6", "step 7", "step 8"]);
   history.evict(3.5 * LARGE, "run");
   expect(sizable()).toEqual(["old end", "step 7", "step 8"]);

@@ -5,7 +5,7 @@ import { chunkPath } from "../layout";
 import type { Database } from "../sqlite/database";
 import type { EvictOptions } from "../types";
 import { rank } from "./ranking";
-import { Trial } from "./trial";
+import { DryRun } from "./dry-run";
 
 /**
  * Forgets checkpoints until the history holds at most `maxBytes`, and returns how many. Where what
@@ -16,17 +16,17 @@ export function evict(
   db: Database,
   maxBytes: number,
   run: string,
-  { limit = maxBytes, departures }: EvictOptions,
+  { limit = maxBytes, rewoundFrom }: EvictOptions,
 ): number {
   const bytes = db.total("bytes");
-  const { ordinary, precious } = rank(db, { run, departures });
-  const trial = new Trial(db, (size) => size);
+  const { ordinary, precious } = rank(db, { run, rewoundFrom });
+  const dryRun = new DryRun(db, (size) => size);
   // Beyond this much, the size of what must stay makes no difference to the target.
   const enough = bytes - maxBytes + (limit - maxBytes);
-  for (const candidates of [ordinary, precious]) trial.choose(candidates, enough);
-  const floor = bytes - trial.freed;
+  for (const candidates of [ordinary, precious]) dryRun.choose(candidates, enough);
+  const floor = bytes - dryRun.freed;
   const target = floor > limit ? floor + limit / 2 : Math.max(maxBytes, (floor + limit) / 2);
-  return forget(db, trial.narrowTo(bytes - target));
+  return forget(db, dryRun.narrowTo(bytes - target));
 }
 
 /** Checkpoints that a history could give up, and the room on the disk that this would make. */
@@ -39,11 +39,11 @@ export interface Spare {
 export function findSpare(db: Database, wanted: number, withPrecious: boolean): Spare {
   const { ordinary, precious } = rank(db, {});
   // The database does not shrink when rows go, and a file that two histories share stays.
-  const trial = new Trial(db, (_, file) => {
+  const dryRun = new DryRun(db, (_, file) => {
     const stats = file ? statSync(chunkPath(db, file), { throwIfNoEntry: false }) : undefined;
     return stats?.nlink === 1 ? stats.size : 0;
   });
-  trial.choose(ordinary, wanted);
-  if (withPrecious) trial.choose(precious, wanted);
-  return { ids: trial.narrowTo(wanted), bytes: trial.freed };
+  dryRun.choose(ordinary, wanted);
+  if (withPrecious) dryRun.choose(precious, wanted);
+  return { ids: dryRun.narrowTo(wanted), bytes: dryRun.freed };
 }

@@ -22,7 +22,7 @@ export interface Asker {
   /** It counts as live. */
   run?: string;
   /** The checkpoints that its rewinds started from, oldest first. */
-  departures?: readonly string[];
+  rewoundFrom?: readonly string[];
 }
 
 /** Where each of the last runs that changed a variable ended, the latest first. */
@@ -78,7 +78,7 @@ function* thinned(positions: number[], mayTake: (position: number) => boolean): 
 }
 
 /** Ranks a history's checkpoints for clean-up. */
-export function rank(db: Database, { run, departures = [] }: Asker): Ranking {
+export function rank(db: Database, { run, rewoundFrom = [] }: Asker): Ranking {
   const bySeq = checkpointsBySeq(db);
   const all = [...bySeq.values()];
   const byId = new Map<string | null, StoredCheckpoint>(all.map((one) => [one.id, one]));
@@ -91,7 +91,7 @@ export function rank(db: Database, { run, departures = [] }: Asker): Ranking {
     recentEnds(all, heads)
       .filter((id) => !liveHeads.includes(id))
       .slice(0, RECENT_RUNS),
-    departures.slice(-UNDO_STEPS).reverse(),
+    rewoundFrom.slice(-UNDO_STEPS).reverse(),
     ...liveHeads.map((head) => undoSteps(byId, head)),
   ];
   // The first of each list is worth more than the second of any.

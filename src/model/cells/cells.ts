@@ -1,10 +1,10 @@
 import type { ICellModel, ICodeCellModel } from "@jupyterlab/cells";
 
-/** The key in a cell's metadata under which a `Pin` is kept. */
-export const PIN = "timemachine";
+/** The key in a cell's metadata under which a `ShownRun` is kept. */
+export const SHOWN_RUN = "timemachine";
 
 /** Names the checkpoint that a cell was put back to, which its number alone cannot tell. */
-export interface Pin {
+export interface ShownRun {
   shows: string;
 }
 

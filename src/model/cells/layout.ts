@@ -1,7 +1,7 @@
 /** A layout is the list of a notebook's cells, which each checkpoint keeps. */
 import type { ICellModel } from "@jupyterlab/cells";
 import type { Checkpoint, LayoutCell } from "../../../kernel/api";
-import { isCode, isSameCode, PIN, type Pin } from "./cells";
+import { isCode, isSameCode, SHOWN_RUN, type ShownRun } from "./cells";
 import type { History } from "../history";
 import type { CellLinks } from "./links";
 
@@ -31,7 +31,8 @@ export function layoutOf(
     if (wasSent(cell)) return entry;
     const shown = links.shownBy(cell);
     // In a file with no cell ids, the cell ran under another id.
-    if (shown && shown.cellId !== cell.id) metadata[PIN] = { shows: shown.id } satisfies Pin;
+    if (shown && shown.cellId !== cell.id)
+      metadata[SHOWN_RUN] = { shows: shown.id } satisfies ShownRun;
     return shown && isSameCode(shown.code, source) ? entry : { ...entry, source };
   });
 }
@@ -57,11 +58,11 @@ export function cellsAt(
   return layout.flatMap((cell): PastCell[] => {
     if (cell.type !== "code") return [{ ...cell, source: cell.source ?? "" }];
     const runs = history.ofCell(cell.id).filter(isRun);
-    const pinned = history.get((cell.metadata?.[PIN] as Pin | undefined)?.shows ?? null);
+    const named = history.get((cell.metadata?.[SHOWN_RUN] as ShownRun | undefined)?.shows ?? null);
     const run =
       cell.id === checkpoint.cellId && isRun(checkpoint)
         ? checkpoint
-        : (pinned ?? runs.findLast((one) => history.indexOf(one) <= end));
+        : (named ?? runs.findLast((one) => history.indexOf(one) <= end));
     // A cell that was still waiting its turn has its code in the run that came next.
     const source = run === checkpoint ? run.code : (cell.source ?? (run ?? runs.at(0))?.code);
     return source === undefined ? [] : [{ ...cell, source, run }];

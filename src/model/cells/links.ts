@@ -1,7 +1,7 @@
 import type { ICellModel, ICodeCellModel } from "@jupyterlab/cells";
 import type { INotebookModel } from "@jupyterlab/notebook";
 import type { Checkpoint } from "../../../kernel/api";
-import { isCode, PIN, type Pin } from "./cells";
+import { isCode, SHOWN_RUN, type ShownRun } from "./cells";
 import type { Executions } from "./executions";
 import type { History } from "../history";
 
@@ -35,9 +35,11 @@ export class CellLinks {
     const runs = this.runsOf(cell);
     const isShown = (run: Checkpoint): boolean =>
       cell.executionCount === null || run.cell === cell.executionCount;
-    const pin = cell.getMetadata(PIN) as Pin | undefined;
-    const pinned = runs.find((run) => run.id === pin?.shows && run.cell === cell.executionCount);
-    if (pinned) return pinned;
+    const shownRun = cell.getMetadata(SHOWN_RUN) as ShownRun | undefined;
+    const named = runs.find(
+      (run) => run.id === shownRun?.shows && run.cell === cell.executionCount,
+    );
+    if (named) return named;
     const request = this.#executions.lastRequest(cell.id);
     if (request !== undefined) {
       // Numbers repeat after a restart, so a run that saved nothing must not borrow an older one's.

@@ -55,7 +55,7 @@ const REWIND_OPTIONS: Record<keyof RewindOptions, Rule> = {
   before: SWITCH,
 };
 
-export function createCalls(parts: Parts): HistoryCalls {
+export function createHistoryCalls(parts: Parts): HistoryCalls {
   const { host, scope, tracker, viewer } = parts;
   /** The store must not be cut off in the middle of a transaction. */
   const guarded =

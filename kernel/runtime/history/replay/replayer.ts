@@ -26,8 +26,8 @@ export interface ReplayParts {
   runCell(code: string, tag: string): Promise<unknown>;
 }
 
-/** The variables of one replay, which last from one of its cells to the next. */
-class Workbench {
+/** What one replay has learnt of its variables, which it carries from one cell to the next. */
+class ReplayNotes {
   /** The variables that the replay is for, and the inputs that it had to make on the way. */
   readonly remade = new Set<string>();
   readonly differs = new Set<string>();
@@ -99,8 +99,8 @@ export class Replayer {
       this.#putBack = tracker.variables.setAside();
       return { wanted, ...plan };
     });
-    const bench = new Workbench();
-    for (const step of steps) await this.#run(step, bench);
+    const notes = new ReplayNotes();
+    for (const step of steps) await this.#run(step, notes);
     const values = names.map((name) => {
       const found = tracker.variables.peek(name);
       if (found) return found.value;
@@ -112,21 +112,21 @@ export class Replayer {
       recorder.noteReplay(wanted);
     });
     const missed =
-      bench.outdated.size > 0 &&
-      `Cells that were not replayed changed ${[...bench.outdated].sort().join(", ")}. A replayed value that held on to such an object has missed the change.`;
+      notes.outdated.size > 0 &&
+      `Cells that were not replayed changed ${[...notes.outdated].sort().join(", ")}. A replayed value that held on to such an object has missed the change.`;
     const warning = [gap, missed].filter(Boolean).join(" ");
     if (warning) host.warn(warning);
     return {
       cells: steps.map(({ checkpoint }) => toCheckpoint(checkpoint)),
-      differs: [...bench.differs].filter((name) => !names.includes(name)).sort(),
+      differs: [...notes.differs].filter((name) => !names.includes(name)).sort(),
       ...(warning && { warning }),
     };
   }
 
-  async #run(step: Step, bench: Workbench): Promise<void> {
+  async #run(step: Step, notes: ReplayNotes): Promise<void> {
     const { host, tracker, runCell } = this.#parts;
     const { checkpoint } = step;
-    host.uninterruptible(() => this.#provide(step, bench));
+    host.uninterruptible(() => this.#provide(step, notes));
     tracker.hostGlobals.reachedBy(wordsOf(checkpoint.code));
     const failure = await runCell(checkpoint.code, checkpoint.id).then(
       () => undefined,
@@ -142,12 +142,12 @@ export class Replayer {
       );
     }
     tracker.variables.endDeclarations();
-    for (const name of step.made) bench.remade.add(name);
-    this.#compare(step, bench);
+    for (const name of step.made) notes.remade.add(name);
+    this.#compare(step, notes);
   }
 
   /** A variable that is as it was then stays, so that what shared it goes on sharing it. */
-  #provide({ inputs }: Step, { remade, hashes, outdated }: Workbench): void {
+  #provide({ inputs }: Step, { remade, hashes, outdated }: ReplayNotes): void {
     const { tracker, viewer, scope } = this.#parts;
     const { variables } = tracker;
     const loaders = new Map<Hash, (name: string) => unknown>();
@@ -162,7 +162,7 @@ export class Replayer {
   }
 
   /** Notes the variables that the cell left otherwise than it first did. */
-  #compare({ checkpoint }: Step, bench: Workbench): void {
+  #compare({ checkpoint }: Step, notes: ReplayNotes): void {
     const { host, tracker } = this.#parts;
     interruptibly(host, "Comparing", ({ pulse }) => {
       const history = host.history();
@@ -170,21 +170,21 @@ export class Replayer {
       const { values } = tracker.variables.read();
       const isLeftOut = (name: string): boolean =>
         omissions.omitted.some(([omitted]) => omitted === name);
-      bench.hashes = new Map();
+      notes.hashes = new Map();
       const { reads = [], assigned = [] } = checkpoint;
       for (const name of writesOf(checkpoint)) {
         // One that is still unloaded may have been changed through another name, both times.
         const isSkipped = values.get(name) === UNLOADED && [...reads, ...assigned].includes(name);
-        if (isSkipped || !values.has(name)) bench.differs.add(name);
+        if (isSkipped || !values.has(name)) notes.differs.add(name);
       }
       for (const [name, value] of values) {
         if (value === UNLOADED || isLeftOut(name)) continue;
         const entry = entries.get(name);
         if (entry && isAsSaved(value, { source: history, state: checkpoint.state!, name }, pulse))
-          bench.hashes.set(name, entry.summary.hash);
+          notes.hashes.set(name, entry.summary.hash);
         // What an earlier cell of the replay made may have been missing then, after a resume.
-        else if (entry ?? (writesOf(checkpoint).includes(name) || !bench.remade.has(name)))
-          bench.differs.add(name);
+        else if (entry ?? (writesOf(checkpoint).includes(name) || !notes.remade.has(name)))
+          notes.differs.add(name);
       }
     });
   }

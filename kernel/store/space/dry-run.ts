@@ -14,7 +14,7 @@ interface Node {
 }
 
 /** Works out what forgetting checkpoints would free, and changes nothing. Use it within one transaction. */
-export class Trial {
+export class DryRun {
   /** The weight of the chunks that only the chosen checkpoints hold. */
   freed = 0;
   readonly #db: Database;

@@ -10,7 +10,7 @@ import { rebuiltLocator } from "../errors/rebuilt";
 import { findSource } from "../errors/sources";
 import { parseSpecial } from "../magics";
 import { localPath, wasEdited } from "../modules/local/versions";
-import type { Origin } from "./script";
+import type { ScriptOrigin } from "./script";
 
 /** Where to look for the cell that a script came from. */
 export interface CellFinder {
@@ -33,7 +33,7 @@ export function ownerOf(url: string): Owner {
 }
 
 /** Finds the typed text behind each script: a cell, a local file, or the cell that defined a restored function. */
-export class Origins {
+export class ScriptOrigins {
   prefix = "";
   /** The code of the cells that have breakpoints, latest first. */
   watchedCells: string[] = [];
@@ -47,9 +47,9 @@ export class Origins {
   }
 
   /** With `watchedOnly`, a restored function is looked for only in the cells that have breakpoints. */
-  find(url: string, watchedOnly = false): Origin | undefined {
+  find(url: string, watchedOnly = false): ScriptOrigin | undefined {
     const rebuilt = rebuiltScript(url);
-    let origin: Origin | undefined;
+    let origin: ScriptOrigin | undefined;
     if (rebuilt) origin = this.#ofRestored(rebuilt, watchedOnly);
     else origin = CELL.test(url) ? this.#ofCell(url) : this.#ofFile(url);
     if (origin) this.texts.set(origin.path, origin.text);
@@ -69,11 +69,11 @@ export class Origins {
   }
 
   /** Text that no file holds. */
-  ofText(name: string, text: string, locate: Locate): Origin {
+  ofText(name: string, text: string, locate: Locate): ScriptOrigin {
     return { path: cellPath(this.prefix, text), name, text, locate };
   }
 
-  #ofCell(url: string): Origin | undefined {
+  #ofCell(url: string): ScriptOrigin | undefined {
     const { name = url, text, locator } = findSource(url) ?? {};
     if (text === undefined || !locator) return undefined;
     const input = this.#finder.inputs().get(Number(CELL.exec(url)![1]));
@@ -81,7 +81,7 @@ export class Origins {
     return this.ofText(name, typed ?? text, locator.locate);
   }
 
-  #ofFile(url: string): Origin | undefined {
+  #ofFile(url: string): ScriptOrigin | undefined {
     const path = fileURLToPath(url);
     const source = findSource(url) ?? findSource(path);
     if (!source) return undefined;
@@ -90,7 +90,10 @@ export class Origins {
     return wasEdited(url) ? origin : { ...origin, path };
   }
 
-  #ofRestored(rebuilt: { script: string; text: string }, watchedOnly: boolean): Origin | undefined {
+  #ofRestored(
+    rebuilt: { script: string; text: string },
+    watchedOnly: boolean,
+  ): ScriptOrigin | undefined {
     for (const [name, cell] of this.#candidates(watchedOnly)) {
       const compiled = this.compile(cell);
       if (compiled?.script.includes(rebuilt.text)) {

@@ -17,7 +17,7 @@ const PLOTLY = {
  * A frame that loads the chart's library and draws it. The frame keeps the library from a page's
  * own module loader, which an export has. Undefined for a type that is no chart's.
  */
-export function chartHtml(type: string, spec: unknown): string | undefined {
+export function chartFrame(type: string, spec: unknown): string | undefined {
   const library = type.includes(".vega") ? VEGA : type.includes(".plotly") ? PLOTLY : undefined;
   if (!library) return undefined;
   const page = [
