@@ -3,6 +3,7 @@ import type { CheckpointStatus, HistorySummary, JobStatus } from "../kernel/api"
 
 export { formatBytes } from "../kernel/api/words";
 
+/** A count with the browser's separators. */
 export function formatCount(count: number): string {
   return count.toLocaleString();
 }
@@ -27,14 +28,17 @@ export function formatSeconds(seconds: number): string {
 const CLOCK = new Intl.DateTimeFormat(undefined, { timeStyle: "short", hourCycle: "h23" });
 const DATE = new Intl.DateTimeFormat(undefined, { dateStyle: "medium" });
 
+/** The hours and minutes of an ISO 8601 time, in the local zone. */
 export function formatClock(time: string): string {
   return CLOCK.format(new Date(time));
 }
 
+/** The date of an ISO 8601 time, in the local zone. */
 export function formatDate(time: string): string {
   return DATE.format(new Date(time));
 }
 
+/** The date and then the clock. */
 export function formatDateTime(time: string): string {
   return `${formatDate(time)} ${formatClock(time)}`;
 }
@@ -46,21 +50,25 @@ export function headline(code: string): string {
   return telling ?? lines.find(Boolean) ?? "";
 }
 
+/** Text of at most `length` characters, counting the ellipsis that marks a cut. */
 export function shorten(text: string, length: number): string {
   const characters = [...text];
   return characters.length > length ? `${characters.slice(0, length - 1).join("")}…` : text;
 }
 
+/** The first `most` names, as in `a, b, c and 2 more`. */
 export function listNames(names: readonly string[], trans: TranslationBundle, most = 3): string {
   const shown = names.slice(0, most).join(", ");
   return names.length > most ? trans.__("%1 and %2 more", shown, names.length - most) : shown;
 }
 
+/** What to call a stored history: its notebook's path, if it has one. */
 export function historyName({ path, orphaned }: HistorySummary, trans: TranslationBundle): string {
   if (path === null) return trans.__("A kernel with no notebook");
   return orphaned ? trans.__("%1 (deleted)", path) : path;
 }
 
+/** The word for a checkpoint's or a job's status. */
 export function statusName(status: CheckpointStatus | JobStatus, trans: TranslationBundle): string {
   switch (status) {
     case "ok":

@@ -42,6 +42,7 @@ export class Preferences {
   }
 }
 
+/** Reads the plugin's settings. If they cannot be read, the defaults apply. */
 export async function loadPreferences(
   registry: ISettingRegistry | null,
   plugin: string,

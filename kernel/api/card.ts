@@ -5,12 +5,14 @@ import { escapeHtml } from "./html";
 /** JupyterLab draws this type as a card with buttons. Its data is a `CardState`. */
 export const CARD_MIME = "application/vnd.timemachine.job+json";
 
+/** The part of a job that its card shows. */
 export type CardState = Pick<JobRow, "cell" | "status" | "progress" | "started" | "ended"> &
   Partial<Pick<JobRow, "id" | "on" | "reason">>;
 
 /** In the metadata of a card, under `timemachine`, until its job has ended. Format 1 gave no `id`. */
 export type OpenCard = { id?: string; run: string; cell: number; request: string };
 
+/** A card as the content of a display message. */
 export interface Card {
   data: MimeBundle;
   metadata: { timemachine?: OpenCard };
@@ -24,7 +26,7 @@ const COLOURS: Record<JobStatus, string> = {
   cancelled: "var(--jp-warn-color1, orange)",
 };
 
-/** A running job's time is coarse, so that its card changes seldom. */
+/** How long a job has run. It is coarse until the end, so that its card changes seldom. */
 function duration(ms: number, ended: boolean): string {
   const seconds = Math.floor(ms / 1000);
   if (seconds < 60) return `${ended ? (ms / 1000).toFixed(1) : seconds} s`;
@@ -33,10 +35,12 @@ function duration(ms: number, ended: boolean): string {
   return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
+/** Whether a job is queued or running. */
 export function isActive({ status }: Pick<JobRow, "status">): boolean {
   return status === "queued" || status === "running";
 }
 
+/** A job's card. It carries `open` until the job has ended. */
 export function card(job: CardState, open: OpenCard): Card {
   return { data: bundle(job), metadata: isActive(job) ? { timemachine: open } : {} };
 }

@@ -6,12 +6,12 @@ const ENTITIES: Record<string, string> = {
   "'": "&#39;",
 };
 
-/** Safe between tags and inside a quoted attribute. */
+/** Escapes text so that it is safe between tags and inside a quoted attribute. */
 export function escapeHtml(text: string): string {
   return text.replace(/[&<>"']/g, (character) => ENTITIES[character]);
 }
 
-/** XML has no way to write a control character. */
+/** Like `escapeHtml`, but control characters, which XML cannot hold, become U+FFFD. */
 export function escapeXml(text: unknown): string {
   return escapeHtml(String(text)).replace(/(?![\t\n\r])\p{Cc}/gu, "\uFFFD");
 }

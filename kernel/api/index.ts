@@ -5,13 +5,17 @@ import type { CellOutput, RecordMethods } from "./record";
 export type * from "./jobs";
 export type * from "./record";
 
+/** The target on which a client opens the comm. */
 export const COMM_TARGET = "timemachine";
+/** The name of the kernelspec. */
 export const KERNEL_NAME = "timemachine";
+/** The version of this API, which `notebook.attach` reports. */
 export const PROTOCOL_VERSION = 1;
 
 /** A cell number of this run, a checkpoint id, or a label. */
 export type Ref = number | string;
 
+/** How a checkpoint's cell or job ended. */
 export type CheckpointStatus = "ok" | "error" | "interrupted" | "cancelled";
 
 /** Sorted variable names. */
@@ -55,6 +59,7 @@ export interface Checkpoint extends CheckpointRow {
   changes: Diff;
 }
 
+/** A saved variable, as a row of `history.variables`. */
 export interface Variable {
   name: string;
   type: string;
@@ -66,17 +71,20 @@ export interface Variable {
   reason?: string;
 }
 
+/** A variable that a restore could not put back as it was, and why. */
 export interface Inexact {
   name: string;
   reason: string;
 }
 
+/** The size of a history, counting the data that checkpoints still use. */
 export interface Stats {
   checkpoints: number;
   values: number;
   bytes: number;
 }
 
+/** The settings of one run. */
 export interface Settings {
   saving: boolean;
   notifyJupyter: boolean;
@@ -89,8 +97,10 @@ export interface Settings {
   slurm: SlurmOptions;
 }
 
+/** The forms of one output, by MIME type. */
 export type MimeBundle = Record<string, unknown>;
 
+/** The options of `TM.past` and `history.rewind`. */
 export interface RewindOptions {
   only?: string[];
   keepNew?: boolean;
@@ -98,6 +108,7 @@ export interface RewindOptions {
   before?: boolean;
 }
 
+/** Where a rewind left the run. */
 export interface Rewound {
   head: string | null;
   inexact: Inexact[];
@@ -116,6 +127,7 @@ export interface EarlierRun {
 
 type Nothing = Record<string, never>;
 
+/** Each method's params and result. */
 export interface Methods extends JobMethods, RecordMethods {
   "notebook.attach": {
     /**
@@ -165,8 +177,10 @@ export interface Methods extends JobMethods, RecordMethods {
   "settings.set": { params: Partial<Settings>; result: Settings };
 }
 
+/** The name of a method. */
 export type Method = keyof Methods;
 
+/** The params of each message that the kernel sends unasked. */
 export interface Notifications {
   /**
    * `added` holds the new checkpoints when nothing else changed but the head; without it, a client

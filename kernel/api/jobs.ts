@@ -1,7 +1,9 @@
 /** The comm's types for jobs and sweeps. */
 
+/** Where a job stands. The last three are ends. */
 export type JobStatus = "queued" | "running" | "done" | "failed" | "cancelled";
 
+/** The last report of `TM.progress`. `fraction` is from 0 to 1. */
 export interface Progress {
   fraction: number;
   text: string;
@@ -28,6 +30,7 @@ export interface SlurmOptions {
   restarts?: number;
 }
 
+/** A job, as `jobs.list` gives it. */
 export interface JobRow {
   /** It outlasts the run, and stays the same through retries. */
   id: string;
@@ -55,6 +58,7 @@ export interface JobRow {
 /** A point or a result, as the columns of a table. What is not a plain scalar is previewed as text. */
 export type Fields = Record<string, string | number | boolean | null>;
 
+/** A trial, as `jobs.trials` gives it. */
 export interface TrialRow {
   id: string;
   /** Its point's position in the sweep. */
@@ -69,6 +73,7 @@ export interface TrialRow {
   checkpoint: string | null;
 }
 
+/** A sweep, as `jobs.list` gives it. */
 export interface SweepRow extends Pick<
   JobRow,
   "id" | "run" | "cell" | "code" | "on" | "outlivesKernel"
@@ -77,6 +82,7 @@ export interface SweepRow extends Pick<
   counts: Record<JobStatus, number>;
 }
 
+/** The result of `jobs.list`. */
 export interface JobList {
   /** The jobs that this run started, trials aside, oldest first. */
   jobs: JobRow[];
@@ -92,10 +98,11 @@ export interface JobChoice {
   cell?: number;
 }
 
+/** The comm's methods for jobs and sweeps. */
 export interface JobMethods {
   "jobs.list": { params: Record<string, never>; result: JobList };
   "jobs.log": { params: JobChoice; result: { log: string } };
-  /** These two take a sweep's id as well. */
+  /** `jobs.cancel` and `jobs.retry` take a sweep's id as well. */
   "jobs.cancel": { params: JobChoice; result: Record<string, never> };
   "jobs.retry": { params: JobChoice; result: Record<string, never> };
   "jobs.trials": { params: { id: string }; result: { sweep: SweepRow; trials: TrialRow[] } };

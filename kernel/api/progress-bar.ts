@@ -3,6 +3,7 @@ import { escapeHtml } from "./html";
 
 const WIDTH = 20;
 
+/** A progress bar with a caption, as text and as HTML. */
 export function progressBundle(fraction: number, text: string): MimeBundle {
   const done = Math.min(1, Math.max(0, fraction || 0));
   const caption = `${Math.floor(done * 100 + 1e-9)}% ${text}`.trimEnd();

@@ -2,6 +2,7 @@
 
 const UNITS = ["B", "KiB", "MiB", "GiB", "TiB"];
 
+/** A size such as `1.5 MiB`. */
 export function formatBytes(bytes: number): string {
   let power = 0;
   while (bytes >= 1000 * 1024 ** power && power < UNITS.length - 1) power++;
@@ -9,6 +10,7 @@ export function formatBytes(bytes: number): string {
   return `${Number(amount.toFixed(amount < 10 ? 1 : 0))} ${UNITS[power]}`;
 }
 
+/** A count and its noun, such as `1,200 rows`. */
 export function plural(count: number, noun: string): string {
   return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
 }

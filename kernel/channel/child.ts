@@ -16,6 +16,7 @@ const STDERR_TAIL = 16_384;
 /** The reason that a request to a dead runtime fails. The message completes "The process …". */
 export class ProcessEnded extends Error {}
 
+/** What the kernel does with a runtime's calls, its news, and the text on its standard streams. */
 export interface Listener {
   calls: Handlers<Calls>;
   news(news: News): void;
@@ -80,7 +81,7 @@ export class RuntimeProcess {
   }
 
   share(shared: Shared): void {
-    // No bell: the runtime reads this with its next request, and an idle one is left asleep.
+    // Nothing goes to `BELL_FD`: the runtime reads this with its next request, and an idle one is left asleep.
     this.#write({ kind: "shared", shared });
   }
 

@@ -3,6 +3,7 @@ import type { Diff, Fields, JobStatus, SweepRow, TrialRow } from "../api";
 import type { Hash, JobInput, JobWork } from "../store";
 import type { Cause, ErrorContent, Rendered } from "./messages";
 
+/** Environment variables, as in `process.env`. */
 export type Environment = Record<string, string | undefined>;
 
 /** A job by its id, or by the cell that started it, in this run unless another is given. */
@@ -49,6 +50,7 @@ export interface JobOutput {
   display: Hash | null;
 }
 
+/** How one attempt at a job ended, as its process reports it. */
 export interface JobEnd {
   rendered?: Rendered;
   error?: ErrorContent;
@@ -69,10 +71,12 @@ export interface JobCheckpoint extends Pick<JobOutput, "state" | "changes"> {
   input: JobInput;
 }
 
+/** The key of the pin that holds what a new attempt starts from. */
 export function resumePin(pin: string): string {
   return `${pin}-resume`;
 }
 
+/** What the kernel tells a runtime of one job. */
 export interface JobReport {
   id: string;
   run: string;
@@ -88,6 +92,7 @@ export interface JobReport {
   sweep?: string;
 }
 
+/** What the kernel tells a runtime of one sweep. */
 export interface SweepReport {
   sweep: SweepRow;
   /** It grows whenever a trial's status changes. */

@@ -39,6 +39,7 @@ class Pipe {
   }
 }
 
+/** Takes what a `Merger` has put in order. */
 export interface MergedSink {
   /** Text written straight to a file descriptor, by native code or a child process. */
   raw(name: StreamName, text: string): void;

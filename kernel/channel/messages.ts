@@ -11,6 +11,7 @@ export const MESSAGES_FD = 3;
 export const BELL_FD = 4;
 /** One of `WATCHDOG_BYTES` for each message that cannot wait for the event loop. It closes when the kernel dies. */
 export const WATCHDOG_FD = 5;
+/** What the kernel writes to `WATCHDOG_FD`, by the kind of message. */
 export const WATCHDOG_BYTES = { interrupt: "!", debug: "?" };
 
 /** Holds the text that the runtime writes to its stdout and stderr ahead of each piece of output. */
@@ -19,7 +20,9 @@ export const FENCE_VARIABLE = "TIMEMACHINE_FENCE";
 /** The limit on one message, from a client or from user code. */
 export const MAX_MESSAGE_BYTES = 128 * 2 ** 20;
 
+/** One of the two standard output streams. */
 export type StreamName = "stdout" | "stderr";
+/** A JSON object. */
 export type Json = Record<string, unknown>;
 
 /** A client's request that runs user code. Output is filed under the one that caused it. */
@@ -39,6 +42,7 @@ export interface Shared {
   notebook?: string;
 }
 
+/** What a runtime is told once, as it starts. */
 export interface Setup {
   run: string;
   folder: string;
@@ -49,17 +53,20 @@ export interface Setup {
   packs?: PackPlace;
 }
 
+/** The content of a Jupyter `error` message. */
 export interface ErrorContent {
   ename: string;
   evalue: string;
   traceback: string[];
 }
 
+/** A value as it is shown: the content of a display message. */
 export interface Rendered {
   data: MimeBundle;
   metadata: Json;
 }
 
+/** An execute request, as a runtime gets it. */
 export interface Execution {
   cause: Cause;
   code: string;
@@ -78,6 +85,7 @@ export type Payload =
   | { source: "set_next_input"; text: string; replace: boolean }
   | { source: "page"; data: MimeBundle; start: number };
 
+/** A runtime's answer to an `Execution`. */
 export interface Executed {
   status: CheckpointStatus;
   error?: ErrorContent;
@@ -93,6 +101,7 @@ export interface Transcript {
   results: number[];
 }
 
+/** A message on one of user code's comms, in either direction. */
 export interface CommEvent {
   type: "comm_open" | "comm_msg" | "comm_close";
   id: string;
@@ -113,7 +122,7 @@ export interface Requests extends JobRequests {
   rewind(params: { ref: Ref; options: RewindOptions }): Rewound;
   undo(params: null): Rewound;
   resume(params: { ref?: Ref }): Rewound;
-  /** Fills a runtime that replaces a dead one. */
+  /** Readies a runtime that replaces a dead one. With `variables`, it restores the head. */
   recover(params: { variables: boolean }): Rewound | null;
   /** Saves what no checkpoint holds yet. The kernel is shutting down. */
   saveUnsaved(params: null): void;
@@ -160,11 +169,13 @@ export type News =
   | { kind: "debugStopped"; stopped?: Stopped }
   | { kind: "commTarget"; name: string };
 
+/** The outcome of a request or a call: its result, or its error's message. */
 export interface Answer {
   result?: unknown;
   error?: string;
 }
 
+/** Any message from a runtime to the kernel. */
 export type FromRuntime = (
   | News
   | { kind: "ready" }
@@ -176,6 +187,7 @@ export type FromRuntime = (
   fenced?: StreamName[];
 };
 
+/** Any message from the kernel to a runtime. */
 export type ToRuntime =
   | { kind: "setup"; setup: Setup }
   | { kind: "shared"; shared: Shared }
@@ -183,7 +195,9 @@ export type ToRuntime =
   | { kind: "interrupt"; count: number }
   | ({ kind: "answer" } & Answer);
 
+/** The one parameter of a request or a call. */
 export type Params<F> = F extends (params: infer P) => unknown ? P : never;
+/** The result of a request or a call. */
 export type Result<F> = F extends (params: never) => infer R ? R : never;
 /** One side's implementation of `Calls` or `Requests`. */
 export type Handlers<T> = {

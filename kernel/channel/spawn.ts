@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { heapFlags } from "./memory";
 import { FENCE_VARIABLE, type Setup } from "./messages";
 
+/** A runtime's process, before a `RuntimeProcess` takes charge of it. */
 export interface Spawned {
   child: ChildProcess;
   fence: string;

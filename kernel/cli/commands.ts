@@ -7,6 +7,7 @@ import { formatBytes, plural } from "../api/words";
 import { type Entry, type Histories, toRow } from "../store";
 import { exportName, localTime, printable, table } from "./text";
 
+/** A fault in the command line, which is reported with the command's help. */
 export class UsageError extends Error {}
 
 interface Command {
@@ -167,6 +168,7 @@ ${NAMING}
   },
 };
 
+/** The subcommands of `jupyter timemachine` that work on the store. */
 export const COMMANDS: ReadonlyMap<string, Command> = new Map([
   ["list", list],
   ["export", exportHistory],

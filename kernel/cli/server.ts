@@ -86,6 +86,7 @@ function answer(histories: Histories, request: Request): unknown {
   }
 }
 
+/** Reads one request from stdin, and prints its result, or its error with an HTTP status. */
 export function serve(histories: Histories): void {
   try {
     const result = answer(histories, JSON.parse(readFileSync(0, "utf8")) as Request);

@@ -1,7 +1,7 @@
 import { parse } from "node:path";
 import type { Entry } from "../store";
 
-/** Code and paths may hold escape sequences, which a terminal would obey. */
+/** Text without control characters. Code and paths may hold escape sequences, which a terminal would obey. */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, " ");
 }
@@ -14,6 +14,7 @@ export function localTime(iso: string | null): string {
   return shifted.toISOString().slice(0, 16).replace("T", " ");
 }
 
+/** Rows of text in aligned columns. */
 export function table(rows: readonly (readonly string[])[]): string {
   const widths = rows[0].map((_, at) =>
     rows.reduce((most, row) => Math.max(most, row[at].length), 0),
@@ -23,6 +24,7 @@ export function table(rows: readonly (readonly string[])[]): string {
   return rows.map((row) => line(row).trimEnd()).join("\n");
 }
 
+/** The default name of a history's export file. */
 export function exportName({ id, notebook }: Entry): string {
   return `${notebook === null ? id : parse(notebook).name}.tmhistory`;
 }

@@ -1,6 +1,7 @@
 /** Cells have some globals that libraries must not see, and reach them through the hooks. */
 import { added, addedCharacter, HOOKS } from "./marks";
 
+/** The names of the globals that only cells have. */
 export const CELL_GLOBALS: ReadonlySet<string> = new Set([
   "Deno",
   "$$",

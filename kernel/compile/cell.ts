@@ -11,6 +11,7 @@ import { type JavaScript, toJavaScript } from "./typescript/transpile";
 import { type Uses, usesOf } from "./uses";
 import { UNSURE, Writes } from "./writes/writes";
 
+/** A cell as a script, with what the runtime must know to run it. */
 export interface CompiledCell {
   /** Evaluates to a function that runs the cell and returns `[result]` or nothing; a promise if `isAsync`. */
   script: string;
@@ -30,7 +31,7 @@ const STARTS_WITH_BRACE = /^(?:\s|\/\/.*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*\{/;
 const NEEDS_EDITS = /[{(=`\\]|\+\+|--|await|import|delete|new/;
 const BEFORE_EXPRESSION = "(()=>[(";
 
-/** Throws `CompileError`. */
+/** Compiles a cell's TypeScript. Throws `CompileError`. */
 export function compileCell(source: string, filename = "cell"): CompiledCell {
   const parsed = parseCell(source);
   const { program, code } = parsed;
@@ -79,7 +80,7 @@ export function compileCell(source: string, filename = "cell"): CompiledCell {
   };
 }
 
-/** A look at a value, which most cells are, needs no analysis. */
+/** Compiles a cell that only looks at a value, as most do. That needs no analysis. */
 function compileExpression({ code, program, locate }: JavaScript, end: number): CompiledCell {
   const script = `${BEFORE_EXPRESSION}${code.slice(0, code[end - 1] === ";" ? end - 1 : end)}\n)])`;
   const unwrap = shifted(BEFORE_EXPRESSION.length);
@@ -98,7 +99,7 @@ function shifted(width: number): Locate {
   return (line, column) => ({ line, column: line === 1 ? Math.max(column - width, 0) : column });
 }
 
-/** A cell that reads both as a block and as an object is an object. */
+/** Strips a cell's types and parses it. One that reads both as a block and as an object is an object. */
 export function parseCell(source: string): JavaScript {
   const typed = source.replace(/^\uFEFF/, " ").replace(/^#!/, "//");
   if (STARTS_WITH_BRACE.test(typed)) {

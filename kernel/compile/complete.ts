@@ -2,6 +2,7 @@ import { tokenizer, tokTypes } from "acorn";
 import { parseCell } from "./cell";
 import { CompileError } from "./error";
 
+/** The content of an `is_complete_reply`. */
 export interface Completeness {
   status: "complete" | "incomplete" | "invalid";
   indent?: string;

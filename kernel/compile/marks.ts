@@ -36,11 +36,12 @@ const HIDDEN = /\/\*@tm=([^*]*)\*\//g;
 const HEADERS = /\/\*@tm:[^*]*\*\/|\/\*@tm\)[^*]*\*\/\)/g;
 const OWN_HEADER = /^\/\*@tm[:)]([^*]*)\*\/[})]$/;
 
+/** Marks code that the compiler adds, which `typedText` leaves out. */
 export function added(code: string): string {
   return `/*@tm{*/${code}/*@tm}*/`;
 }
 
-/** One character, for a place where no comment can come first. */
+/** Like `added`, for one character in a place where no comment can come first. */
 export function addedCharacter(character: string): string {
   return `${character}/*@tm<*/`;
 }
@@ -56,7 +57,7 @@ export function hidden(word: string): string {
   return `/*@tm=${word}*/`;
 }
 
-/** Goes just before the closing brace. */
+/** The header as a comment, which goes just before the closing brace. */
 export function blockHeader(header: Header): string {
   return `/*@tm:${JSON.stringify(header)}*/`;
 }
@@ -66,7 +67,7 @@ export function expressionHeader(header: Header): string {
   return `/*@tm)${JSON.stringify(header)}*/)`;
 }
 
-/** Undefined for a function that no cell compiled, and for a member of a class. */
+/** The header in a function's text. Undefined for a function that no cell compiled, and for a member of a class. */
 export function readHeader(text: string): Header | undefined {
   const start = text.lastIndexOf("/*@tm");
   const json = start < 0 ? undefined : OWN_HEADER.exec(text.slice(start))?.[1];
@@ -78,10 +79,12 @@ export function addedRanges(text: string): [start: number, end: number][] {
   return Array.from(text.matchAll(ADDED), ({ 0: code, index }) => [index, index + code.length]);
 }
 
+/** A function's text as history keeps it: without its `temporary` code. */
 export function storedText(text: string): string {
   return text.replace(TEMPORARY, "$1");
 }
 
+/** A function's text without any of the compiler's marks and additions. */
 export function typedText(text: string): string {
   if (!text.includes("/*@tm")) return text;
   return storedText(text).replace(ADDED, "").replace(HEADERS, "").replace(HIDDEN, "$1");

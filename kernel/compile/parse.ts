@@ -3,6 +3,7 @@ import { full } from "acorn-walk";
 import { analyze, type ScopeManager } from "eslint-scope";
 import { CompileError, type Position } from "./error";
 
+/** JavaScript with its syntax tree. */
 export interface Parsed {
   code: string;
   program: Program;
@@ -10,6 +11,7 @@ export interface Parsed {
   arrows: number[];
 }
 
+/** Parses JavaScript that may import and await at its top level. Throws `CompileError`. */
 export function parseScript(code: string, options: Partial<Options> = {}): Parsed {
   const arrows: number[] = [];
   try {
@@ -35,7 +37,7 @@ export function parseScript(code: string, options: Partial<Options> = {}): Parse
   }
 }
 
-/** Top-level declarations land in the module scope; names that nothing declares stay unresolved. */
+/** Resolves each name. Top-level declarations land in the module scope; names that nothing declares stay unresolved. */
 export function analyzeScopes(program: Program): ScopeManager {
   return analyze(program as Parameters<typeof analyze>[0], {
     ecmaVersion: 2026,

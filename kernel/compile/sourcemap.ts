@@ -18,6 +18,7 @@ export function locator(makeMap: () => string): Locate {
   };
 }
 
+/** The locator that applies `first`, and then `second`. */
 export function chain(first: Locate, second: Locate): Locate {
   return (line, column) => {
     const middle = first(line, column);

@@ -86,7 +86,7 @@ function exportName(name: string): string {
   return `cell$${name}`;
 }
 
-/** Code is JSX if it reads better so. */
+/** `.tsx` if the code has fewer syntax errors when it is read with JSX, and otherwise `.ts`. */
 export function extensionOf(code: string): string {
   const isJsx = mayHaveJsx(code) && faultsOf(parse(code, ".tsx")) < faultsOf(parse(code, ".ts"));
   return isJsx ? ".tsx" : ".ts";

@@ -17,6 +17,7 @@ const KINDS: [flags: ts.SymbolFlags, type: string][] = [
   [ts.SymbolFlags.Type, "type"],
 ];
 
+/** What the types offer for the text between `start` and the cursor. */
 export function complete(
   project: Project,
   { code, start, cursor }: { code: string; start: number; cursor: number },

@@ -7,6 +7,7 @@ const MAX_OVERLOADS = 6;
 
 type Summary = Pick<Description, "signature" | "documentation">;
 
+/** What the types say of the name at `at`, or of the call whose arguments start at `call`. */
 export function describe(
   project: Project,
   { code, at, call }: { code: string; at: number; call?: number },

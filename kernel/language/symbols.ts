@@ -9,6 +9,7 @@ export function nodeAt(node: ts.Node, position: number): ts.Node {
   return inner ? nodeAt(inner, position) : node;
 }
 
+/** The symbol that an import stands for. Any other symbol is itself. */
 export function unalias(symbol: ts.Symbol, checker: ts.TypeChecker): ts.Symbol {
   return symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
 }

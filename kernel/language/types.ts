@@ -1,9 +1,11 @@
 /** The messages between the runtime and the language service's worker. Offsets count UTF-16 units. */
 
+/** A request for completions or for help. */
 export type Question =
   | { kind: "complete"; code: string; start: number; cursor: number }
   | { kind: "describe"; code: string; at: number; call?: number };
 
+/** One completion. */
 export interface Candidate {
   /** What replaces the code from `start` to the cursor. */
   text: string;
@@ -14,12 +16,14 @@ export interface Candidate {
   variable?: boolean;
 }
 
+/** The answer to `complete`. */
 export interface Completions {
   candidates: Candidate[];
   /** Whether live values would mislead: the name is a parameter, say, or an option is being typed. */
   preferTypes: boolean;
 }
 
+/** The answer to `describe`. */
 export interface Description {
   signature: string;
   /** Markdown. */
@@ -29,11 +33,13 @@ export interface Description {
   shadowed: boolean;
 }
 
+/** The answer to each kind of `Question`. */
 export interface Answers {
   complete: Completions;
   describe: Description;
 }
 
+/** A question, with the changes to the cells since the last one. */
 export interface Request {
   id: number;
   /** How many of the cells sent so far are still on the current branch. */
@@ -43,6 +49,7 @@ export interface Request {
   question: Question;
 }
 
+/** The worker's message. It has no answer if none was found, or if a later question has come. */
 export interface Reply {
   id: number;
   answer?: Completions | Description;

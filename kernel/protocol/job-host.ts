@@ -25,7 +25,7 @@ export interface JobHostParts {
   afterSave(origin: RequestOrigin): void;
 }
 
-/** Ties the job registry to the notebook. */
+/** What the job registry needs from the kernel process. */
 export function createJobHost(parts: JobHostParts): JobHost {
   const { outputs, storage, settings } = parts;
   return {

@@ -35,7 +35,7 @@ import { RequestQueue } from "./execution/request-queue";
 /** How long the process waits, with its sockets closed, for whatever else keeps it alive. */
 const EXIT_MS = 1000;
 
-/** The parts of the kernel process, and what ties one to another. */
+/** The parts of the kernel process, and the connections between them. */
 export class Kernel {
   readonly settings = new LiveSettings(() => this.#settingsChanged());
   readonly inputs = new Inputs();
@@ -131,7 +131,7 @@ export class Kernel {
     for (const notice of this.storage.enforceLimit()) this.outputs.warnOnce(origin, notice);
   }
 
-  /** Ends every process and the run. The kernel itself exits once the caller has had its say. */
+  /** Ends every process and the run. The kernel itself exits after the caller has sent its reply. */
   shutDown(): Promise<void> {
     return (this.#shutdown ??= (async () => {
       this.queue.clear();
@@ -183,6 +183,7 @@ export class Kernel {
   }
 }
 
+/** Binds the sockets and starts serving. If the connection file does not exist, it writes one. */
 export async function startKernel(args: string[], runtime: Spawned): Promise<void> {
   const path = connectionPath(args);
   const given = readConnection(path);

@@ -31,6 +31,7 @@ function watchParent(stop: () => void): void {
   }, PARENT_POLL_MS).unref();
 }
 
+/** Calls `interrupt` on SIGINT, and `stop` on a signal to end or when Jupyter has gone. */
 export function watchLifetime({ interrupt, stop }: Record<"interrupt" | "stop", () => void>): void {
   process.on("SIGINT", interrupt);
   for (const signal of ["SIGTERM", "SIGHUP", "SIGQUIT"]) process.on(signal, stop);

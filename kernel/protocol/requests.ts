@@ -75,7 +75,7 @@ const IMMEDIATE: Record<string, Handler> = {
   },
 };
 
-/** They see what the cells before them did, and hold up none of the cells after them. */
+/** Requests that see what the cells before them did, and hold up none of the cells after them. */
 const AFTER_CELLS: Record<string, Handler> = {
   history_request: ({ inputs }, { content }) => inputs.history(content),
   complete_request: ({ supervisor }, request) => complete(supervisor, request),
@@ -83,6 +83,7 @@ const AFTER_CELLS: Record<string, Handler> = {
   is_complete_request: ({ supervisor }, request) => isComplete(supervisor, request),
 };
 
+/** Serves one message from a client: at once, or in its turn among the cells. */
 export function dispatch(host: RequestHost, channel: RequestChannel, request: Message): void {
   const type = request.header.msg_type;
   const serve = (handler: Handler) => async (): Promise<void> => {

@@ -9,10 +9,12 @@ function writeLine(fd: number, text: string): void {
   }
 }
 
+/** Writes a line for the user on stdout. */
 export function announce(text: string): void {
   writeLine(1, text);
 }
 
+/** Writes a line about a fault on stderr. */
 export function log(text: string): void {
   writeLine(2, `[timemachine] ${text}`);
 }

@@ -11,6 +11,7 @@ import type { Shared, StreamName, ToRuntime } from "../channel/messages";
 import { signalTree } from "../channel/spawn";
 import { uninterruptible, enterUninterruptible } from "./interrupts";
 
+/** A message from the kernel that the runtime has to act on. */
 export type Incoming = Extract<ToRuntime, { kind: "request" | "interrupt" }>;
 
 // Held now, as user code may replace them.
@@ -105,7 +106,7 @@ export function halt(): never {
   for (;;) receive();
 }
 
-/** Waits for the kernel's first words. */
+/** Waits for the kernel's `Setup`, which is its first message. */
 export function connect(): Setup {
   delete process.env[FENCE_VARIABLE];
   return (setup = receiveNext("setup").setup);
@@ -167,12 +168,13 @@ export function skipFence(): void {
   needsFence = false;
 }
 
-/** Call it, while uninterruptible, before code that may never return. */
+/** Sends what `batched` is holding. Call it, while uninterruptible, before code that may never return. */
 export function stopBatching(): void {
   holdUntil = -1;
   flush();
 }
 
+/** Asks the kernel, and blocks until it answers. Throws the kernel's error. */
 export function call<M extends keyof Calls>(method: M, params: Params<Calls[M]>): Result<Calls[M]> {
   const { result, error } = uninterruptible(() => {
     send({ kind: "call", method, params });

@@ -42,6 +42,7 @@ export interface Workspace {
   render(value: unknown): Promise<Rendered>;
 }
 
+/** Makes the globals, the modules and the time machine of this process. Call it once. */
 export async function createWorkspace(setup: Setup): Promise<Workspace> {
   const { run, folder } = setup;
   const reachedHidden = (): void => machine.reachedHidden();
@@ -137,7 +138,7 @@ export async function createWorkspace(setup: Setup): Promise<Workspace> {
   return workspace;
 }
 
-/** A request with no number of its own must not take the place of the last cell in tracebacks. */
+/** The running request's name in tracebacks. One with no number must not take the last cell's. */
 export function defaultFilename(): string {
   const { cell, id, numbered } = currentContext();
   return numbered ? cellFilename(cell) : `${cellFilename(cell)}+${id}`;

@@ -33,6 +33,7 @@ export class NoRoom extends Error {
 /** The commonest reason to give `notSaved`. */
 export const SAVING_OFF = "Saving was off.";
 
+/** The error for a ref that names no checkpoint. */
 export function notSaved(ref: Ref, reason?: string): Error {
   if (typeof ref === "string" && /^\d+$/.test(ref))
     reason ??= "Text stands for an id or a label, so give a cell's number as a number.";
@@ -41,10 +42,12 @@ export function notSaved(ref: Ref, reason?: string): Error {
   return new Error(`State ${ref} was not saved.${reason ? ` ${reason}` : ""}`);
 }
 
+/** The error for a chunk that is not stored. */
 export function missingChunk(hash: string): DamagedError {
   return new DamagedError(`Stored data (chunk ${hash}) is missing: it was cleared or lost.`);
 }
 
+/** The error for a history or an export that a later release wrote. */
 export function newerFormat(path: string, version: number): Error {
   return new Error(
     `${path} has format version ${version}, which is newer than this Time Machine can read. ` +
@@ -57,6 +60,7 @@ export function systemCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }
 
+/** SQLite's primary result codes. `alien` is for a file that is no database. */
 export const SQLITE = { busy: 5, readOnly: 8, io: 10, corrupt: 11, full: 13, open: 14, alien: 26 };
 
 /** SQLite's primary result code, if the error is SQLite's. */
@@ -68,6 +72,7 @@ export function sqliteCode(error: unknown): number | undefined {
 /** The database cannot be trusted, though SQLite has not noticed. */
 export class CorruptDatabase extends Error {}
 
+/** Whether the error says that a database is damaged, and so calls for a repair. */
 export function isCorruption(error: unknown): boolean {
   const code = sqliteCode(error);
   return error instanceof CorruptDatabase || code === SQLITE.corrupt || code === SQLITE.alien;

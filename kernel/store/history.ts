@@ -36,6 +36,7 @@ function noticeOf(db: Database): string | null {
   return db.value<string | null>("SELECT notice FROM totals") ?? null;
 }
 
+/** A history in a directory. Its members beyond `History` are for the store's own use. */
 export class DiskHistory implements History {
   readonly jobs: JobTable;
   readonly #connection: Connection;

@@ -12,6 +12,7 @@ import { canonicalPath } from "./catalog/locations";
 import { newId, remove } from "./system";
 import type { History } from "./types";
 
+/** Where a run keeps its checkpoints. */
 export interface RunOptions {
   /** The notebook's path, or null for a history of its own. */
   notebook: string | null;
@@ -57,7 +58,7 @@ export interface Run {
   end(): void;
 }
 
-/** Never throws for a fault of the disk. Call `initHashing` first. */
+/** Starts a run in its notebook's history. It never throws for a fault of the disk. Call `initHashing` first. */
 export function startRun({ notebook, persist = true, root }: RunOptions): Run {
   let path = notebook ? canonicalPath(notebook) : null;
   // For a session with an empty name, the server gives the kernel's folder as its notebook.

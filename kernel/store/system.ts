@@ -1,12 +1,15 @@
 import { mkdirSync, readdirSync, readSync, rmSync, statSync, readFileSync } from "node:fs";
 import { systemCode } from "./errors";
 
+/** The mode of a file that only its owner can read. */
 export const PRIVATE_FILE = 0o600;
 
+/** Makes a folder, and any missing above it, that only its owner can enter. */
 export function makePrivateFolder(path: string): void {
   mkdirSync(path, { recursive: true, mode: 0o700 });
 }
 
+/** Deletes a file or a whole folder, if it is there. */
 export function remove(path: string): void {
   rmSync(path, { recursive: true, force: true });
 }
@@ -35,7 +38,7 @@ export function identityOf(path: string): bigint | undefined {
   }
 }
 
-/** Zero if the file is missing or out of reach. */
+/** A file's size. Zero if it is missing or out of reach. */
 export function sizeOf(path: string): number {
   try {
     return statSync(path).size;
@@ -55,6 +58,7 @@ export function readAt(fd: number, position: number, size: number): Buffer {
   return bytes;
 }
 
+/** Whether a process with this id is running. */
 export function isAlive(pid: number | null): boolean {
   if (pid === null || !(pid > 0)) return false;
   try {
@@ -92,6 +96,7 @@ export function since(time: number): number {
   return now() - time;
 }
 
+/** The present time in ISO 8601, whatever a cell has done to `Date.now`. */
 export function timestamp(): string {
   return new Date(now()).toISOString();
 }
@@ -99,7 +104,7 @@ export function timestamp(): string {
 const LETTERS = "ghjkmnpqrstvwxyz";
 const SYMBOLS = `0123456789abcdef${LETTERS}`;
 
-/** Ten characters, 49 bits. It starts with a letter that no way of writing a number starts with. */
+/** A random id of ten characters, 49 bits. It starts with a letter that no way of writing a number starts with. */
 export function newId(): string {
   const pick = (from: string): string => from[Math.floor(random() * from.length)];
   let id = pick(LETTERS);

@@ -27,6 +27,7 @@ export interface Chunk {
   readonly value?: ValueSummary;
 }
 
+/** Anything that chunks can be read from. */
 export interface ChunkSource {
   /** Returns verified bytes that the caller owns. Throws `DamagedError` if they are missing or wrong. */
   read(hash: Hash): Buffer;
@@ -65,6 +66,7 @@ export interface JobFacts<T = Hash> {
   late?: true;
 }
 
+/** A checkpoint as the store holds it, with the hashes of its chunks. */
 export interface StoredCheckpoint
   extends JobFacts, Omit<Checkpoint, keyof CellFacts>, CellFacts, Additions {
   /** The table of variables. Null for a job that left none (cancelled, crashed). */
@@ -79,6 +81,7 @@ export interface StoredCheckpoint
   replaced?: { id: string; parent: string | null };
 }
 
+/** A checkpoint to save, with the chunks themselves. */
 export interface NewCheckpoint extends JobFacts<Chunk>, CellFacts {
   /** A new one by default. A job on a cluster chooses its own, as it cannot wait for the store. */
   id?: string;
@@ -104,11 +107,13 @@ export interface NewCheckpoint extends JobFacts<Chunk>, CellFacts {
   idleLaunch?: boolean;
 }
 
+/** The options of `History.save` and `History.pin`. */
 export interface SaveOptions {
   /** Called with the bytes written so far, at least once a MiB. If it throws, nothing is saved. */
   onProgress?(bytes: number): void;
 }
 
+/** The options of `History.evict`. */
 export interface EvictOptions {
   /** The size that the user allows, at or above `maxBytes`. */
   limit?: number;
@@ -116,6 +121,7 @@ export interface EvictOptions {
   rewoundFrom?: readonly string[];
 }
 
+/** Which checkpoints `HistoryReader.list` gives. */
 export interface ListOptions {
   /** Keeps the newest that many. */
   limit?: number;

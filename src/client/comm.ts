@@ -27,6 +27,7 @@ interface Call {
   timer?: number;
 }
 
+/** What an `RpcComm` tells and asks its owner. */
 export interface CommListener {
   notified(notification: KernelNotification): void;
   /** A message from the kernel never came, so what was learnt from notifications may be out of date. */

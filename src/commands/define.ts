@@ -3,8 +3,10 @@ import type { CommandRegistry } from "@lumino/commands";
 import type { ReadonlyPartialJSONObject } from "@lumino/coreutils";
 import { reportFailure } from "../notebook/notices";
 
+/** A command's arguments. */
 export type Args = ReadonlyPartialJSONObject;
 
+/** A command, as what it acts on and what it does to that. */
 export interface Definition<Target> extends Omit<
   CommandRegistry.ICommandOptions,
   "execute" | "isEnabled" | "describedBy"

@@ -1,3 +1,4 @@
+/** The id of every command. Users' shortcuts and the schema refer to them. */
 export const CommandIDs = {
   showHistory: "timemachine:show-history",
   searchHistory: "timemachine:search-history",

@@ -14,6 +14,7 @@ import { addNotebookCommands } from "./notebook";
 import { addShortcutMenu } from "./shortcuts";
 import { addSidebarCommands } from "./sidebar";
 
+/** Adds every command, and keeps their buttons up to date. */
 export function addCommands(
   workbench: Workbench,
   sidebar: Sidebar,

@@ -4,6 +4,7 @@ import type { Workbench } from "../workbench";
 import { define, inToolbar } from "./define";
 import { CommandIDs } from "./ids";
 
+/** The commands that open the sidebar. */
 export function addSidebarCommands(workbench: Workbench, sidebar: Sidebar): void {
   const { commands, shell, machines, trans } = workbench;
   const open = (focus: "timeline" | "search") => (): Promise<void> => {

@@ -16,6 +16,7 @@ export function statusOf(work: Work): JobRow["status"] {
   return "counts" in work ? sweepStatus(work) : work.status;
 }
 
+/** Whether a job, or any trial of a sweep, is queued or running. */
 export function isUnderWay(work: Work): boolean {
   return isActive({ status: statusOf(work) });
 }

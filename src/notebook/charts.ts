@@ -1,7 +1,7 @@
 import type { IRenderMimeRegistry } from "@jupyterlab/rendermime";
 import { VEGA, VEGA_LITE } from "../../kernel/api/mime";
 
-/** A chart also comes as HTML, for exports. JupyterLab would prefer that, though it needs the network and trust. */
+/** Ranks Vega above HTML. A chart also comes as HTML for exports, which needs the network and trust. */
 export function preferVega(rendermime: IRenderMimeRegistry): void {
   const html = rendermime.getRank("text/html") ?? 0;
   for (const type of [VEGA_LITE, VEGA])

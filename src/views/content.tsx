@@ -41,6 +41,7 @@ export function Code({
   );
 }
 
+/** What a job printed, with its terminal colours. */
 export function Log({ text }: { text: string }): React.ReactElement {
   const bundle = React.useMemo(() => ({ "text/plain": text }), [text]);
   return <Result bundle={bundle} />;

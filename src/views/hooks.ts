@@ -2,15 +2,17 @@ import { createContext, useContext, useEffect, useState, type DependencyList } f
 import { messageOf } from "../../kernel/api/values";
 import type { Workbench } from "../workbench";
 
+/** Carries the workbench to every view. */
 export const WorkbenchContext = createContext<Workbench | null>(null);
 
+/** The workbench. Throws outside a `WorkbenchContext`. */
 export function useWorkbench(): Workbench {
   const workbench = useContext(WorkbenchContext);
   if (!workbench) throw new Error("A Time Machine view was rendered outside its panel.");
   return workbench;
 }
 
-/** Neither is set until the first answer. */
+/** The outcome of a request. Neither member is set until the first answer. */
 export interface Answer<T> {
   value?: T;
   failure?: string;

@@ -11,6 +11,7 @@ interface ActionProps {
   title?: string;
 }
 
+/** An icon that screen readers pass over. */
 export function Icon({ icon }: { icon: LabIcon }): React.ReactElement {
   return <icon.react tag="span" className="jp-TimeMachine-icon" aria-hidden />;
 }
@@ -77,6 +78,7 @@ export function Hint({ children }: React.PropsWithChildren): React.ReactElement 
   return <p className="jp-TimeMachine-hint">{children}</p>;
 }
 
+/** A section with a heading. */
 export function Group({
   title,
   children,
@@ -136,6 +138,7 @@ export function List<T>(props: {
   );
 }
 
+/** A progress bar. `fraction` is from 0 to 1. */
 export function Bar(props: {
   fraction: number;
   label: string;
@@ -145,7 +148,9 @@ export function Bar(props: {
   return <progress className={className} value={props.fraction} aria-label={props.label} />;
 }
 
+/** What can happen to a variable, in the order that lists show it. */
 export const CHANGE_KINDS = ["added", "changed", "removed"] as const;
+/** One of `CHANGE_KINDS`. */
 export type ChangeKind = (typeof CHANGE_KINDS)[number];
 
 const SIGNS = { added: "+", changed: "~", removed: "−" };

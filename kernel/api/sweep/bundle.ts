@@ -34,6 +34,7 @@ function htmlTable([head, ...body]: string[][]): string {
   return `<table><thead>${line("th", head)}</thead><tbody>${body.map((row) => line("td", row)).join("")}</tbody></table>`;
 }
 
+/** A sweep's output: a table as text, as HTML with a chart, and as `SWEEP_MIME`. */
 export function sweepBundle(sweep: SweepRow, trials: TrialRow[]): MimeBundle {
   const columns = columnsOf(trials);
   const shown = trials.slice(0, SHOWN_ROWS);

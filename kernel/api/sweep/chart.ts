@@ -13,6 +13,7 @@ const COLOURS = ["#4269d0", "#e08a00", "#e5484d", "#2a9d8f", "#a463f2", "#9c6b4e
 /** A grey that can be read on a light page and on a dark one, for where no theme sets a colour. */
 const INK = "var(--jp-ui-font-color2, #808080)";
 
+/** The columns that a chart draws. */
 export interface ChartAxes {
   x: Column;
   y: Column;
@@ -93,7 +94,7 @@ function label(x: number, y: number, anchor: string, text: string, most = 12): s
   return `<text x="${x}" y="${y}" text-anchor="${anchor}">${escapeXml(fit(text, most))}</text>`;
 }
 
-/** Each dot has its trial's index as `data-trial`. All text in it is escaped. */
+/** The chart as SVG. Each dot has its trial's index as `data-trial`. All text in it is escaped. */
 export function chartSvg(trials: readonly TrialRow[], { x, y, series }: ChartAxes): string {
   const { left, right, top, bottom } = AREA;
   const isDrawn = (trial: TrialRow): boolean =>

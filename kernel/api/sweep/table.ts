@@ -2,8 +2,10 @@
 import type { Fields, JobStatus, SweepRow, TrialRow } from "../jobs";
 import { plural } from "../words";
 
+/** The value in one cell of the table. */
 export type Field = Fields[string];
 
+/** A column, and how to read it from a trial. */
 export interface Column {
   /** Unique in its table. */
   key: string;
@@ -25,6 +27,7 @@ function fieldColumns(trials: readonly TrialRow[], kind: "param" | "result"): Co
   }));
 }
 
+/** The index, the parameters, the results, the time and the status, in that order. */
 export function columnsOf(trials: readonly TrialRow[]): Column[] {
   return [
     { key: "index", title: "#", kind: "index", valueOf: ({ index }) => index },
@@ -61,7 +64,7 @@ export function textOf(column: Column, trial: TrialRow): string {
   return [status, error?.split("\n")[0] ?? reason ?? []].flat().join(": ");
 }
 
-/** Numbers come before text and empty fields last, whichever way it goes. Ties keep their order. */
+/** The trials in the order of one column. Numbers come before text and empty fields last, whichever way it goes. Ties keep their order. */
 export function sortTrials(
   trials: readonly TrialRow[],
   column: Column,
@@ -76,11 +79,12 @@ export function sortTrials(
   });
 }
 
+/** How many trials a sweep has, of any status. */
 export function trialCount({ counts }: SweepRow): number {
   return STATUSES.reduce((sum, status) => sum + counts[status], 0);
 }
 
-/** As in "6 trials: 4 done, 2 running". */
+/** A sweep's counts in words, as in "6 trials: 4 done, 2 running". */
 export function sweepSummary(sweep: SweepRow): string {
   const parts = STATUSES.filter((status) => sweep.counts[status] > 0).map(
     (status) => `${sweep.counts[status].toLocaleString("en-US")} ${status}`,

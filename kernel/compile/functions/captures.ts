@@ -168,6 +168,7 @@ export function findBinder(ancestors: AnyNode[]): number {
   );
 }
 
+/** Whether a node is a class, or starts with "use strict". The code around it plays no part. */
 export function isStrict(node: AnyNode): boolean {
   if (node.type === "ClassDeclaration" || node.type === "ClassExpression") return true;
   if (node.type !== "Program" && node.type !== "BlockStatement") {

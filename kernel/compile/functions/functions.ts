@@ -92,6 +92,7 @@ function hookPattern(text: MagicString, pattern: Pattern, guarded: string): bool
   return true;
 }
 
+/** Whether an expression is a function or class that takes its name from where it is assigned. */
 export function isAnonymous(value: AnyNode): boolean {
   return (
     /^(ArrowFunction|Function|Class)Expression$/.test(value.type) && !("id" in value && value.id)

@@ -5,6 +5,7 @@ import MagicString from "magic-string";
 import { type Header, HOOKS } from "../marks";
 import { analyzeScopes, parseScript } from "../parse";
 
+/** The edited text. `obstacle` says why it cannot stand for the original, if it cannot. */
 export interface PortableText {
   text: string;
   /** It is a derived class, and takes its parent from `this`. */
@@ -22,7 +23,7 @@ export function definitionTimeParts({ superClass, body }: Class): AnyNode[] {
   return superClass ? [superClass, ...parts] : parts;
 }
 
-/** `url` is that of the script. Throws if the text does not parse. */
+/** Makes those edits to one definition. `url` is that of its script. Throws if the text does not parse. */
 export function portableText(raw: string, kind: Header["kind"], url: string): PortableText {
   const needsEdits =
     kind === "class" || /\bimport\b/.test(raw) || (kind === "method" && /^[^(]*[#[]/.test(raw));
@@ -84,7 +85,7 @@ export interface NameUses {
   mutated: Set<string>;
 }
 
-/** Throws if the text does not parse. */
+/** Finds those uses in a function's text. Throws if it does not parse. */
 export function nameUsesOf(raw: string): NameUses {
   const { program } = parseDefinition(raw, kindOfText(raw));
   const free = analyzeScopes(program).globalScope!.through;

@@ -12,6 +12,7 @@ export interface DenoConfig {
   folder: string;
 }
 
+/** The package get-tsconfig, which loads at the first call. */
 export function getTsconfigLibrary(): typeof GetTsconfig {
   return require("get-tsconfig");
 }

@@ -6,6 +6,7 @@ import { CompileError, type Locate } from "../error";
 import { type Parsed, parseScript } from "../parse";
 import { inPlace, locator } from "../sourcemap";
 
+/** A cell without its types, and the way back to its typed positions. */
 export interface JavaScript extends Parsed {
   locate: Locate;
 }
@@ -17,7 +18,7 @@ interface Stripped {
   isFinal?: boolean;
 }
 
-/** Tries the cheapest tool first: none, amaro (200 ms to load), then TypeScript (far slower). */
+/** Takes the types out of a cell. It tries the cheapest tool first: none, amaro (200 ms to load), then TypeScript (far slower). */
 export function toJavaScript(source: string): JavaScript {
   if (!mayHaveTypeArguments(source)) {
     const plain = attempt(source);
@@ -37,7 +38,7 @@ export function toJavaScript(source: string): JavaScript {
   }
 }
 
-/** amaro compiles each block of a namespace alone, so one cannot see what another exports. */
+/** Whether a namespace has two blocks. amaro compiles each alone, so one cannot see the other's exports. */
 export function reopensNamespace(source: string): boolean {
   const blocks = source.matchAll(/\bnamespace\s+([\p{ID_Continue}$]+)[^\s{]*\s*\{/gu);
   const names = Array.from(blocks, ([, name]) => name);

@@ -2,6 +2,7 @@
 import type { AnyNode, MemberExpression } from "acorn";
 import { COSTLY } from "./names";
 
+/** Whether a node is a function of any kind, an arrow included. */
 export function isFunction(node: AnyNode): node is Extract<AnyNode, { params: unknown }> {
   return "params" in node;
 }
@@ -19,6 +20,7 @@ export function isArithmetic(node: AnyNode): boolean {
   return node.type === "BinaryExpression" && /^([-*/%&|^]|<<|>>>?|\*\*)$/.test(node.operator);
 }
 
+/** Whether the value is surely no object. */
 export function isPrimitive(node: AnyNode): boolean {
   if (node.type === "Literal") return !node.regex;
   return /^(Binary|Unary|Update)Expression$|^TemplateLiteral$/.test(node.type);

@@ -38,10 +38,12 @@ const MAX_CODE_BYTES = 16 * 2 ** 20;
 /** Cells that were sent together with one that fails may still be on their way. */
 const ABORT_WINDOW_MS = 30;
 
+/** An error of the kernel's own, with no stack. */
 export function errorContent(ename: string, evalue: string): ErrorContent {
   return { ename, evalue, traceback: [`\x1b[31m${ename}\x1b[39m: ${evalue}`] };
 }
 
+/** A request's code. Throws if it is missing or too long. */
 export function codeOf({ content: { code } }: Message): string {
   if (typeof code !== "string") throw new TypeError("The request's code must be text.");
   if (Buffer.byteLength(code) > MAX_CODE_BYTES) {
@@ -64,7 +66,7 @@ interface Running {
   started: number;
 }
 
-/** Execute requests. */
+/** Serves execute requests: it numbers each cell, has the runtime run it, and replies. */
 export class Cells {
   running: Running | undefined;
 
@@ -89,7 +91,7 @@ export class Cells {
     return this.#host.jobs.whyPending(cell) ?? this.#unsaved.get(cell);
   }
 
-  /** Why a cell that is not unsaved has no checkpoint. */
+  /** Why a cell has no checkpoint, where `whyUnsaved` gives no reason. */
   whyMissing(cell: number): string | undefined {
     const finished = this.#host.inputs.count - (this.running?.numbered ? 1 : 0);
     if (cell > finished) return "That cell has not finished in this run.";
@@ -102,7 +104,7 @@ export class Cells {
     else this.#unsaved.set(cell, reason);
   }
 
-  /** For `prompt`. */
+  /** Asks the front end for a line, for `prompt`. Null if the cell has been interrupted. */
   ask(cause: number, prompt: string, password: boolean): Promise<string | null> | null {
     const { running } = this;
     if (running?.origin.id !== cause) {

@@ -11,6 +11,7 @@ function codeAndCursor(request: Message): { code: string; cursor: number } {
   return { code, cursor: [...code].slice(0, Math.max(position, 0)).join("").length };
 }
 
+/** The content of a `complete_reply`. */
 export async function complete(supervisor: Supervisor, request: Message): Promise<Json> {
   const { code, cursor } = codeAndCursor(request);
   const reply = await supervisor.request("complete", { code, cursor });
@@ -22,12 +23,14 @@ export async function complete(supervisor: Supervisor, request: Message): Promis
   return { status: "ok", ...reply, cursor_start: range.start, cursor_end: range.end, metadata };
 }
 
+/** The content of an `inspect_reply`. */
 export async function inspect(supervisor: Supervisor, request: Message): Promise<Json> {
   const detail = request.content.detail_level ? 1 : 0;
   const reply = await supervisor.request("inspect", { ...codeAndCursor(request), detail });
   return { status: "ok", metadata: {}, ...reply };
 }
 
+/** The content of an `is_complete_reply`, which is "unknown" if the runtime cannot answer. */
 export function isComplete(supervisor: Supervisor, request: Message): Promise<Json> {
   return supervisor.request("isComplete", { code: codeOf(request) }).catch(() => ({
     status: "unknown",

@@ -33,6 +33,7 @@ export interface ListenerHost {
   share(): void;
 }
 
+/** The kernel's answers to the calls of any runtime, a job's included. */
 export function createCalls(host: ListenerHost): Handlers<Calls> {
   return {
     catchUp: () => undefined,
@@ -65,6 +66,7 @@ export function createCalls(host: ListenerHost): Handlers<Calls> {
   };
 }
 
+/** The listener for the notebook's runtime. */
 export function createRuntimeListener(host: ListenerHost): Listener {
   const { outputs } = host;
 

@@ -15,6 +15,7 @@ const SAVE_MS = 4000;
 /** A client's shutdown request follows its interrupt within this time. */
 const SHUTDOWN_GAP_MS = 200;
 
+/** What a `Supervisor` needs from the kernel process. */
 export interface SupervisorHost {
   setup: Setup;
   listener: Listener;
@@ -22,7 +23,7 @@ export interface SupervisorHost {
   /** Words for the state that a new runtime was given. */
   describe(recovered: Rewound): string;
   died(): void;
-  /** Called when a runtime replaces a dead one, before it is filled. */
+  /** Called when a runtime replaces a dead one, before its variables are restored. */
   replaced(): void;
   warn(text: string): void;
 }
@@ -73,7 +74,7 @@ export class Supervisor {
     this.#stuck ??= setTimeout(() => this.#escalate(), STUCK_MS);
   }
 
-  /** Starts a runtime in place of the dead one, and fills it. Returns the whole story, for the user. */
+  /** Starts a runtime in place of the dead one, and restores its variables. Returns what to tell the user. */
   async replace(): Promise<string> {
     const how = this.#forced ? "was stopped by force" : this.end?.message;
     this.#forced = false;

@@ -19,6 +19,7 @@ const CHANGE_VARIABLES = new Set<unknown>([
   "history.replay",
 ]);
 
+/** A function for each method of the comm API. Its params have been checked. */
 export type Implementation = {
   [M in Method]: (
     params: Methods[M]["params"],

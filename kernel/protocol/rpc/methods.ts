@@ -36,6 +36,7 @@ export interface MethodsHost {
   historyChanged(): void;
 }
 
+/** Every method of the comm API. */
 export function createMethods(host: MethodsHost): Implementation {
   const scope: RefScope = {
     reader: () => host.storage.history,

@@ -94,6 +94,7 @@ const JOB: Shape = {
         : "cannot be given with id",
 };
 
+/** The rule for each param of each method. */
 export const PARAMS: Record<Method, Shape> = {
   "notebook.attach": { path: optional(path), defaults: optional(settings) },
   "history.list": { limit: optional(integer(0)), before: optional(ref), query: optional(text) },
@@ -144,6 +145,7 @@ export const PARAMS: Record<Method, Shape> = {
   "settings.set": SETTINGS,
 };
 
+/** Why the params do not have this shape, if they do not. */
 export function problemWith(shape: Shape, params: unknown): string | undefined {
   if (!isDictionary(params)) return "the params must be an object";
   const unknown = Object.keys(params).find((name) => !Object.hasOwn(shape, name));

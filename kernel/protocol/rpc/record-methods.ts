@@ -14,6 +14,7 @@ import { Inspections } from "../inspection/inspections";
 import type { Implementation } from "./json-rpc";
 import type { MethodsHost } from "./methods";
 
+/** `inRuntime` runs work that needs a live runtime, and replaces one that dies in it. */
 export function createRecordMethods(
   host: MethodsHost,
   scope: RefScope,

@@ -4,7 +4,7 @@ import { FILE_THRESHOLD, type Run, type StoredCheckpoint } from "../../store";
 const WARNING_SHARE = 0.8;
 /** Clean-up leaves some room, so that the next cell does not set it off again. */
 const CLEANED_SHARE = 0.9;
-/** A history that is far from its limit is measured this seldom, which keeps quick cells quick. */
+/** The time between measurements of a history that is far from its limit, which keeps quick cells quick. */
 const MEASURE_MS = 1000;
 
 const REWINDS_KEPT = 10;

@@ -8,6 +8,7 @@ import { notebookOfCell, sessionName } from "./host-notebook";
 import { notebookResolver } from "./notebook-path";
 import type { LiveSettings } from "../settings";
 
+/** What `Storage` asks and tells the kernel process. */
 export interface StorageEvents {
   /** Whether a cell or a job is using the history, which must then stay where it is. */
   inUse(): boolean;
@@ -81,7 +82,7 @@ export class Storage {
     this.settle();
   }
 
-  /** Makes the moves that were asked for, if it can now. One that fails is tried again next time. */
+  /** Moves the run to the history that its notebook and `persist` call for, if it can now. A move that fails is tried again next time. */
   settle(): void {
     const { persist } = this.#settings.values;
     if (persist === this.#persist && this.#wantedNotebook === undefined) return;

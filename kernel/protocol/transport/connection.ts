@@ -4,8 +4,11 @@ import { resolve } from "node:path";
 import { KERNEL_NAME } from "../../api";
 import { messageOf } from "../../api/values";
 
+/** The names of the kernel's sockets, as a connection file spells them. */
 export const CHANNELS = ["shell", "iopub", "stdin", "control", "hb"] as const;
+/** The name of one socket. */
 export type Channel = (typeof CHANNELS)[number];
+/** The port of each socket. */
 export type Ports = Record<`${Channel}_port`, number>;
 
 /** The content of a connection file. A port of 0 is chosen when it is bound. */
@@ -27,7 +30,7 @@ const DEFAULTS: Connection = {
   ...{ shell_port: 0, iopub_port: 0, stdin_port: 0, control_port: 0, hb_port: 0 },
 };
 
-/** Front ends add arguments of their own, which mean nothing here. */
+/** The connection file that the arguments name. Any others that a front end adds are ignored. */
 export function connectionPath(args: string[]): string {
   const flag = args.indexOf("-f");
   const inline = args.map((arg) => /^--?f=(.+)/.exec(arg)?.[1]).find(Boolean);
@@ -35,7 +38,7 @@ export function connectionPath(args: string[]): string {
   return resolve(named ?? `kernel-${process.pid}.json`);
 }
 
-/** Returns undefined if there is no such file. */
+/** Reads and checks a connection file. Returns undefined if there is none. */
 export function readConnection(path: string): Connection | undefined {
   if (!existsSync(path)) return undefined;
   try {
@@ -63,15 +66,18 @@ function isCurveKey(key: unknown): boolean {
   return typeof key === "string" && /^[\w.\-:+=^!/*?&<>()[\]{}@%$#]{40}$/.test(key);
 }
 
+/** A connection on the loopback with a random key, whose ports are chosen when they are bound. */
 export function newConnection(): Connection {
   return { ...DEFAULTS, key: randomUUID() };
 }
 
+/** Writes a connection file that only its owner can read. */
 export function writeConnection(path: string, connection: Connection): void {
   const text = JSON.stringify({ ...connection, kernel_name: KERNEL_NAME }, null, 2);
   writeFileSync(path, `${text}\n`, { mode: 0o600 });
 }
 
+/** The ZeroMQ endpoint for one of a connection's ports. */
 export function address({ transport, ip }: Connection, port: number): string {
   if (transport === "ipc") return `ipc://${ip}-${port}`;
   return `tcp://${ip === "localhost" ? DEFAULTS.ip : ip}:${port || "*"}`;

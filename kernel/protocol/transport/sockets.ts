@@ -5,6 +5,7 @@ import { CHANNELS, address, type Channel, type Connection, type Ports } from "./
 import { announce, log } from "../terminal";
 import { Wire, type Message, type Outgoing } from "./wire";
 
+/** A socket on which clients send messages. */
 export type RequestChannel = "shell" | "control" | "stdin";
 
 /** Published messages wait for the first subscriber, up to this many. */

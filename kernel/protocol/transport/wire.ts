@@ -3,17 +3,20 @@ import { createHmac, randomUUID, timingSafeEqual } from "node:crypto";
 import { isDictionary } from "../../api/values";
 import { MAX_MESSAGE_BYTES, type Json } from "../../channel/messages";
 
+/** The version of Jupyter's messaging protocol that the kernel speaks. */
 export const MESSAGING_VERSION = "5.3";
 const DELIMITER = Buffer.from("<IDS|MSG>");
 const PARTS = ["header", "parent header", "metadata", "content"];
 /** How many signatures are remembered, to refuse a message that is sent again. */
 const REMEMBERED = 65_536;
 
+/** A message's header. Its other fields are passed on unread. */
 export interface Header extends Json {
   msg_id: string;
   msg_type: string;
 }
 
+/** A message that has been received and authenticated. */
 export interface Message {
   identities: Buffer[];
   header: Header;
@@ -25,6 +28,7 @@ export interface Message {
   oversized?: boolean;
 }
 
+/** A message to send, which has no header or signature yet. */
 export interface Outgoing {
   identities: Buffer[];
   type: string;
@@ -34,6 +38,7 @@ export interface Outgoing {
   buffers?: Buffer[];
 }
 
+/** Frames that are no valid message. Its own message says why, as in "it has no delimiter". */
 export class MalformedMessage extends Error {}
 
 /** The error for a message that is `oversized`. */

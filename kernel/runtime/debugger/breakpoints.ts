@@ -51,7 +51,7 @@ export class Breakpoints {
     if (url === UNRUN_CELL) this.#unrunCell = script;
     const owner = ownerOf(url);
     if (owner !== "node") this.#owners.set(scriptId, owner);
-    // One of the others is the watchdog's, which would wait for ever to become uninterruptible.
+    // Another owner's script may be the watchdog's, in which `enterUninterruptible` would wait for ever.
     if (owner !== "user") return;
     enterUninterruptible(() => {
       this.#scripts.set(scriptId, script);

@@ -52,7 +52,7 @@ export class RuntimeDebugger {
   #serveNext(): boolean {
     const message = takeMessage((next) => next.kind === "interrupt" || isDebugRequest(next));
     if (message.kind === "request") this.#serveMessage(message);
-    // An evaluation has used it up.
+    // An evaluation has already acted on this interrupt.
     else if (isInterruptHandled(message.count))
       send({ kind: "interrupted", count: message.count }, false);
     else {

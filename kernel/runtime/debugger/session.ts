@@ -76,7 +76,7 @@ export class DebugSession {
       this.stopSeeking();
       this.#held = undefined;
       this.#inspector.post("Debugger.disable");
-      // A session that is closed in one of its own listeners is freed under V8's feet.
+      // A session that is closed in one of its own listeners is freed while V8 is still using it.
       setImmediate(() => this.#inspector.close());
     },
     pause: () => {
@@ -149,7 +149,7 @@ export class DebugSession {
     if (thrown.uncaught || !isPrivate) return "exception";
   }
 
-  /** Returns why the user should see this pause, or else sends V8 on its way. */
+  /** Returns why the user should see this pause, or else lets the program go on. */
   #judge(
     pause: Debugger.PausedEventDataType,
     frames: Frame[],

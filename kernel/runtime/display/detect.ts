@@ -36,6 +36,7 @@ export function detect(value: unknown): Rendered | undefined {
   );
 }
 
+/** A table as text and as HTML, with at most `limit` rows. */
 export function tableBundle(table: Table, limit: number): Rendered {
   const { html, text } = renderTable(table, limit);
   return { data: { "text/plain": text, "text/html": html }, metadata: {} };

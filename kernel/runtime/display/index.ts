@@ -14,6 +14,7 @@ export { isElement } from "./element";
 export { plainText } from "./plain";
 export { contentOf } from "./wrappers";
 
+/** The options of `display`. */
 export interface DisplayOptions {
   /** Names the output, so that it can be updated. */
   id?: string;
@@ -23,17 +24,19 @@ export interface DisplayOptions {
   raw?: boolean;
 }
 
+/** What `createDisplay` makes. */
 export type Display = ReturnType<typeof createDisplay>;
 
 const DISPLAY = Symbol.for("Jupyter.display");
 /** The kernel's own tables are lists to look things up in, so more of them is shown. */
 const MARKED_ROWS = 100;
 
+/** Makes `display`, the display helpers of `Jupyter`, and `render` for a cell's result. */
 export function createDisplay(host: Host) {
   const renderers = new Map<string, (value: unknown) => unknown>();
   const tables = new WeakSet<object>();
 
-  /** Waits only if the value's own display method does. A form that fails is reported and left out. */
+  /** A value's forms. It is a promise only if the value's own display method is asynchronous. A form that fails is reported and left out. */
   function render(value: unknown): Rendered | Promise<Rendered> {
     const own = guard("its Jupyter.display method", () => ownBundle(value));
     if (!types.isPromise(own)) return finish(value, own);

@@ -9,6 +9,7 @@ const SIGNATURES: [type: string, start: RegExp][] = [
   ["image/webp", /^52494646.{8}57454250/],
 ];
 
+/** Whether a value is text of the form `type/subtype`. */
 export function isMimeType(type: unknown): type is string {
   return typeof type === "string" && /^[\w.+-]+\/[\w.+-]+$/.test(type);
 }
@@ -19,6 +20,7 @@ export function bytesOf(value: unknown): Buffer | undefined {
   return types.isAnyArrayBuffer(value) && value.byteLength ? Buffer.from(value) : undefined;
 }
 
+/** The MIME type of a PNG, JPEG, GIF or WebP file, by its first bytes. */
 export function imageType(bytes: Buffer): string | undefined {
   const start = bytes.toString("hex", 0, 12);
   return SIGNATURES.find(([, signature]) => signature.test(start))?.[0];
@@ -38,6 +40,7 @@ export function encode(type: string, content: unknown): unknown {
   throw new TypeError(`Content of type ${type} must be a string or bytes.`);
 }
 
+/** Applies `encode` to each form in a user's MIME bundle. Throws if it is not one. */
 export function encodeBundle(bundle: unknown): MimeBundle {
   if (!isDictionary(bundle)) {
     throw new TypeError('A MIME bundle is an object such as { "text/html": "<b>hi</b>" }.');
@@ -61,7 +64,7 @@ export function toJson(value: unknown, indent?: number): string {
   return JSON.stringify(value, replace, indent) ?? "null";
 }
 
-/** An SVG image needs its namespaces declared; markup that was written for a page may lack them. */
+/** Declares the namespaces that an SVG image needs, and that markup written for a page may lack. */
 export function standaloneSvg(markup: string): string {
   return markup.replace(/<svg\b[^>]*>/, (tag) => {
     let added = /\sxmlns\s*=/.test(tag) ? "" : ' xmlns="http://www.w3.org/2000/svg"';

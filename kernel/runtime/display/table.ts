@@ -26,6 +26,7 @@ interface ArrowTable {
   getChild(name: string): { get?(row: number): unknown; at(row: number): unknown };
 }
 
+/** How many rows a table shows, half from each end. */
 export const DEFAULT_ROWS = 20;
 const MAX_COLUMNS = 40;
 const MAX_CELL = 200;
@@ -98,12 +99,14 @@ function sampleOf(rows: readonly unknown[], limit: number): unknown[] {
   return ends(rows.length, limit).flatMap((i) => (i === null ? [] : [rows[i]]));
 }
 
+/** Whether a value can be a row whose properties are its columns. */
 export function isRecord(value: unknown): value is object {
   if (typeof value !== "object" || value === null || types.isProxy(value)) return false;
   // An object that says how it is printed, as a date or a decimal of a library does, is one value.
   return Object.prototype.toString.call(value) === "[object Object]" && !(inspect.custom in value);
 }
 
+/** Writes a table as HTML and as text. Past `limit` rows, it shows both ends. */
 export function renderTable(table: Table, limit: number): { html: string; text: string } {
   const columns = ends(table.columns.length, MAX_COLUMNS).map((i) => table.columns[i ?? -1]);
   const header = ["", ...columns.map((name) => shorten(name ?? "…", MAX_CELL))];

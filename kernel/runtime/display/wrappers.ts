@@ -39,10 +39,12 @@ export function contentOf(bundle: MimeBundle): Content {
   return rich ? wrap(rich[0], rich[1] as string, { text }) : wrap("text/plain", text);
 }
 
+/** Whether a value came from one of the wrappers. */
 export function isContent(value: unknown): value is Content {
   return isRecord(value) && Object.hasOwn(value, CONTENT);
 }
 
+/** How a wrapped value is shown. */
 export function renderContent({ type, data, text, width, height }: Content): Rendered {
   const size = {
     ...(width && { width: Number(width) }),
@@ -81,22 +83,27 @@ function markup(name: string, type: string, { escape = false, raw = false }) {
   };
 }
 
+/** `Jupyter.html`. */
 export const html = markup("html", "text/html", { escape: true });
+/** `Jupyter.svg`. */
 export const svg = markup("svg", SVG, { escape: true });
+/** `Jupyter.md`. */
 export const md = markup("md", "text/markdown", {});
 const tex = markup("latex", "text/latex", { raw: true });
 
-/** Backslashes in a template stay as typed. A bare formula is set as display mathematics. */
+/** `Jupyter.latex`. Backslashes in a template stay as typed. A bare formula is set as display mathematics. */
 export function latex(source: Markup, ...values: unknown[]): Content {
   const content = tex(source, ...values);
   const delimited = /(?<!\\)\$|(?<!\\)\\[[(]|^\s*\\begin\{/.test(content.data);
   return delimited ? content : wrap(content.type, `$$${content.data}$$`, { text: content.data });
 }
 
+/** `Jupyter.json`. */
 export function json(value: unknown): Content {
   return wrap("application/json", toJson(value));
 }
 
+/** `Jupyter.image`. A relative path starts from `folder`. */
 export function image(
   folder: string,
   source: unknown,
@@ -126,6 +133,7 @@ function readImage(folder: string, source: string | URL): Buffer {
   return readFileSync(resolve(folder, source));
 }
 
+/** `Jupyter.table`. */
 export function table(
   source: unknown,
   options: { limit?: number; columns?: string[] } = {},

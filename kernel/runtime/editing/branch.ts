@@ -1,6 +1,7 @@
 import type { History, StoredCheckpoint } from "../../store";
 import { parseSpecial } from "../magics";
 
+/** A run and its history, where the code of earlier cells is found. */
 export interface Past {
   readonly run: string;
   history(): History;

@@ -18,6 +18,7 @@ export function matching<T extends { text: string }>(candidates: T[], typed: str
   return found.slice(0, MAX_MATCHES);
 }
 
+/** The completions that live values and files give, with no help from types. */
 export function liveCandidates(at: Completing, typed: string, machine: Machine): Candidate[] {
   if (at.kind === "name") {
     // Variables are the newest properties of the global object. Peeking could load one, so they get no type.

@@ -21,6 +21,7 @@ export interface Subject {
   path?: Path;
 }
 
+/** What is being typed at the cursor. Undefined where nothing completes, as in a comment. */
 export function findCompleting(code: string, cursor: number): Completing | undefined {
   const all = tokenize(code.slice(0, cursor));
   const last = all.at(-1);

@@ -11,12 +11,14 @@ const MAX_INDICES = 10_000;
 const PREVIEW_ITEMS = 10;
 const realGlobal = globalThis;
 
+/** The value that a path leads to, unless a getter or a proxy is in the way. */
 export function resolvePath({ root, keys }: Path, machine: Machine): Found {
   let found = "name" in root ? machine.peek(root.name) : { value: root.literal };
   for (const key of keys) found &&= propertyOf(found.value, key, machine);
   return found;
 }
 
+/** A data property's value, own or inherited. On the global object, that is a variable's. */
 export function propertyOf(owner: unknown, key: string, machine: Machine): Found {
   return owner === realGlobal ? machine.peek(key) : dataProperty(owner, key);
 }
@@ -28,10 +30,12 @@ export function keysOf(value: unknown): string[][] {
   );
 }
 
+/** The names of the globals and the variables, as a cell types them. */
 export function globalKeys(): string[] {
   return Object.getOwnPropertyNames(realGlobal).map(withoutAliases);
 }
 
+/** A function's text, without the compiler's additions. Undefined for any other value. */
 export function sourceOf(value: unknown): string | undefined {
   if (typeof value !== "function") return undefined;
   return typedText(Function.prototype.toString.call(value));

@@ -1,3 +1,4 @@
+/** A piece of code. A `mark` is punctuation, and each part of a template is a `string`. */
 export interface Token {
   kind: "name" | "number" | "string" | "regexp" | "comment" | "mark";
   text: string;
@@ -55,19 +56,23 @@ export function tokenize(code: string): Token[] {
   return tokens;
 }
 
+/** Whether a token opens a bracket or a template's placeholder. */
 export function opens({ kind, text, open }: Token): boolean {
   return kind === "mark" ? "([{".includes(text) : kind === "string" && !open && text.endsWith("${");
 }
 
+/** Whether a token closes a bracket or a template's placeholder. */
 export function closes({ kind, text }: Token): boolean {
   return kind === "mark" ? ")]}".includes(text) : kind === "string" && text.startsWith("}");
 }
 
+/** Whether an expression can end with this token, so that a slash after it divides. */
 export function endsValue(token: Token): boolean {
   if (token.kind === "name") return !KEYWORDS.has(token.text);
   return token.kind === "mark" ? token.text === ")" || token.text === "]" : !opens(token);
 }
 
+/** Whether a token is `.` or `?.`. */
 export function isDot(token: Token | undefined): boolean {
   return token?.text === "." || token?.text === "?.";
 }

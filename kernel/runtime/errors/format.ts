@@ -7,6 +7,7 @@ const MAX_CYCLE = 4;
 const MAX_LIBRARY_FRAMES = 4;
 
 const paint = (code: number) => (text: string) => `\x1b[${code}m${text}\x1b[39m`;
+/** Colours text for a terminal. */
 export const red = paint(31);
 const cyan = paint(36);
 /** Faint, since JupyterLab's colour for "bright black" cannot be read in its dark theme. */

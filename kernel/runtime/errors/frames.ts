@@ -3,6 +3,7 @@ import { fileURLToPath } from "node:url";
 import type { Position } from "../../compile";
 import { findSource, LINE_BREAK } from "./sources";
 
+/** One line of a stack trace. */
 export interface Frame {
   /** The function, or "" at the top level. */
   callee: string;
@@ -11,7 +12,7 @@ export interface Frame {
   position?: Position;
 }
 
-/** A frame in the user's terms. */
+/** A frame with its typed position, and the name that the user knows its file by. */
 export interface Place extends Frame {
   /** The typed line. Only cells and local files have one. */
   text?: string;

@@ -8,6 +8,7 @@ export interface Locator {
   locate: Locate;
 }
 
+/** The typed text behind a filename in a stack trace. */
 export interface Source {
   /** What a traceback calls it, if not its path. */
   name?: string;
@@ -24,7 +25,7 @@ export function cellFilename(n: number): string {
   return `In[${n}]`;
 }
 
-/** Call before compiling a cell, so that a syntax error can show it, and again with the result. */
+/** Keeps a cell's text for tracebacks. Call it before compiling, so that a syntax error can show it, and again with the result. */
 export function registerCell(
   filename: string,
   cellNumber: number,
@@ -45,6 +46,7 @@ export function setSourceFinder(find: (filename: string) => Source | undefined):
   findOther = find;
 }
 
+/** The source that was registered under a filename, or else the one that the finder gives. */
 export function findSource(filename: string): Source | undefined {
   const source = sources.get(filename) ?? findOther?.(filename);
   if (source) sources.set(filename, source);

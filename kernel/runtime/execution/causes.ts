@@ -14,15 +14,17 @@ export interface Context extends Cause {
 const storage = new AsyncLocalStorage<Context>();
 let latest = createContext({ id: 0, cell: 0 }, false);
 
+/** The context of a request that has printed nothing yet. */
 export function createContext(cause: Cause, numbered: boolean): Context {
   return { ...cause, numbered, interrupted: false, printed: 0, startedJob: false };
 }
 
-/** Code whose cause Node does not track, such as a signal handler, counts as this cell's from now on. */
+/** Sets the context of code whose cause Node does not track, such as a signal handler. */
 export function setLatest(context: Context): void {
   latest = context;
 }
 
+/** Runs `work`, and all that it sets off, as part of that request. */
 export function runIn<T>(context: Context, work: () => T): T {
   return storage.run(context, work);
 }
@@ -32,6 +34,7 @@ export function currentContext(): Context {
   return storage.getStore() ?? latest;
 }
 
+/** Whether the request that caused the calling code to run has been interrupted. */
 export function isInterrupted(): boolean {
   return storage.getStore()?.interrupted === true;
 }

@@ -70,7 +70,8 @@ export class CellRun {
     });
     stops.clear();
     interruptChildren(this.#context);
-    // What the cell left behind sees the mark and stops. Its hooks and its save must not.
+    // The cell's pending callbacks keep the old context, and stop because it is marked as interrupted.
+    // Its hooks and its save must go on, so they get an unmarked copy.
     const context = this.#context;
     this.#context = { ...context };
     context.interrupted = true;

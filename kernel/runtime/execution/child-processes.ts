@@ -51,6 +51,7 @@ function spawnAttributed(child: ChildProcess, options: SpawnOptions): unknown {
   return result;
 }
 
+/** Makes each child process print under the cell that started it. Call it once. */
 export function watchChildren(): void {
   subscribe("child_process", (event) => {
     const child = (event as { process: ChildProcess }).process;

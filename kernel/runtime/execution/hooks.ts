@@ -2,6 +2,7 @@ import { describeError } from "../errors";
 import { warn } from "../output/streams";
 
 const MOMENTS = ["preExecute", "postExecute", "postError"] as const;
+/** When a hook runs. */
 export type Moment = (typeof MOMENTS)[number];
 
 /** Functions that user code asks to have called around each cell. */

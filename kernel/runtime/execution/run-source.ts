@@ -7,6 +7,7 @@ const THREAD = /^(\uFEFF?\s*)%%thread(?=\s|$)(.*)/;
 
 let editing: ReturnType<typeof createEditing> | undefined;
 
+/** The runtime's completion and help, which are made at their first use. */
 export function editingFor(workspace: Workspace): ReturnType<typeof createEditing> {
   return (editing ??= createEditing(workspace.host, workspace));
 }

@@ -10,6 +10,7 @@ type Bytes = ArrayBufferLike | ArrayBufferView;
 type Handler = (data: unknown, buffers: Uint8Array[]) => unknown;
 type Target = (comm: Comm, data: unknown, buffers: Uint8Array[]) => unknown;
 
+/** A comm, as user code holds it. */
 export interface Comm {
   readonly id: string;
   readonly target: string;

@@ -64,6 +64,7 @@ export function createTM(jobs: Jobs, progressed: () => void): object {
   };
 }
 
+/** Completes `TM`. The calls that return rows show them as tables. */
 export function addHistoryCalls(TM: object, calls: HistoryCalls, { asTable }: Display): void {
   Object.assign(TM, calls, {
     history: () => asTable(calls.history()),
@@ -72,6 +73,7 @@ export function addHistoryCalls(TM: object, calls: HistoryCalls, { asTable }: Di
   });
 }
 
+/** The global `Jupyter`. */
 export function createJupyter(
   { helpers }: Display,
   hooks: Hooks,
@@ -98,7 +100,7 @@ export function createJupyter(
   };
 }
 
-/** A cell may declare or assign any of these names, which makes it a variable like any other. */
+/** Defines the kernel's globals. A cell may declare or assign any of these names, which makes it a variable like any other. */
 export function installGlobals(values: Record<string, unknown>, transcript: Transcript): void {
   const global = globalThis;
   for (const [name, value] of Object.entries(values)) {

@@ -2,6 +2,7 @@ import { currentContext } from "../execution/causes";
 import { call } from "../channel";
 import { Interrupted } from "../interrupts";
 
+/** The options of `prompt`. */
 export interface PromptOptions {
   /** Hides what is typed. */
   password?: boolean;
@@ -15,7 +16,10 @@ function ask(text: string, password: boolean): string {
   return answer;
 }
 
-/** As in a browser, a string in place of the options is the default answer. As in Deno, options may follow it. */
+/**
+ * Asks the front end for a line. As in a browser, a string in place of the options is the default
+ * answer. As in Deno, options may follow it.
+ */
 export function prompt(
   message: unknown = "",
   options: PromptOptions | string = {},
@@ -26,6 +30,7 @@ export function prompt(
   return ask(String(message), Boolean(settings.password)) || (settings.default ?? "");
 }
 
+/** Asks the front end for yes or no. The default is no. */
 export function confirm(message: unknown = "Confirm"): boolean {
   return /^y(es)?$/i.test(ask(`${String(message)} [y/N] `, false).trim());
 }

@@ -92,7 +92,7 @@ function teachReadline(): void {
   });
 }
 
-/** Call once, before any cell runs. */
+/** Replaces `process.stdin`. Call it once, before any cell runs. */
 export function captureStdin(): void {
   let stdin: Stdin | undefined;
   Object.defineProperty(process, "stdin", {

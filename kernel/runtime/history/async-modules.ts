@@ -21,7 +21,7 @@ export class AsyncModules {
     this.#modules = modules;
   }
 
-  /** Call it after a capture, before the save. */
+  /** Lists in the history the asynchronous modules that a capture referred to. Call it before the save. */
   record(history: History, isFirst: boolean): void {
     for (const url of referredModules) {
       const version = this.#modules.snapshot(url)?.version;
@@ -48,7 +48,7 @@ export class AsyncModules {
   }
 
   /**
-   * A failure shows later, as the reason why a variable is not exact. Given the `values` that will
+   * Imports the listed modules. A failure shows later, as the reason why a variable is not exact. Given the `values` that will
    * be restored, it leaves out the versions of local modules that those do not need.
    */
   async preload(history: () => HistoryReader, values?: () => Hash[]): Promise<void> {

@@ -72,6 +72,7 @@ function firstMaker(
   return earlier.find((checkpoint) => hashIn(checkpoint) === hash) ?? added;
 }
 
+/** The warning that lists these variables, each with its reason. */
 export function inexactWarning(inexact: readonly Inexact[]): string {
   return [
     "Not restored exactly:",

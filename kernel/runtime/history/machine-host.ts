@@ -8,6 +8,7 @@ import { publish } from "../output/publish";
 import type { MachineHost } from "./types";
 import { warn } from "../output/streams";
 
+/** Connects the time machine to this process's channel, interrupts and history. */
 export function createMachineHost({ run, packs }: Setup): MachineHost {
   let opened: { history: History; directory: string } | undefined;
   let bar: string | undefined;

@@ -31,6 +31,7 @@ import { Tracker } from "../tracking/tracker";
 import type { CellOutcome, Machine, MachineHost } from "./types";
 import { Viewer } from "./viewer";
 
+/** A machine that also runs compiled cells, which only the workspace asks of it. */
 export interface RunningMachine extends Machine {
   evaluate(cell: CompiledCell, filename: string, launch: Launch): Promise<{ value: unknown }>;
 }
@@ -47,6 +48,7 @@ export interface Referred {
   runCell(code: string, tag: string): Promise<unknown>;
 }
 
+/** Makes the parts of the time machine, and connects them to each other and to the modules. */
 export async function createMachine(
   host: MachineHost,
   modules: Modules,
@@ -178,9 +180,9 @@ export async function createMachine(
       if (saved) tracker.atRest(() => recorder.saveCell(saved.info, storable(saved.outcome)));
       if (saved) oldResults.add(saved.info.cell);
       viewer.beginCell("");
-      // The reply need not wait for it.
+      // Trimming comes after the reply, which need not wait for it.
       queueMicrotask(() => oldResults.trim());
-      // Until then, a callback is noticed as it is in a cell.
+      // Until `idle` runs, a callback is noticed as it is during a cell.
       queueMicrotask(() => tracker.idle());
       return { selfContained: tracker.wasClosed };
     },

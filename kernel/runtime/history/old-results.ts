@@ -55,7 +55,7 @@ export class OldResults {
     this.#results = results;
   }
 
-  /** Call it after a cell's save. */
+  /** Starts following a cell's result, if it is large. Call it after the cell's save. */
   add(cell: number): void {
     this.follow();
     const root = this.#tracker.heap.roots.get(RESULT);
@@ -91,7 +91,7 @@ export class OldResults {
       try {
         this.#host.uninterruptible(() => this.#drop(result));
       } catch {
-        // It stays. If history has forgotten it, it does so until it is saved again.
+        // The result stays in memory. If history has forgotten it, it stays until it is saved again.
         if (isInterruptPending()) return;
         result.mustStay = () => true;
       }

@@ -7,6 +7,7 @@ const UPDATE_MS = 200;
 /** While the total is unknown, the bar is half way after this long. */
 const HALF_WAY_MS = 8000;
 
+/** What long work calls as it goes. */
 export interface ProgressReporter {
   /** Throws `Stopped` on an interrupt, and shows a bar once the work has taken a while. */
   pulse(fraction?: number): void;
@@ -45,7 +46,7 @@ export function withProgress<T>(
   });
 }
 
-/** The same for work that changes nothing until it has passed its last pulse. */
+/** `withProgress` for work that changes nothing until it has passed its last pulse. */
 export function restoring<T>(host: MachineHost, work: (progress: ProgressReporter) => T): T {
   try {
     return withProgress(host, "Restoring", work);
@@ -55,7 +56,7 @@ export function restoring<T>(host: MachineHost, work: (progress: ProgressReporte
   }
 }
 
-/** The same for work that only reads, and that an interrupt ends as it ends a cell. */
+/** `withProgress` for work that only reads, and that an interrupt ends as it ends a cell. */
 export function interruptibly<T>(
   host: MachineHost,
   text: string,

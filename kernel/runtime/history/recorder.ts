@@ -30,11 +30,15 @@ type Details = Pick<
 
 const NO_CELL = { cell: null, status: "ok", cellId: null, request: null, display: null } as const;
 
+/** The stored form of a result as it was shown. */
 export function displayChunk({ display }: CellOutcome): NewCheckpoint["display"] {
   return display && leafChunk(Buffer.from(JSON.stringify(display)));
 }
 
-/** A chart is saved as its picture. Its element leads to all the data behind it, and could not be rebuilt. */
+/**
+ * A cell's result, as the extra value of a capture. A chart is saved as its picture, since its
+ * element leads to all the data behind it and could not be rebuilt.
+ */
 export function resultExtras({ value, display }: CellOutcome): Map<symbol, unknown> {
   const saved = display && isElement(value) ? contentOf(display) : value;
   return new Map(saved === undefined ? [] : [[RESULT, saved]]);
@@ -73,7 +77,7 @@ export class Recorder {
     this.#asyncModules = asyncModules;
   }
 
-  /** Never throws. */
+  /** Saves the checkpoint of a cell that has ended. Never throws: a failure becomes a warning. */
   saveCell(info: CellInfo, outcome: CellOutcome): void {
     const host = this.#host;
     const { label, follows } = this.upcoming ?? {};
@@ -193,7 +197,7 @@ export class Recorder {
     return (this.#head = { id, state });
   }
 
-  /** A state keeps its records in memory. */
+  /** Frees the records that the remembered states keep in memory. */
   forgetStates(): void {
     this.settled = this.settled.withoutRecords();
     this.#head = { ...this.#head, state: this.#head.state.withoutRecords() };

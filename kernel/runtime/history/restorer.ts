@@ -145,7 +145,7 @@ export class Restorer {
     recorder.usage.rewound([...brought.added, ...brought.changed], sourceOf);
     host.historyChanged(null);
     this.onRestore?.();
-    // A cell's own checkpoint will hold a mixture of past and present. A click has no cell.
+    // A cell's own checkpoint will hold a mixture of past and present. A rewind from the comm has no cell.
     if (!isMixed || tracker.inCell || !host.settings().saving) return;
     if (!hasChanges(brought)) return;
     try {
@@ -185,14 +185,14 @@ export class Restorer {
     }
   }
 
-  /** Only what history can bring back is ever removed. */
+  /** Whether a rewind may remove a variable, which it does only if history can bring it back. */
   #canRemove(name: string, target: State): boolean {
     const { hash, reason } = this.#tracker.heap.roots.get(name)!.value.summary;
     const isHeld = this.#recorder.currentHead().state.entries.get(name)?.summary.hash === hash;
     return isHeld && !reason && !target.omissions.omitted.some(([omitted]) => omitted === name);
   }
 
-  /** A variable that the user left out then is no surprise while it is left out still. */
+  /** Adds the variables that the target lacks to the flaws, except those that the user still leaves out. */
   #allFlaws(flaws: ReadonlyMap<Key, string>, target: State, now: State): Map<string, string> {
     const still = new Set(
       now.omissions.omitted.filter(([, reason]) => reason !== TOO_LARGE).map(([name]) => name),

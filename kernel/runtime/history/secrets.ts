@@ -5,6 +5,7 @@ import type { Tracker } from "../tracking/tracker";
 /** A shorter string would match by chance, and a longer one is data that was left out for its size. */
 const [SHORTEST, LONGEST] = [6, 16_384];
 
+/** The strings in variables that are left out by name. The kernel is told of each once. */
 export class Secrets {
   readonly #told = new Set<string>();
   readonly #tracker: Tracker;
@@ -13,7 +14,7 @@ export class Secrets {
     this.#tracker = tracker;
   }
 
-  /** Call it before each save. */
+  /** Sends the kernel the ones that are new. Call it before each save. */
   tell(): void {
     const { exclusions, variables } = this.#tracker;
     for (const name of exclusions.names) {

@@ -50,6 +50,7 @@ export interface MachineHost {
   interrupted(): boolean;
 }
 
+/** What a checkpoint records of the request that made it. */
 export interface CellInfo {
   cell: number;
   code: string;
@@ -57,6 +58,7 @@ export interface CellInfo {
   request: string | null;
 }
 
+/** How a cell or a job ended. */
 export interface CellOutcome {
   status: CheckpointStatus;
   /** The cell's result, or `undefined`. */

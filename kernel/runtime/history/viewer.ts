@@ -97,7 +97,7 @@ export class Viewer {
     return value;
   }
 
-  /** Ties a restored result to the way that it was shown. One that is lost gets a stand-in, which still shows so. */
+  /** Notes how a restored result was first shown. One that is lost gets a stand-in that shows the same. */
   present(
     scope: RefScope,
     { display }: StoredCheckpoint,
@@ -113,7 +113,7 @@ export class Viewer {
     return value;
   }
 
-  /** A value that the cell went on to change must be shown anew. */
+  /** How a restored result was first shown, if the cell ends with the restore and so cannot have changed it. */
   savedDisplay(value: unknown): MimeBundle | undefined {
     return this.#endsWithRestore && this.#shown && Object.is(this.#shown.value, value)
       ? this.#shown.display
@@ -188,7 +188,7 @@ function readDisplay(scope: RefScope, hash: Hash): MimeBundle | undefined {
   }
 }
 
-/** The history may be opened again between one use and the next. */
+/** A source that finds the history at each read, since it may have been opened again meanwhile. */
 function sourceOf(scope: RefScope): ChunkSource {
   return { read: (hash) => scope.reader().read(hash) };
 }

@@ -55,6 +55,7 @@ export function exposeUnwind(): void {
   });
 }
 
+/** Starts the thread that stops code which does not yield to an interrupt. */
 export function startWatchdog(): void {
   // SIGINT is sent to the whole process group, and is meant for the children.
   process.on("SIGINT", () => undefined);
@@ -63,6 +64,7 @@ export function startWatchdog(): void {
   new Worker(join(__dirname, "watchdog.cjs"), options).unref();
 }
 
+/** Makes the main thread interruptible, however deep in uninterruptible sections it is. */
 export function allowInterrupts(): void {
   depth = 0;
   Atomics.store(slots, STATE, interruptibleState);

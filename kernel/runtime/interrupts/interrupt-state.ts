@@ -16,6 +16,7 @@ export const QUEUED = 5;
 export const DEBUG_SENT = 6;
 /** How many the main thread has served. */
 export const DEBUG_SERVED = 7;
+/** The length of the array. */
 export const SLOTS = 8;
 
 /** The main thread may be terminated. */
@@ -37,6 +38,7 @@ export function isDebugWaiting(slots: Int32Array): boolean {
   return Atomics.load(slots, DEBUG_SENT) > Atomics.load(slots, DEBUG_SERVED);
 }
 
+/** Whether the main thread has yet to act on an interrupt. */
 export function isPending(slots: Int32Array): boolean {
   return Atomics.load(slots, REQUESTED) > Atomics.load(slots, HANDLED);
 }

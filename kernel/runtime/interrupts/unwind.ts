@@ -43,6 +43,7 @@ export function clearAsyncIds(): void {
   }
 }
 
+/** Readies Node for the termination of the running callback. */
 export function unwind(): void {
   const resource = executionAsyncResource();
   if (Object.hasOwn(resource, "_onImmediate")) releaseImmediate(resource as LinkedImmediate);

@@ -36,6 +36,7 @@ const ALTERNATIVES: [names: string, advice: string][] = [
   ["debug pdb tb", "Use TM.vars(n) to look at the variables that a failed cell left."],
 ];
 
+/** The error for a magic that does not exist here, which says what to use. */
 export function unknownMagic(magic: string): Error {
   const name = magic.replace(/^%+/, "");
   const advice =

@@ -19,6 +19,7 @@ class CommandError extends Error {
   override name = "CommandError";
 }
 
+/** Runs a `!command` line. Rejects unless it exits with code 0. */
 export function runShell(command: string, host: Host): Promise<void> {
   if (!command.trim()) throw new SyntaxError("Put a command after the !, as in !ls");
   return run("The command", host, (env) =>
@@ -26,6 +27,7 @@ export function runShell(command: string, host: Host): Promise<void> {
   );
 }
 
+/** Runs what follows `%npm` on a line. */
 export function runNpm(line: string, host: Host): Promise<void> {
   const words = splitWords(line);
   if (!words.length) throw new SyntaxError("Put a command after %npm, as in %npm install arquero");

@@ -1,3 +1,4 @@
+/** A cell that starts with magics, shell commands or requests for help. */
 export interface SpecialCell {
   /** The special lines that the cell starts with, trimmed. */
   lines: string[];

@@ -9,8 +9,10 @@ import { candidatesFor, type SavedModule } from "./local/saved";
 import { type Snapshot, snapshotOf } from "./local/sources";
 import { localPath, wasEdited } from "./local/versions";
 
+/** Which of Node's two loaders was asked for a module. */
 export type How = "import" | "require";
 
+/** A module that a cell has just imported or required. */
 export interface Loaded {
   /** `node:name`, the name of one of the kernel's own, or a file URL, with a version in its query if the file is local. */
   url: string;
@@ -55,7 +57,7 @@ export interface Modules {
 /** The modules that the kernel itself provides. */
 type OwnModules = Record<"timemachine" | "tslab", () => object>;
 
-/** Without an `installer`, a missing `npm:` package is an error. */
+/** The modules of a notebook in `folder`. Without an `installer`, a missing `npm:` package is an error. */
 export function createModules(folder: string, own: OwnModules, installer?: Installer): Modules {
   const anchor = join(folder, "[notebook]");
   const nodeRequire = createRequire(anchor);

@@ -21,6 +21,7 @@ import {
   VirtualModules,
 } from "./virtual";
 
+/** A module's exports, as `import * as` gives them. */
 export type Namespace = Record<string, unknown>;
 
 const TYPESCRIPT = /^file:[^?#]*\.(?:[cm]?ts|[jt]sx)(?:$|[?#])/i;

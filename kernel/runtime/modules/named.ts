@@ -16,6 +16,7 @@ export function namedImports(code: string): Map<string, string[]> {
   return imports;
 }
 
+/** A module that exports all that `url` does, and each of `names` from its default export too. */
 export function facadeSource(url: string, specifier: string, names: string[]): string {
   const from = JSON.stringify(url);
   const exports = names

@@ -12,6 +12,7 @@ import type { Locator } from "../errors";
 import { readText } from "./read-text";
 import { PARAMETERS } from "./local/commonjs";
 
+/** A file as JavaScript, and the way back to its typed positions. */
 export interface Transpiled {
   code: string;
   locator: Locator;
@@ -24,7 +25,7 @@ const requireLibrary = createRequire(__filename);
 const NEEDS_TYPESCRIPT =
   /(?:^|[({};,])\s*(?:export\s+)?@(?!link)\w|\baccessor\s+[#\w]|^import\s+\w+\s*=|^export\s*=/m;
 
-/** Throws a `SyntaxError` with the `filename`, `line` and `column` of the fault. */
+/** Compiles a TypeScript or JSX file. Throws a `SyntaxError` with the `filename`, `line` and `column` of the fault. */
 export function transpile(source: string, path: string): Transpiled {
   try {
     if (TSX.test(path)) return withTypeScript(source, path);
@@ -38,7 +39,7 @@ export function transpile(source: string, path: string): Transpiled {
   }
 }
 
-/** False for code with `import`, `export` or a top-level `await`. */
+/** Whether code can run as CommonJS: it has no `import`, `export` or a top-level `await`. */
 export function parsesAsCommonJs(code: string): boolean {
   try {
     compileFunction(code, PARAMETERS);

@@ -31,6 +31,7 @@ function unescaped<T>(wrap: (text: string) => T) {
   };
 }
 
+/** Makes `Deno.jupyter` from the kernel's own displays and comms. */
 export function createDenoJupyter(host: Host, { display, render, helpers }: Display, comms: Comms) {
   function onComm(type: string, content: Content, { metadata, buffers }: Extra): void {
     const { comm_id: id = "", target_name: target = "", data } = content;

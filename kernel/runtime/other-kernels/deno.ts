@@ -28,6 +28,7 @@ function writer(name: "stdout" | "stderr") {
   };
 }
 
+/** Makes `Deno`. A member that Node has no match for throws advice when it is read. */
 export function createDeno(jupyter: object): object {
   const os = process.getBuiltinModule("node:os");
   const has = (name: string): boolean => Object.hasOwn(process.env, name);

@@ -14,6 +14,7 @@ function refuseMimer(name: string): void {
   throw new Error(`${name} is not here. Use Jupyter.registerMime(type, render) to add a form.`);
 }
 
+/** Holds `$$`, and lets a cell that has called `$$.async()` send its result later. */
 export class IJavascript {
   readonly $$;
   #running: Running | undefined;

@@ -44,6 +44,7 @@ function withRaw(show: (bundle: object) => void) {
   return { ...methodsByType(show), raw, mime: raw };
 }
 
+/** The exports of "tslab". */
 export function createTslab({ display }: Display): object {
   return {
     display: withRaw((bundle) => void display(bundle, { raw: true })),

@@ -9,6 +9,7 @@ import { throttle } from "./throttle";
 
 type Callback = (error?: Error | null) => void;
 
+/** Prints under the cell that caused the calling code to run, up to that cell's cap. */
 export function print(name: StreamName, text: string): void {
   const context = currentContext();
   // The kernel enforces the cap. This only spares it a flood that it would drop.
@@ -69,6 +70,7 @@ function toBytes(chunk: unknown, encoding?: BufferEncoding): NodeJS.ArrayBufferV
 
 const consoleCallbacks = new Set<unknown>();
 
+/** Sends `process.stdout`, `process.stderr` and plain writes to their descriptors through `print`. */
 export function captureStreams(): void {
   const streams = [new OutputStream("stdout", 1), new OutputStream("stderr", 2)];
   for (const [index, name] of ["stdout", "stderr"].entries()) {

@@ -10,10 +10,12 @@ const PAIRS = [...ALIASED].flatMap((name): [name: string, key: string][] => [
 const KEYS = new Map(PAIRS);
 const NAMES = new Map(PAIRS.map(([name, key]) => [key, name]));
 
+/** The key of the property that holds a variable. */
 export function keyOf(name: string): string {
   return KEYS.get(name) ?? name;
 }
 
+/** The name of the variable that a property holds. */
 export function nameOf(key: string): string {
   return NAMES.get(key) ?? key;
 }

@@ -13,6 +13,7 @@ const QUIET = new Set([
 const UNREAD = new Set(["In", "Out", "ans", "localStorage", "sessionStorage"]);
 const MOST_CACHED = 10_000;
 
+/** Every word in some code that could be a name, as it was typed. */
 export function wordsOf(code: string): Set<string> {
   return new Set(wordsIn(withoutAliases(code)));
 }
@@ -55,7 +56,7 @@ export class HostGlobals {
     );
   }
 
-  /** Call it before the global can be replaced. */
+  /** A global as it was at the start. The first call records that, so make it before any replacement. */
   original(name: string): { descriptor?: PropertyDescriptor; value: unknown } | undefined {
     if (!this.#names.has(name) || this.#originals.has(name)) return this.#originals.get(name);
     const value: unknown = UNREAD.has(name) ? undefined : Reflect.get(globalThis, name);

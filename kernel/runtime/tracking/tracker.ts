@@ -17,11 +17,14 @@ import { Oversized, TOO_LARGE } from "./oversized";
 import { Variables } from "./variables";
 import { WriteLog } from "./write-log";
 
+/** The key under which the heap holds a cell's result, beside the variables. */
 export const RESULT = Symbol("result");
+/** Why a state lacks a variable that `TM.dontSave` covers. */
 export const LEFT_OUT = "it was left out by TM.dontSave";
 
 const captures = channel("timemachine:capture");
 
+/** The options of a capture. `pulse` is called often, and may throw to stop it. */
 export interface TrackOptions {
   pulse(): void;
   /** Values to hold beside the variables, until the next capture. */
@@ -53,7 +56,7 @@ export class Tracker {
   /** Whether only cells have run since the last capture, and no restore or codec. */
   #mayProve = false;
 
-  /** Call it when a request has been answered, as its reply need not wait for this. */
+  /** Does the checks that the next capture needs. Call it after a reply, which need not wait for them. */
   idle(): void {
     if (this.inCell) return;
     this.#tampered ??= areIntrinsicsTampered();
@@ -61,7 +64,7 @@ export class Tracker {
     this.activity.leaveCell();
   }
 
-  /** For work with no user code on the stack. At any other time, that code may go on after a capture. */
+  /** Runs work that has no user code on the stack. At any other time, that code may go on after a capture. */
   atRest<T>(work: () => T): T {
     this.#isAtRest = this.#mayProve = !this.inCell;
     try {

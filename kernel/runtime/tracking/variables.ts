@@ -14,6 +14,7 @@ interface Wire {
   declaring?: { before: PropertyDescriptor | undefined };
 }
 
+/** The variables at one moment. */
 export interface Reading {
   values: Map<string, unknown>;
   /** Those with a getter of the user's. */
@@ -70,12 +71,12 @@ export class Variables {
     return reading;
   }
 
-  /** Call it after `read`. */
+  /** Whether a variable's tripwire is intact. Call it after `read`. */
   isUntouched(name: string): boolean {
     return this.#wires.has(keyOf(name));
   }
 
-  /** Does nothing to a property that could not be made plain again as it was. */
+  /** Puts an object's variable behind a tripwire, unless its property could not be made plain again. */
   arm(name: string, value: unknown): void {
     const key = keyOf(name);
     if (!isObject(value) || this.#wires.has(key)) return;
@@ -105,7 +106,7 @@ export class Variables {
     });
   }
 
-  /** Returns false if the property cannot be redefined. */
+  /** Sets a variable. Returns false if its property cannot be redefined. */
   set(name: string, value: unknown): boolean {
     if (name === RANDOM) return this.#random.set(value);
     const key = this.#claim(name);
@@ -118,7 +119,7 @@ export class Variables {
     );
   }
 
-  /** A host global that the variable hid comes back. */
+  /** Removes a variable. A host global that it hid comes back. */
   remove(name: string): void {
     if (name === RANDOM) return this.#random.remove();
     const key = keyOf(name);

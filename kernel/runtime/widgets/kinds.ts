@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { inlineText } from "../display/plain";
 
+/** A widget's data, or the front end's model of it. */
 export type State = Record<string, unknown>;
 
 /** What one kind of widget adds to the common protocol. */
@@ -160,4 +161,5 @@ const custom: Kind = {
 
 /** By the names that histories store. */
 export const KINDS = { slider, select, checkbox, text, button, custom };
+/** The name of a kind of widget. */
 export type KindName = keyof typeof KINDS;

@@ -7,10 +7,13 @@ import type { Hash, StoredCheckpoint, ValueSummary } from "../types";
 // An export is a header, the chunks' bytes end to end, and an index in JSON. See docs/format.md.
 
 const MAGIC = Buffer.from("\x89TMHIST\n", "latin1");
+/** The bytes before the first chunk. */
 export const HEADER_SIZE = 44;
 
+/** The most bytes that an export, its index and one chunk may have. */
 export const LIMITS = { file: 2 ** 40, index: 2 ** 28, chunk: 2 ** 30 };
 
+/** Where an export's index is, and its hash. */
 export interface Header {
   indexStart: number;
   indexSize: number;
@@ -20,6 +23,7 @@ export interface Header {
 /** Children are positions of earlier entries, so the graph can have no cycle. */
 export type ChunkEntry = [hash: Hash, size: number, children: number[], value?: ValueSummary];
 
+/** All that an export holds but the chunks' bytes. */
 export interface Index {
   checkpoints: StoredCheckpoint[];
   heads: [run: string, head: string][];
@@ -27,6 +31,7 @@ export interface Index {
   chunks: ChunkEntry[];
 }
 
+/** The first `HEADER_SIZE` bytes of an export. */
 export function encodeHeader({ indexStart, indexSize, indexHash }: Header): Buffer {
   const header = Buffer.alloc(HEADER_SIZE);
   MAGIC.copy(header);
@@ -37,10 +42,12 @@ export function encodeHeader({ indexStart, indexSize, indexHash }: Header): Buff
   return header;
 }
 
+/** The error for a file of another kind. */
 export function notAnExport(path: string): Error {
   return new Error(`${path} is not a Time Machine export.`);
 }
 
+/** The error for an export that fails a check. */
 export function damagedExport(path: string, detail: string): DamagedError {
   return new DamagedError(`${path} is damaged: ${detail}.`);
 }
@@ -166,6 +173,7 @@ function isConsistent({ checkpoints, chunks }: Index, dataSize: number): boolean
   );
 }
 
+/** Parses an index. Throws unless it has the right shape and agrees with itself. */
 export function decodeIndex(path: string, bytes: Buffer, { indexStart }: Header): Index {
   let index: unknown;
   try {

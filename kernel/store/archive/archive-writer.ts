@@ -63,7 +63,7 @@ function removePartials(folder: string): void {
   }
 }
 
-/** `path` gets the whole export, or stays as it was. */
+/** Writes an export. `path` gets the whole of it, or stays as it was. */
 export function writeArchive(path: string, shipment: Shipment): void {
   const folder = dirname(path);
   const partial = join(folder, `.tmhistory-${process.pid}.partial`);

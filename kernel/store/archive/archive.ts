@@ -10,7 +10,7 @@ import { readAt } from "../system";
 import type { Shipment } from "../checkpoints/transfer";
 import type { Archive, Hash, ListOptions, StoredCheckpoint } from "../types";
 
-/** Throws, naming the file, unless it is a whole export that this version can read. Never writes. */
+/** Opens an export read-only. Throws, naming the file, unless it is whole and this version can read it. */
 export function openArchive(path: string): Archive {
   return new ArchiveFile(path);
 }
@@ -36,6 +36,7 @@ function readIndex(path: string, fd: number): Index {
 /** `TM.open` has no `close`, so a file is let go when its reader is. */
 const unclosed = new FinalizationRegistry<number>(closeSync);
 
+/** An export that is open for reading. Each chunk is checked against its hash as it is read. */
 export class ArchiveFile implements Archive {
   readonly lastRun: string;
   #fd: number | undefined;

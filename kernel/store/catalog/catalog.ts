@@ -16,6 +16,7 @@ export interface Note {
   orphaned: boolean;
 }
 
+/** A history in the catalog. */
 export interface Entry extends Note {
   id: string;
   directory: string;
@@ -188,6 +189,7 @@ export function lastWritten(directory: string): number {
   return time;
 }
 
+/** Opens a history for the length of `work`. */
 export function withHistory<T>(directory: string, work: (history: DiskHistory) => T): T {
   const history = new DiskHistory(directory);
   try {

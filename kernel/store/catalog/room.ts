@@ -9,8 +9,8 @@ import { Catalog, lastWritten, withHistory } from "./catalog";
 const EXTRA_SHARE = 0.25;
 
 /**
- * Touches the disk only when it is used. Each call reopens the history if it has to, so one object
- * serves through any fault, and after `close`.
+ * Opens a history, which touches the disk only when it is used. Each call reopens it if it has to, so
+ * one object serves through any fault, and after `close`.
  */
 export function openHistory(directory: string): DiskHistory {
   return new DiskHistory(directory, makeRoom);

@@ -21,6 +21,7 @@ function decode([, parent, label, crc, body]: Row): StoredCheckpoint {
   return checkpoint;
 }
 
+/** The first checkpoint that meets an SQL condition. */
 export function checkpointWhere(
   db: Database,
   condition: string,
@@ -41,10 +42,12 @@ function confirmed(
   return found;
 }
 
+/** The checkpoint with this id, if it is still there. */
 export function checkpointById(db: Database, id: string | null): StoredCheckpoint | undefined {
   return id === null ? undefined : confirmed(checkpointWhere(db, "id = ?", id), { id });
 }
 
+/** See `HistoryReader.find`. */
 export function findCheckpoint(db: Database, ref: Ref, run: string): StoredCheckpoint | undefined {
   if (typeof ref === "string")
     return checkpointById(db, ref) ?? checkpointWhere(db, "label = ?", ref);
@@ -52,10 +55,12 @@ export function findCheckpoint(db: Database, ref: Ref, run: string): StoredCheck
   return confirmed(found, { run, cell: ref });
 }
 
+/** A checkpoint's place in the order of saving. Undefined if it is not there. */
 export function seqOf(db: Database, id: string | null): number | undefined {
   return db.value("SELECT seq FROM checkpoints WHERE id = ?", id);
 }
 
+/** Yields every checkpoint, or those older than `before`. It reads them a batch at a time. */
 export function* newestFirst(db: Database, before?: string): Generator<StoredCheckpoint> {
   let bound = before === undefined ? Number.MAX_SAFE_INTEGER : seqOf(db, before);
   if (bound === undefined) throw notSaved(before as string);
@@ -123,6 +128,7 @@ export function forget(db: Database, ids: Iterable<string>): number {
   return gone.size;
 }
 
+/** See `History.standIn`. */
 export function standIn(db: Database, id: string | null): string | null {
   // Each step leads to an older checkpoint, unless the rows came from a file that was tampered with.
   for (const seen = new Set(); id !== null && seqOf(db, id) === undefined && !seen.has(id);) {
@@ -140,6 +146,7 @@ export function rewriteCheckpoint(db: Database, checkpoint: StoredCheckpoint): v
   db.run(sql, checkpoint.cell, crc32(body), body, checkpoint.id);
 }
 
+/** See `History.label`. Throws if the checkpoint is not there. */
 export function setLabel(db: Database, id: string, name: string | null): void {
   if (seqOf(db, id) === undefined) throw notSaved(id);
   db.run("UPDATE checkpoints SET label = NULL WHERE label = ?", name);

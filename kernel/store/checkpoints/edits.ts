@@ -12,6 +12,7 @@ import type { Additions, Chunk, NewCheckpoint, StoredCheckpoint } from "../types
 
 // The changes that span several tables. Each runs inside a write transaction.
 
+/** Adds the checkpoint whose chunks have just been written. `History.save` says what it replaces. */
 export function record(db: Database, draft: NewCheckpoint, written: Written): StoredCheckpoint {
   const { run, cell, code, status, cellId, request, job, changes } = draft;
   const parent = standIn(db, draft.parent);
@@ -94,6 +95,7 @@ function isHead(db: Database, id: string): boolean {
   return allHeads(db).some(([, head]) => head === id);
 }
 
+/** Forgets these checkpoints, or all, and notes that their data must be scrubbed from the disk. */
 export function forgetOnRequest(db: Database, ids: readonly string[] | undefined): void {
   const doomed = ids ?? db.column<string>("SELECT id FROM checkpoints ORDER BY seq");
   if (forget(db, doomed) > 0 || !ids) oweScrub(db);

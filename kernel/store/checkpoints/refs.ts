@@ -12,10 +12,11 @@ export interface RefScope {
   readonly run: string;
   /** Why a cell number stands for no checkpoint, even if one has that number. */
   whyUnsaved?(cell: number): string | undefined;
-  /** Why a cell that is not unsaved has no checkpoint. */
+  /** Why a cell has no checkpoint, where `whyUnsaved` gives no reason. */
   whyMissing?(cell: number): string | undefined;
 }
 
+/** Throws unless a value has the type of a ref. */
 export function checkRef(ref: unknown): asserts ref is Ref {
   if (typeof ref === "string" || Number.isInteger(ref)) return;
   const given =
@@ -27,6 +28,7 @@ export function checkRef(ref: unknown): asserts ref is Ref {
   );
 }
 
+/** The checkpoint that a ref names. Throws, with the reason if it is known, if there is none. */
 export function resolveRef(scope: RefScope, ref: unknown): StoredCheckpoint {
   checkRef(ref);
   const refusal = typeof ref === "number" ? scope.whyUnsaved?.(ref) : undefined;
@@ -35,6 +37,7 @@ export function resolveRef(scope: RefScope, ref: unknown): StoredCheckpoint {
   throw notSaved(ref, refusal ?? (typeof ref === "number" ? scope.whyMissing?.(ref) : undefined));
 }
 
+/** Like `resolveRef`, but it also throws if the checkpoint holds no variables. */
 export function findRestorable(scope: RefScope, ref: unknown): Restorable {
   const found = resolveRef(scope, ref);
   if (found.state) return found as Restorable;
@@ -44,6 +47,7 @@ export function findRestorable(scope: RefScope, ref: unknown): Restorable {
   );
 }
 
+/** One ref, or any iterable of them, as an array. `call` names the caller in the error. */
 export function listRefs(refs: unknown, call: string): unknown[] {
   if (typeof refs === "string" || typeof refs === "number") return [refs];
   if (typeof refs === "object" && refs !== null && Symbol.iterator in refs)

@@ -10,12 +10,14 @@ import type {
 
 const MAX_LABEL_LENGTH = 200;
 
+/** A checkpoint as `TM.history()` shows it. */
 export function toRow(checkpoint: StoredCheckpoint): CheckpointRow {
   const { id, parent, run, cell, code, status, label, time, bytes } = checkpoint;
   const { seconds = null, reads = [] } = checkpoint;
   return { id, parent, run, cell, code, status, label, time, bytes, seconds, reads };
 }
 
+/** A checkpoint as the comm sends it. */
 export function toCheckpoint(checkpoint: StoredCheckpoint): Checkpoint {
   const { cellId, request, job, changes, sweep } = checkpoint;
   return { ...toRow(checkpoint), cellId, request, job, changes, ...(sweep && { sweep }) };
@@ -53,6 +55,7 @@ export function labelProblem(name: unknown): string | undefined {
   return undefined;
 }
 
+/** Throws the `labelProblem`, if there is one. */
 export function checkLabel(name: string | null): void {
   const problem = labelProblem(name);
   if (problem) throw new TypeError(problem);

@@ -17,19 +17,23 @@ function ensureRun(db: Database, run: string, pid: number | null = process.pid):
   db.run("INSERT OR IGNORE INTO runs VALUES (?, NULL, ?)", run, pid);
 }
 
+/** See `History.head`. */
 export function headOf(db: Database, run: string): string | null {
   return db.value<string | null>("SELECT head FROM runs WHERE id = ?", run) ?? null;
 }
 
+/** Moves a run's head. With a `pid` of null, a run that has no row yet gets one as ended. */
 export function setHead(db: Database, run: string, id: string | null, pid?: null): void {
   ensureRun(db, run, pid);
   db.run("UPDATE runs SET head = ? WHERE id = ?", seqOf(db, id) === undefined ? null : id, run);
 }
 
+/** Each run that has a head, live or ended. */
 export function allHeads(db: Database): [run: string, head: string][] {
   return db.rows("SELECT id, head FROM runs WHERE head IS NOT NULL");
 }
 
+/** The runs whose kernels are alive. */
 export function liveRuns(db: Database): string[] {
   return db
     .rows<[string, number]>("SELECT id, pid FROM runs WHERE pid IS NOT NULL")
@@ -56,6 +60,7 @@ export function resumePoints(db: Database, run: string): StoredCheckpoint[] {
   });
 }
 
+/** Makes the pin `key` hold the chunks that have just been written. */
 export function addPin(db: Database, key: string, run: string, { roots, bytes }: Written): void {
   ensureRun(db, run);
   const sql = "INSERT OR IGNORE INTO pins VALUES (?, ?, ?, ?)";
@@ -75,10 +80,12 @@ export function claimPinnedBytes(db: Database, roots: readonly number[]): number
   return bytes;
 }
 
+/** Removes one pin, or all of a run's, and frees what only they held. */
 export function removePins(db: Database, by: "key" | "run", value: string): void {
   release(db, db.column(`DELETE FROM pins WHERE ${by} = ? RETURNING chunk`, value));
 }
 
+/** Marks a run as ended, and removes its pins. Its row stays if it has a head. */
 export function endRun(db: Database, run: string): void {
   removePins(db, "run", run);
   db.run("UPDATE runs SET pid = NULL WHERE id = ?", run);

@@ -34,6 +34,7 @@ export function subset(
   return chosen;
 }
 
+/** Adds to the list behind `HistoryReader.asyncModules`. */
 export function addModules(db: Database, urls: readonly string[]): void {
   for (const url of urls) db.run("INSERT OR IGNORE INTO modules VALUES (?)", url);
 }

@@ -13,12 +13,15 @@ export interface TableChunk extends Chunk {
   readonly file: string | null;
 }
 
+/** Where a chunk's bytes are: in a file, or in its row. */
 export type Located = [id: number, size: number, file: string | null, data: Uint8Array | null];
 
+/** The id of a chunk's row, if it is stored. */
 export function idOf(db: Database, hash: Hash): number | undefined {
   return db.value("SELECT id FROM chunks WHERE hash = ?", hash);
 }
 
+/** Finds a chunk's bytes, without reading a file or checking them. */
 export function locate(db: Database, hash: Hash): Located | undefined {
   return db.row(
     "SELECT id, size, file, data FROM chunks LEFT JOIN contents USING (id) WHERE hash = ?",
@@ -100,11 +103,12 @@ export function release(db: Database, ids: readonly number[]): void {
   if (freed !== undefined) db.run("UPDATE totals SET bytes = bytes - ?, epoch = epoch + 1", freed);
 }
 
-/** Files are deleted only after the transaction that gave them up has committed. */
+/** Puts a chunk's file in the trash, so that it is deleted only after this transaction has committed. */
 export function discardFile(db: Database, file: string): void {
   db.run("INSERT OR IGNORE INTO trash VALUES (?)", file);
 }
 
+/** See `History.values`. */
 export function summaries(db: Database): ValueSummary[] {
   return db
     .rows<[string, number, string]>(
@@ -121,6 +125,7 @@ export interface ChunkFacts {
   value?: ValueSummary;
 }
 
+/** A chunk's facts. Throws `DamagedError` if it is not stored. */
 export function factsOf(db: Database, hash: Hash): ChunkFacts {
   const row = db.row<[number, string | null, string, string | null, number, string]>(
     `SELECT size, file, children, summaries.hash, bytes, preview

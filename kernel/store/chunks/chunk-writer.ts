@@ -17,7 +17,7 @@ export const FILE_THRESHOLD = 16 * 1024;
 
 const PROGRESS_STEP = 256 * 1024;
 
-/** After this many, a writer whose plans clears keep spoiling writes its files under the lock. */
+/** A clear can spoil a writer's plan. After this many rounds of that, it writes its files under the lock. */
 const POLITE_ROUNDS = 2;
 
 interface Step {
@@ -37,12 +37,14 @@ interface Plan {
   promoted: Chunk[];
 }
 
+/** What `writeChunks` has stored. `bytes` counts only the new chunks. */
 export interface Written {
   /** The distinct ids of the roots. Nothing holds them yet. */
   roots: number[];
   bytes: number;
 }
 
+/** The options of `writeChunks`. */
 export interface WriteOptions extends SaveOptions {
   /** Names a file in this history that holds the chunk already. */
   existingFile?(chunk: Chunk): string | null;

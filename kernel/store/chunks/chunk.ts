@@ -4,6 +4,7 @@ import type { Chunk, Hash } from "../types";
 
 const none = (): readonly Chunk[] => [];
 
+/** The chunk of these bytes, with no children. */
 export function leafChunk(bytes: Uint8Array): Chunk {
   return { hash: hashChunk(bytes), size: bytes.length, bytes: () => bytes, children: none };
 }

@@ -34,7 +34,7 @@ function emptyLog(db: Database, wait = READER_WAIT_MS): boolean {
   return true;
 }
 
-/** Call in the transaction that forgets something on request, so that no crash can skip `scrub`. */
+/** Notes that a `scrub` is due. Call it in the transaction that forgets, so that no crash can skip it. */
 export function oweScrub(db: Database): void {
   db.run("UPDATE totals SET scrub = scrub + 1");
 }

@@ -3,6 +3,7 @@ import type { IHasher } from "hash-wasm";
 import { createXXHash128 } from "hash-wasm/dist/xxhash128.umd.min.js";
 import type { Hash } from "../types";
 
+/** Hashes bytes that come in pieces. */
 export interface Hasher {
   update(bytes: Uint8Array): void;
   /** The hash of all the bytes since the last digest, as `hashChunk` would give it. */
@@ -49,7 +50,7 @@ function engineFor(stream: Stream): IHasher {
   return engine;
 }
 
-/** Any number of hashers may be in use at once. */
+/** Makes a hasher. Any number may be in use at once. */
 export function createHasher(): Hasher {
   const stream: Stream = {};
   return {

@@ -56,6 +56,7 @@ export function openDatabase(path: string, options?: { immutable: boolean }): Da
   }
 }
 
+/** Deletes a database with its side files. */
 export function removeDatabase(path: string): void {
   for (const suffix of ["", ...SIDE_FILES]) remove(path + suffix);
 }

@@ -1,6 +1,7 @@
 /** The version of the histories and exports that this release writes. It reads every earlier one. */
 export const FORMAT_VERSION = 2;
 
+/** The size of SQLite's pages, which have nothing to do with pages of records. */
 export const PAGE_SIZE = 4096;
 
 /** "TMHS", in the database's header. */

@@ -5,7 +5,7 @@ import { isCode, SHOWN_RUN, type ShownRun } from "./cells";
 import type { Executions } from "./executions";
 import type { History } from "../history";
 
-/** Ties a notebook's cells to their checkpoints. Where there is doubt, a cell has none. */
+/** Matches a notebook's cells with their checkpoints. Where there is doubt, a cell has none. */
 export class CellLinks {
   /** The id that a cell had when it last ran, by the id that it was given when the file was opened. */
   #formerIds: Map<string, string> | null = null;

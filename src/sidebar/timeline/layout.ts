@@ -4,10 +4,12 @@ import { searchFor, textsOf } from "../../model/search";
 import { drawGraph, type Drawing } from "./graph";
 import { foldSweeps, type SweepFold } from "./sweeps";
 
-/** In pixels. Fixed heights let the timeline render only the rows in view. */
+/** The height of a row, in pixels. Fixed heights let the timeline render only the rows in view. */
 export const ROW_HEIGHT = 42;
+/** The height of a run's heading, in pixels. */
 export const HEADING_HEIGHT = 24;
 
+/** A checkpoint's place in the timeline. */
 export interface Row {
   checkpoint: Checkpoint;
   drawing: Drawing;
@@ -17,6 +19,7 @@ export interface Row {
   sweep?: SweepFold;
 }
 
+/** The whole timeline, with its height in pixels and the number of lanes in its graph. */
 export interface Layout {
   /** Newest first, run by run. */
   rows: Row[];
@@ -24,7 +27,7 @@ export interface Layout {
   lanes: number;
 }
 
-/** `unfolded` has the ids of the sweeps whose trials each get a row. */
+/** Places the checkpoints that match a query. `unfolded` has the ids of the sweeps whose trials each get a row. */
 export function layOut(history: History, query: string, unfolded: ReadonlySet<string>): Layout {
   const isAll = query.trim() === "";
   const matches = searchFor(query);

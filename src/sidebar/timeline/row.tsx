@@ -30,10 +30,12 @@ interface RowProps {
   lanes: number;
 }
 
+/** The id of a row's element, by which the list box names its selection. */
 export function rowElementId({ id }: Checkpoint): string {
   return `jp-TimeMachine-row-${id}`;
 }
 
+/** The heading above the newest checkpoint of a run. */
 export function RunHeading({ machine, row, lanes }: RowProps): React.ReactElement {
   const { trans } = useWorkbench();
   const { run, time } = row.checkpoint;
@@ -54,7 +56,7 @@ export function RunHeading({ machine, row, lanes }: RowProps): React.ReactElemen
   );
 }
 
-/** Scrolling leaves a row as it is. `revision` renders it again when the machine or the selection changes. */
+/** A checkpoint's row. Scrolling does not render it again, and a new `revision` does. */
 export const CheckpointRow = React.memo(function CheckpointRow(
   props: RowProps & {
     position: number;

@@ -8,6 +8,7 @@ export interface SweepFold {
   isFolded: boolean;
 }
 
+/** The checkpoints that get a row, once sweeps are folded. */
 export interface Folded {
   shown: Checkpoint[];
   /** By the id of the checkpoint whose row carries it. */

@@ -1,6 +1,7 @@
 import { useLayoutEffect, useRef, useState, type RefObject } from "react";
 import { HEADING_HEIGHT, ROW_HEIGHT, rowAt, type Row } from "./layout";
 
+/** The part of the timeline that is in view, in pixels. `box` goes on the element that scrolls. */
 export interface Viewport {
   box: RefObject<HTMLDivElement>;
   top: number;

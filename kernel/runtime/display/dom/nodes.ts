@@ -8,6 +8,7 @@ const XHTML = "http://www.w3.org/1999/xhtml";
 const PRECEDING = 2;
 const FOLLOWING = 4;
 
+/** Makes nodes. It holds none, so no chart stays alive through it. */
 export const document = {
   get documentElement(): Element {
     return new Element(XHTML, "html");
@@ -18,6 +19,7 @@ export const document = {
   createTextNode: (text: unknown) => new Text(`${text}`),
 };
 
+/** What elements and text have in common. */
 export abstract class Node {
   parentNode: Element | null = null;
 
@@ -51,6 +53,7 @@ export abstract class Node {
   }
 }
 
+/** A text node. */
 export class Text extends Node {
   constructor(public nodeValue: string) {
     super();
@@ -69,6 +72,7 @@ export class Text extends Node {
   }
 }
 
+/** An HTML or SVG element, with the members that Plot and D3 use. */
 export class Element extends Node {
   readonly childNodes: Node[] = [];
   /** Its attributes, by qualified name. */

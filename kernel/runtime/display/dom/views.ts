@@ -4,6 +4,7 @@ type Attributes = Record<string, string>;
 
 const DECLARATION = /([\w-]+)\s*:\s*((?:\([^)]*\)|"[^"]*"|'[^']*'|[^;])*)/g;
 
+/** An element's `classList`, on its `class` attribute. */
 export function classListOf(attributes: Attributes) {
   const read = () => attributes.class?.match(/\S+/g) ?? ([] as string[]);
   const write = (names: string[]) => void (attributes.class = [...new Set(names)].join(" "));

@@ -31,6 +31,7 @@ import type { Tracker } from "../../tracking/tracker";
 import type { HistoryCalls, MachineHost } from "../types";
 import type { Viewer } from "../viewer";
 
+/** The parts of the time machine that do the calls' work. */
 export interface Parts {
   host: MachineHost;
   scope: RefScope;
@@ -55,9 +56,10 @@ const REWIND_OPTIONS: Record<keyof RewindOptions, Rule> = {
   before: SWITCH,
 };
 
+/** All the history calls of `TM`. */
 export function createHistoryCalls(parts: Parts): HistoryCalls {
   const { host, scope, tracker, viewer } = parts;
-  /** The store must not be cut off in the middle of a transaction. */
+  /** Makes a call uninterruptible, since the store must not be cut off in the middle of a transaction. */
   const guarded =
     <A extends unknown[], R>(work: (...args: A) => R) =>
     (...args: A): R =>

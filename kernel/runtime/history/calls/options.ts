@@ -1,7 +1,9 @@
 /** Checks the options of `TM`'s history calls. */
 import { isCount, isDictionary, type Rule } from "../../../api/values";
 
+/** The rule for an option that is on or off. */
 export const SWITCH: Rule = ["true or false", (value) => typeof value === "boolean"];
+/** The rule for an offset or a limit. */
 export const COUNT: Rule = ["a whole number from 0 up", isCount];
 
 /** Returns a copy of the options. Throws if one is unknown or of the wrong kind. */

@@ -20,6 +20,7 @@ export function saveOutputs({ isJob }: Pick<Parts, "isJob">): void {
   if (!isJob()) call("saveOutputs", null);
 }
 
+/** `TM.outputs`, `TM.changes` and `TM.origin`. */
 export function recordCalls(parts: Parts): Pick<HistoryCalls, "outputs" | "changes" | "origin"> {
   const { host, scope, tracker, recorder } = parts;
 

@@ -11,7 +11,7 @@ import { PartwayList } from "./partway-list";
 import { Schedule } from "./schedule";
 
 const DEFAULT_SECONDS = 60;
-/** `setTimeout` takes a longer delay for none. */
+/** `setTimeout` fires at once if it is given a longer delay. */
 const LONGEST_DELAY_MS = 2 ** 31 - 1;
 
 interface RunningCell {
@@ -109,7 +109,7 @@ export class Partway {
     } catch (error) {
       if (!(error instanceof Stopped)) return this.#fail(messageOf(error));
       if (isStopped()) return null;
-      // Breaking a codec has used the interrupt up.
+      // The interrupt stopped a codec and so is not pending any more, but the cell must still end.
       throw new Interrupted();
     }
   }

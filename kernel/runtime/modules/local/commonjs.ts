@@ -3,6 +3,7 @@ import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { compileFunction, constants } from "node:vm";
 
+/** The parameters of the function that Node wraps CommonJS in. */
 export const PARAMETERS = ["exports", "require", "module", "__filename", "__dirname"];
 
 /**

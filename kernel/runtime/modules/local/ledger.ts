@@ -64,7 +64,7 @@ export class Ledger {
     }
   }
 
-  /** For a module that has started. What it imports from now on is no part of it. */
+  /** The source of a module that has started. What it imports from now on is no part of it. */
   sourceOf(url: string): Source | undefined {
     const [source, imports] = [this.#sources.get(url), this.#open.get(url)];
     if (!source || !imports) return source;
@@ -155,6 +155,7 @@ export class Ledger {
   }
 }
 
+/** Whether a URL names a version that `Ledger.keep` made from saved sources. */
 export function isSaved(url: string): boolean {
   return /\?v=\w+\.saved$/.test(url);
 }

@@ -1,6 +1,7 @@
 /** A local module as it was loaded, and the text in which history keeps it. */
 import { hashChunk } from "../../../store";
 
+/** One version of a local module, with the versions that it imports. */
 export interface Source {
   /** Its URL as seen from the notebook's folder. */
   name: string;
@@ -12,6 +13,7 @@ export interface Source {
   imports: Map<string, Source>;
 }
 
+/** A module and all that it imports, as history keeps them. */
 export interface Snapshot {
   /** Equal for modules whose files, and all that those import, are equal. */
   version: string;
@@ -21,10 +23,12 @@ export interface Snapshot {
 
 type Entry = [name: string, format: Source["format"], text: string, imports: [string, number][]];
 
+/** The most text that a snapshot keeps. */
 export const MOST_CHARACTERS = 4 * 1024 * 1024;
 
 const snapshots = new WeakMap<Source, Snapshot>();
 
+/** The store's hash of a text. */
 export function hashText(text: string): string {
   return hashChunk(Buffer.from(text));
 }
@@ -36,6 +40,7 @@ export function closureOf(source: Source): Source[] {
   return [...all];
 }
 
+/** A module's snapshot. It is made once, so call it only when the module's imports are complete. */
 export function snapshotOf(source: Source): Snapshot {
   let snapshot = snapshots.get(source);
   if (snapshot) return snapshot;
@@ -55,6 +60,7 @@ export function snapshotOf(source: Source): Snapshot {
   return snapshot;
 }
 
+/** The module that `Snapshot.bytes` was made from. */
 export function parseSnapshot(bytes: Buffer): Source {
   const entries = JSON.parse(bytes.toString()) as Entry[];
   const all = entries.map(([name, format, text]): Source => ({

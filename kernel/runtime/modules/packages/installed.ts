@@ -12,7 +12,7 @@ export interface Installed {
 }
 
 /**
- * Looks without Node's resolver, which would remember that the package is missing and go on saying
+ * Finds a package without Node's resolver, which would remember that it is missing and go on saying
  * so after it was installed.
  */
 export function findInstalled(wanted: Wanted, parent: string): Installed | undefined {

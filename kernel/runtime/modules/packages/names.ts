@@ -1,6 +1,7 @@
 /** What a specifier says about the package that it wants. */
 import { isBuiltin } from "node:module";
 
+/** The package that a specifier asks for. */
 export interface Wanted {
   /** Where the specifier says that it comes from, if it does. */
   registry?: "npm" | "jsr";
@@ -15,7 +16,7 @@ const WITH_REGISTRY = /^(npm|jsr):\/?((?:@[^/]+\/)?[^/@]+)(?:@([^/]*))?(.*)$/s;
 const BARE = /^((?:@[^/:]*\/)?[^./\\#:][^/\\:]*)(\/.*|)$/s;
 const PUBLISHABLE = /^(?:@[a-z\d][\w.~-]*\/)?[a-z\d][\w.-]*$/i;
 
-/** Undefined for a path, a URL or one of Node's modules. */
+/** The package that a specifier names. Undefined for a path, a URL or one of Node's modules. */
 export function wantedBy(specifier: string): Wanted | undefined {
   const [, registry, name, range, subpath] = WITH_REGISTRY.exec(specifier) ?? [];
   if (registry) return { registry: registry as "npm", name, range: range || undefined, subpath };
