@@ -351,3 +351,18 @@ test("restored functions stop on their cell's lines, after a crash and after a r
     "<cell>:1 <anonymous>:4 <anonymous>:5 <cell>:1",
   );
 });
+
+test("a restored function is shown in the latest saved cell that defined it", async () => {
+  const definition = "function triple(n: number) { debugger; return 3 * n }";
+  const latest = lines("const version = 2", definition);
+  kernel = await kernel.restart();
+  await kernel.run(definition);
+  await kernel.run(latest);
+  kernel = await kernel.restart();
+  debug = await new DebugClient(kernel).attach();
+  await kernel.rpc("history.resume");
+  const { stack, frames, finish } = await runToStop("triple(1)");
+  const { content } = await debug.ask("source", { source: frames[0].source });
+  await finish();
+  expect([stack[0], content]).toEqual(["triple:2", latest]);
+});

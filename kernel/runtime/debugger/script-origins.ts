@@ -116,7 +116,8 @@ export class ScriptOrigins {
       return this.#finder
         .history()
         .list({ limit: MOST_SAVED_CELLS })
-        .map(({ code }) => code);
+        .map(({ code }) => code)
+        .reverse();
     } catch {
       // Saving has warned of whatever keeps the history from opening.
       return [];
