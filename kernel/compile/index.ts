@@ -1,7 +1,7 @@
 export { ALIASED, aliasOf, withoutAliases } from "./aliases";
 export { CELL_GLOBALS } from "./cell-globals";
 export { compileCell, type CompiledCell } from "./cell";
-export { type Completeness, isComplete } from "./complete";
+export { isComplete } from "./complete";
 export { CompileError, type Locate, type Position } from "./error";
 export { type Header, HOOKS, readHeader, storedText, typedText } from "./marks";
 export { factoryScript } from "./functions/revive";

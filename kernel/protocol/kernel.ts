@@ -36,7 +36,7 @@ import { RequestQueue } from "./execution/request-queue";
 const EXIT_MS = 1000;
 
 /** The parts of the kernel process, and the connections between them. */
-export class Kernel {
+class Kernel {
   readonly settings = new LiveSettings(() => this.#settingsChanged());
   readonly inputs = new Inputs();
   readonly keeper: Keeper = new Keeper(this);

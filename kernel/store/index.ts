@@ -30,5 +30,5 @@ export {
   resolveRef,
   type Restorable,
 } from "./checkpoints/refs";
-export { type Run, type RunOptions, startRun } from "./run";
+export { type Run, startRun } from "./run";
 export { isAlive, makePrivateFolder, namesIn, newId, PRIVATE_FILE, readAt } from "./system";

@@ -7,7 +7,6 @@
  *     await kernel.rpc("history.rewind", { ref: n });
  *     expect(await kernel.value("a")).toEqual([1]);
  */
-export { Cell, type Received } from "./cell";
-export { Client } from "./client";
+export { Cell } from "./cell";
 export { KERNEL_SCRIPT, startKernel, stopKernels, TestKernel } from "./kernel";
 export { childrenOf, isRunning } from "./processes";

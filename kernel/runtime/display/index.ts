@@ -11,7 +11,6 @@ import { fromRows } from "./table";
 import { html, image, json, latex, md, svg, table } from "./wrappers";
 
 export { isElement } from "./element";
-export { plainText } from "./plain";
 export { contentOf } from "./wrappers";
 
 /** The options of `display`. */
