@@ -43,7 +43,10 @@ export function withoutAliases(text: string): string {
   return typed.includes(SUFFIX) ? typed.replace(ALIASES, "$1") : typed;
 }
 
-/** Rewrites a cell's uses of those globals, and of the ones that only cells have. Nodes must be visited innermost first. */
+/**
+ * Rewrites a cell's uses of those globals, and of the ones that only cells have. Nodes must be
+ * visited innermost first.
+ */
 export class Aliases {
   readonly #uses = new Set<unknown>();
   readonly #text: MagicString;

@@ -17,7 +17,10 @@ const MAY_USE_CALL = new RegExp(`\\b(?:this|arguments)\\b|${PRIVATE}`);
 /** Code for the debugger to run: the part of a compiled cell that says how. */
 export type CompiledSnippet = Pick<CompiledCell, "script" | "declared">;
 
-/** Marks each function that uses the paused call, so that it is reported as inexact and not saved without its variables. */
+/**
+ * Marks each function that uses the paused call, so that it is reported as inexact and not saved
+ * without its variables.
+ */
 class FrameCaptures extends Captures {
   readonly #usesFrame: (node: AnyNode) => boolean;
 

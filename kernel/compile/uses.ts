@@ -6,7 +6,10 @@ import { analyzeScopes, parseScript } from "./parse";
 
 /** Names, each with an offset in the cell. Offsets only say what comes first. */
 export interface Uses {
-  /** Where each is first read. A read in a function that the cell only stores counts where the cell uses that function. */
+  /**
+   * Where each is first read. A read in a function that the cell only stores counts where the cell
+   * uses that function.
+   */
   reads: Map<string, number>;
   /** Where each is first assigned, if that happens on every run that does not throw. */
   assigns: Map<string, number>;

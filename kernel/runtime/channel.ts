@@ -163,7 +163,10 @@ export function batched(work: () => void): void {
   }
 }
 
-/** Says that nothing can have written to stdout or stderr ahead of what is being held. It saves two writes and two wake-ups. */
+/**
+ * Says that nothing can have written to stdout or stderr ahead of what is being held. It saves two
+ * writes and two wake-ups.
+ */
 export function skipFence(): void {
   needsFence = false;
 }

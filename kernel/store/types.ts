@@ -185,7 +185,10 @@ export interface History extends HistoryReader {
   addAsyncModules(urls: readonly string[]): void;
   /** Writes these checkpoints, or all, to one portable file. */
   export(path: string, ids?: readonly string[]): void;
-  /** What the user has yet to be told, once: that a damaged database was set aside, or that checkpoints went to make room. Constant time. */
+  /**
+   * What the user has yet to be told, once: that a damaged database was set aside, or that
+   * checkpoints went to make room. Constant time.
+   */
   takeNotice(): string | undefined;
 }
 

@@ -3,7 +3,10 @@ import { type CardState, cardWords } from "../../kernel/api/card";
 import { useTicks, useWorkbench } from "../views/hooks";
 import { Actions, type Place } from "./actions";
 
-/** A job's card. It follows the kernel's list of jobs, and shows what was `saved` in the notebook if the job is not in it. */
+/**
+ * A job's card. It follows the kernel's list of jobs, and shows what was `saved` in the notebook if
+ * the job is not in it.
+ */
 export function Card({ saved, ...place }: Place & { saved: CardState }): React.ReactElement {
   const { trans } = useWorkbench();
   const { allJobs, client } = place.machine;

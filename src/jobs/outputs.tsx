@@ -49,7 +49,10 @@ class JobOutput extends ReactWidget implements IRenderMime.IRenderer {
   }
 }
 
-/** Gives a notebook's cards their buttons, and makes its sweeps' tables live. They show text only, so they need no trust. */
+/**
+ * Gives a notebook's cards their buttons, and makes its sweeps' tables live. They show text only,
+ * so they need no trust.
+ */
 export function drawJobs(workbench: Workbench, panel: NotebookPanel): void {
   const place = { machine: workbench.machines.of(panel), notebook: panel.id };
   const factory: IRenderMime.IRendererFactory = {

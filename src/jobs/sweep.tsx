@@ -45,7 +45,10 @@ function useTrials(machine: Machine, id: string): TrialRow[] | undefined {
   return trials;
 }
 
-/** A sweep's table and chart. They follow the kernel, and show what was `saved` in the notebook if it lacks the sweep. */
+/**
+ * A sweep's table and chart. They follow the kernel, and show what was `saved` in the notebook if
+ * it lacks the sweep.
+ */
 export function Sweep({ saved, ...place }: Place & { saved: SweepData }): React.ReactElement {
   const { trans } = useWorkbench();
   const { machine } = place;

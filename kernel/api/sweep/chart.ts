@@ -72,7 +72,10 @@ function roundTicks(low: number, high: number): number[] {
   return Array.from({ length }, (_, at) => Number(((first + at) * step).toPrecision(12)));
 }
 
-/** Text gets even steps. Positive numbers that span a factor of 100 get a logarithmic scale, unless most are near the top. */
+/**
+ * Text gets even steps. Positive numbers that span a factor of 100 get a logarithmic scale, unless
+ * most are near the top.
+ */
 function scaleOf(values: Field[]): Scale {
   if (values.length === 1 || values.some((value) => typeof value !== "number")) {
     const place = (value: Field): number => (values.indexOf(value) + 0.5) / values.length;

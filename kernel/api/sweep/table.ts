@@ -64,7 +64,10 @@ export function textOf(column: Column, trial: TrialRow): string {
   return [status, error?.split("\n")[0] ?? reason ?? []].flat().join(": ");
 }
 
-/** The trials in the order of one column. Numbers come before text and empty fields last, whichever way it goes. Ties keep their order. */
+/**
+ * The trials in the order of one column. Numbers come before text and empty fields last, whichever
+ * way it goes. Ties keep their order.
+ */
 export function sortTrials(
   trials: readonly TrialRow[],
   column: Column,

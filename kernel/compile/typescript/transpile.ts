@@ -18,7 +18,10 @@ interface Stripped {
   isFinal?: boolean;
 }
 
-/** Takes the types out of a cell. It tries the cheapest tool first: none, amaro (200 ms to load), then TypeScript (far slower). */
+/**
+ * Takes the types out of a cell. It tries the cheapest tool first: none, amaro (200 ms to load),
+ * then TypeScript (far slower).
+ */
 export function toJavaScript(source: string): JavaScript {
   if (!mayHaveTypeArguments(source)) {
     const plain = attempt(source);

@@ -194,7 +194,10 @@ export class Cells {
     return { status: "error", error, expressions: {}, payload: [] };
   }
 
-  /** The cell's checkpoint has the variables that come back: those that it last saved part-way, else those that it started with. */
+  /**
+   * The cell's checkpoint has the variables that come back: those that it last saved part-way, else
+   * those that it started with.
+   */
   #saveCrash({ cause: { cell }, code, cellId, request }: Execution): void {
     const { history, run } = this.#host.storage;
     try {

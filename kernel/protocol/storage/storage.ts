@@ -82,7 +82,10 @@ export class Storage {
     this.settle();
   }
 
-  /** Moves the run to the history that its notebook and `persist` call for, if it can now. A move that fails is tried again next time. */
+  /**
+   * Moves the run to the history that its notebook and `persist` call for, if it can now. A move
+   * that fails is tried again next time.
+   */
   settle(): void {
     const { persist } = this.#settings.values;
     if (persist === this.#persist && this.#wantedNotebook === undefined) return;

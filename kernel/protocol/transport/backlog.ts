@@ -14,7 +14,10 @@ export interface Published {
 /** What a `clear_output` takes away. A cell's result and error are always sent. */
 const CLEARABLE = new Set(["stream", "display_data", "clear_output"]);
 
-/** The messages that wait to be published. One that a later message supersedes is dropped, so the notebook ends up the same. */
+/**
+ * The messages that wait to be published. One that a later message supersedes is dropped, so the
+ * notebook ends up the same.
+ */
 export class Backlog {
   #waiting: Published[] = [];
   readonly #mostCharacters: number;

@@ -207,7 +207,10 @@ export class DebugSession {
     this.#inspector.post(`Debugger.${move}`);
   }
 
-  /** Ends the paused code where it stands. If it cannot end here, it ends at the user's next line, or by the watchdog. */
+  /**
+   * Ends the paused code where it stands. If it cannot end here, it ends at the user's next line,
+   * or by the watchdog.
+   */
   #interrupt(canEnd: boolean): void {
     this.stopSeeking();
     this.#held = undefined;

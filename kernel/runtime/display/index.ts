@@ -35,7 +35,10 @@ export function createDisplay(host: Host) {
   const renderers = new Map<string, (value: unknown) => unknown>();
   const tables = new WeakSet<object>();
 
-  /** A value's forms. It is a promise only if the value's own display method is asynchronous. A form that fails is reported and left out. */
+  /**
+   * A value's forms. It is a promise only if the value's own display method is asynchronous. A form
+   * that fails is reported and left out.
+   */
   function render(value: unknown): Rendered | Promise<Rendered> {
     const own = guard("its Jupyter.display method", () => ownBundle(value));
     if (!types.isPromise(own)) return finish(value, own);

@@ -25,7 +25,10 @@ export function cellFilename(n: number): string {
   return `In[${n}]`;
 }
 
-/** Keeps a cell's text for tracebacks. Call it before compiling, so that a syntax error can show it, and again with the result. */
+/**
+ * Keeps a cell's text for tracebacks. Call it before compiling, so that a syntax error can show it,
+ * and again with the result.
+ */
 export function registerCell(
   filename: string,
   cellNumber: number,

@@ -100,7 +100,10 @@ export function createJupyter(
   };
 }
 
-/** Defines the kernel's globals. A cell may declare or assign any of these names, which makes it a variable like any other. */
+/**
+ * Defines the kernel's globals. A cell may declare or assign any of these names, which makes it a
+ * variable like any other.
+ */
 export function installGlobals(values: Record<string, unknown>, transcript: Transcript): void {
   const global = globalThis;
   for (const [name, value] of Object.entries(values)) {

@@ -203,7 +203,10 @@ export class Recorder {
     this.#head = { ...this.#head, state: this.#head.state.withoutRecords() };
   }
 
-  /** Offers the captured heap to the store. If the store has lost chunks that the heap only names, it makes them again. */
+  /**
+   * Offers the captured heap to the store. If the store has lost chunks that the heap only names,
+   * it makes them again.
+   */
   store<T>(capture: () => State, write: (state: State) => T): T {
     const captured = capture();
     try {

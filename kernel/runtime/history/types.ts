@@ -28,7 +28,10 @@ export interface MachineHost {
   noteUnsaved(cell: number, reason: string): void;
   /** One paragraph on the current cell's stderr. It is never dropped by the output cap. */
   warn(text: string): void;
-  /** Shows or updates a progress bar under the current cell, even while the event loop is blocked. Null takes it away. */
+  /**
+   * Shows or updates a progress bar under the current cell, even while the event loop is blocked.
+   * Null takes it away.
+   */
   progress(progress: { fraction: number; text: string } | null): void;
   /**
    * Runs `work` where an interrupt cannot terminate it. `interrupted` tells it that one has been
@@ -77,7 +80,10 @@ type JobCalls =
   | "progress"
   | `notify${string}`;
 
-/** The history calls of `TM`, as `language/timemachine.d.ts` declares them. They check their arguments, and need no `this`. */
+/**
+ * The history calls of `TM`, as `language/timemachine.d.ts` declares them. They check their
+ * arguments, and need no `this`.
+ */
 export type HistoryCalls = Omit<TimeMachine.Calls, JobCalls>;
 
 /**

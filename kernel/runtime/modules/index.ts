@@ -14,7 +14,10 @@ export type How = "import" | "require";
 
 /** A module that a cell has just imported or required. */
 export interface Loaded {
-  /** `node:name`, the name of one of the kernel's own, or a file URL, with a version in its query if the file is local. */
+  /**
+   * `node:name`, the name of one of the kernel's own, or a file URL, with a version in its query if
+   * the file is local.
+   */
   url: string;
   exports: unknown;
   how: How;

@@ -5,7 +5,10 @@ export const RANDOM = "Math.random";
 
 const math = Math;
 
-/** `Math.random` as a variable, which exists while it is not JavaScript's own. Seeding it is how an experiment is made repeatable. */
+/**
+ * `Math.random` as a variable, which exists while it is not JavaScript's own. Seeding it is how an
+ * experiment is made repeatable.
+ */
 export class RandomSource {
   readonly #original = math.random;
   #deferred: unknown;

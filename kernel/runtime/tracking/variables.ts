@@ -29,7 +29,10 @@ export interface Reading {
  * so an intact wire proves that nothing did. After that first use, the property costs nothing extra.
  */
 export class Variables {
-  /** The variables whose wires have been tripped, or that have been set, each with its first use. Its reader clears it. */
+  /**
+   * The variables whose wires have been tripped, or that have been set, each with its first use.
+   * Its reader clears it.
+   */
   readonly used = new Map<string, "read" | "write">();
   /** Whether `setAside` is in force, so that the global object does not hold the notebook's variables. */
   areAside = false;

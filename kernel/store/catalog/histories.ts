@@ -15,7 +15,10 @@ export class Histories extends Catalog {
     return this.entry(name) ?? this.find(canonicalPath(name));
   }
 
-  /** The histories among `entries` that hold a checkpoint, the latest first, with absolute paths. It tidies up on the way. */
+  /**
+   * The histories among `entries` that hold a checkpoint, the latest first, with absolute paths. It
+   * tidies up on the way.
+   */
   summarize(entries: readonly Entry[], warn: (text: string) => void): HistorySummary[] {
     this.sweep();
     const summaries = entries.flatMap((entry) => {

@@ -31,7 +31,10 @@ export function rootsOf<T = Hash>(
   return [state, result, display, log, outputs, layout, ...held].filter((root) => root !== null);
 }
 
-/** The ids that `ref` stands for, given what it found. A cell that started a job may have two checkpoints, and its number means both. */
+/**
+ * The ids that `ref` stands for, given what it found. A cell that started a job may have two
+ * checkpoints, and its number means both.
+ */
 export function idsMeantBy(ref: Ref, found: StoredCheckpoint, history: HistoryReader): string[] {
   const { id, job, parent, run } = found;
   const own = typeof ref === "number" && job && parent ? history.find(parent, run) : undefined;

@@ -46,7 +46,10 @@ export function hasOlderKernel(db: Database): boolean {
   return liveRuns(db).some((run) => !hasMark(dirname(db.path), run));
 }
 
-/** Where each other run stands, the one that saved last first. A run whose head was forgotten stands at its newest checkpoint that is left. */
+/**
+ * Where each other run stands, the one that saved last first. A run whose head was forgotten stands
+ * at its newest checkpoint that is left.
+ */
 export function resumePoints(db: Database, run: string): StoredCheckpoint[] {
   const newest = db.column<number>(
     `SELECT max(seq) FROM checkpoints

@@ -7,7 +7,10 @@ const RESERVE_SHARE = 0.1;
 /** A write below this size may use half of the reserve, so that a nearly full disk still records small cells. */
 const SMALL_WRITE = 64 * 1024;
 
-/** Throws `NoRoom` if writing this many bytes would eat into the reserve. A disk that does not tell its size has none. */
+/**
+ * Throws `NoRoom` if writing this many bytes would eat into the reserve. A disk that does not tell
+ * its size has none.
+ */
 export function checkReserve(directory: string, bytes: number): void {
   let [size, free] = [0, 0];
   attempt(() => {

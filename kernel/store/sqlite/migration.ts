@@ -30,7 +30,10 @@ export function addTables(db: Database): void {
   }
 }
 
-/** Marks a history as this release's. Call it, outside a transaction, before writing what an older release would misread. */
+/**
+ * Marks a history as this release's. Call it, outside a transaction, before writing what an older
+ * release would misread.
+ */
 export function raiseVersion(db: Database): void {
   if (db.version === FORMAT_VERSION) return;
   if (db.migrationFailure) throw db.migrationFailure;

@@ -19,7 +19,10 @@ export class CellLinks {
     this.#executions = executions;
   }
 
-  /** One checkpoint for each time that the cell ran, oldest first. A job stands for its cell, unless it was cancelled. */
+  /**
+   * One checkpoint for each time that the cell ran, oldest first. A job stands for its cell, unless
+   * it was cancelled.
+   */
   runsOf(cell: ICellModel): Checkpoint[] {
     const runs = new Map<string, Checkpoint>();
     for (const checkpoint of this.#madeBy(cell)) {

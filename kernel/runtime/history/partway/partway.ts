@@ -70,7 +70,10 @@ export class Partway {
     });
   }
 
-  /** Saves an automatic checkpoint if one is due. Call it where the cell has just awaited or reported progress. Cheap. */
+  /**
+   * Saves an automatic checkpoint if one is due. Call it where the cell has just awaited or
+   * reported progress. Cheap.
+   */
   saveIfDue(): void {
     const running = this.#running;
     if (!running || performance.now() < running.schedule.due) return;

@@ -12,7 +12,10 @@ export interface Salvage {
 const LOST = "its saved data is damaged, so it was left out";
 const OLDER = "the checkpoint is damaged, so it is as an earlier one had it";
 
-/** Reads a whole checkpoint, to find its sound variables. If its table of variables is lost, the nearest ancestor's stands in. */
+/**
+ * Reads a whole checkpoint, to find its sound variables. If its table of variables is lost, the
+ * nearest ancestor's stands in.
+ */
 export function salvage(history: History, checkpoint: Restorable): Salvage {
   const flaws = new Map<string, string>();
   let found = State.empty;

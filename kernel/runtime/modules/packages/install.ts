@@ -53,7 +53,10 @@ export class Installer {
   }
 }
 
-/** What an install would take out of a folder: npm replaces a linked `node_modules`, and removes the packages that it did not put there. */
+/**
+ * What an install would take out of a folder: npm replaces a linked `node_modules`, and removes the
+ * packages that it did not put there.
+ */
 function lossIn(folder: string): string | undefined {
   const modules = join(folder, "node_modules");
   if (!existsSync(modules)) return undefined;
