@@ -447,6 +447,8 @@ describe("slow work", () => {
 
   test("interrupting a restore leaves the present whole", async () => {
     await run(SLOW);
+    // Any callback between cells makes the next save ask the codec again, so only `load` may wait.
+    await run("TM.register(Slow, { save: () => undefined, load: wait })");
     await run("const slow = new Slow(), list = [1]");
     await run("delay = Infinity");
     kernel = await kernel.restart();
