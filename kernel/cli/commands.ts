@@ -2,10 +2,12 @@ import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { createInterface } from "node:readline/promises";
 import type { ParseArgsOptionsConfig } from "node:util";
+import { messageOf } from "../api/values";
 import { formatBytes, plural } from "../api/words";
 import { type Entry, type Histories, toRow } from "../store";
 import { exportName, localTime, printable, table } from "./text";
 
+/** A fault in the command line, which is reported with the command's help. */
 export class UsageError extends Error {}
 
 interface Command {
@@ -159,13 +161,14 @@ ${NAMING}
         histories.delete(entry);
         say(`Cleared the history of ${entry.notebook ?? entry.id}.`);
       } catch (error) {
-        warn((error as Error).message);
+        warn(messageOf(error));
         process.exitCode = 1;
       }
     }
   },
 };
 
+/** The subcommands of `jupyter timemachine` that work on the store. */
 export const COMMANDS: ReadonlyMap<string, Command> = new Map([
   ["list", list],
   ["export", exportHistory],

@@ -1,5 +1,4 @@
 import type { AnyNode, Identifier } from "acorn";
-import { full } from "acorn-walk";
 import type { ScopeManager } from "eslint-scope";
 import MagicString from "magic-string";
 import { aliasOf } from "./aliases";
@@ -8,7 +7,7 @@ import { CELL_GLOBALS, CELL_SCOPE } from "./cell-globals";
 import { Captures } from "./functions/captures";
 import { instrument } from "./functions/instrument";
 import type { Header } from "./marks";
-import { analyzeScopes } from "./parse";
+import { analyzeScopes, shorthandsIn } from "./parse";
 import { assignGlobals, isGlobal, rewriteStatements } from "./toplevel";
 import { Writes } from "./writes/writes";
 
@@ -18,7 +17,10 @@ const MAY_USE_CALL = new RegExp(`\\b(?:this|arguments)\\b|${PRIVATE}`);
 /** Code for the debugger to run: the part of a compiled cell that says how. */
 export type CompiledSnippet = Pick<CompiledCell, "script" | "declared">;
 
-/** Marks each function that uses the paused call, so that it is reported as inexact and not saved without its variables. */
+/**
+ * Marks each function that uses the paused call, so that it is reported as inexact and not saved
+ * without its variables.
+ */
 class FrameCaptures extends Captures {
   readonly #usesFrame: (node: AnyNode) => boolean;
 
@@ -75,15 +77,4 @@ export function compileInFrame(
     script: `(()=>{${text.toString().replaceAll(`.${PRIVATE}`, ".#")}\n})`,
     declared: cell.declared.filter(({ name }) => !locals.has(name)),
   };
-}
-
-/** Where each property that is written as a bare name starts. */
-function shorthandsIn(program: AnyNode): Set<number> {
-  const starts = new Set<number>();
-  full(program, (node) => {
-    if (node.type !== "ObjectExpression" && node.type !== "ObjectPattern") return;
-    for (const item of node.properties)
-      if ("shorthand" in item && item.shorthand) starts.add(item.start);
-  });
-  return starts;
 }

@@ -1,7 +1,9 @@
-import { type Options, parse, type Program, tokTypes } from "acorn";
+import { type AnyNode, type Options, parse, type Program, tokTypes } from "acorn";
+import { full } from "acorn-walk";
 import { analyze, type ScopeManager } from "eslint-scope";
 import { CompileError, type Position } from "./error";
 
+/** JavaScript with its syntax tree. */
 export interface Parsed {
   code: string;
   program: Program;
@@ -9,6 +11,7 @@ export interface Parsed {
   arrows: number[];
 }
 
+/** Parses JavaScript that may import and await at its top level. Throws `CompileError`. */
 export function parseScript(code: string, options: Partial<Options> = {}): Parsed {
   const arrows: number[] = [];
   try {
@@ -34,7 +37,7 @@ export function parseScript(code: string, options: Partial<Options> = {}): Parse
   }
 }
 
-/** Top-level declarations land in the module scope; names that nothing declares stay unresolved. */
+/** Resolves each name. Top-level declarations land in the module scope; names that nothing declares stay unresolved. */
 export function analyzeScopes(program: Program): ScopeManager {
   return analyze(program as Parameters<typeof analyze>[0], {
     ecmaVersion: 2026,
@@ -42,4 +45,15 @@ export function analyzeScopes(program: Program): ScopeManager {
     ignoreEval: true,
     fallback: "iteration",
   });
+}
+
+/** Where each property that is written as a bare name starts. */
+export function shorthandsIn(program: AnyNode): Set<number> {
+  const starts = new Set<number>();
+  full(program, (node) => {
+    if (node.type !== "ObjectExpression" && node.type !== "ObjectPattern") return;
+    for (const item of node.properties)
+      if ("shorthand" in item && item.shorthand) starts.add(item.start);
+  });
+  return starts;
 }

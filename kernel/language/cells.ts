@@ -8,7 +8,7 @@ const WORD = /[\p{ID_Start}$_][\p{ID_Continue}$]*/gu;
  * from the last cell that declared it. So a name can be declared again with another type, and only
  * the cells that a question depends on are ever checked.
  */
-export class Cells {
+export class CellModules {
   readonly #modules = new Map<string, string>();
   readonly #declarers = new Map<string, string>();
   /** For each cell, its module and the declarers that it replaced. */
@@ -86,7 +86,7 @@ function exportName(name: string): string {
   return `cell$${name}`;
 }
 
-/** Code is JSX if it reads better so. */
+/** `.tsx` if the code has fewer syntax errors when it is read with JSX, and otherwise `.ts`. */
 export function extensionOf(code: string): string {
   const isJsx = mayHaveJsx(code) && faultsOf(parse(code, ".tsx")) < faultsOf(parse(code, ".ts"));
   return isJsx ? ".tsx" : ".ts";

@@ -12,12 +12,13 @@ import type { Host } from "./host";
 import { uninterruptible } from "./interrupts";
 import { Jobs } from "./jobs/notebook-jobs";
 import { createMachine } from "./history/machine";
-import { createMachineHost, publish } from "./history/machine-host";
+import { createMachineHost } from "./history/machine-host";
 import { createModules } from "./modules";
 import { confirm, prompt } from "./globals/prompt";
 import { Fragment, jsx, JSX_LIBRARY, jsxLibraryOf } from "./display/jsx";
 import { CellGlobals, createTslab } from "./other-kernels";
 import { Installer } from "./modules/packages/install";
+import { publish } from "./output/publish";
 import { Widgets } from "./widgets";
 import { runSpecial } from "./magics";
 import { Transcript } from "./execution/transcript";
@@ -41,6 +42,7 @@ export interface Workspace {
   render(value: unknown): Promise<Rendered>;
 }
 
+/** Makes the globals, the modules and the time machine of this process. Call it once. */
 export async function createWorkspace(setup: Setup): Promise<Workspace> {
   const { run, folder } = setup;
   const reachedHidden = (): void => machine.reachedHidden();
@@ -136,7 +138,7 @@ export async function createWorkspace(setup: Setup): Promise<Workspace> {
   return workspace;
 }
 
-/** A request with no number of its own must not take the place of the last cell in tracebacks. */
+/** The running request's name in tracebacks. One with no number must not take the last cell's. */
 export function defaultFilename(): string {
   const { cell, id, numbered } = currentContext();
   return numbered ? cellFilename(cell) : `${cellFilename(cell)}+${id}`;

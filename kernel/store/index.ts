@@ -14,7 +14,14 @@ export type * from "./jobs/types";
 export { openHistory } from "./catalog/room";
 export { Histories } from "./catalog/histories";
 export { canonicalPath, historiesRoot, pathWithin } from "./catalog/locations";
-export { checkLabel, idsMeantBy, labelProblem, toCheckpoint, toRow } from "./checkpoints/rows";
+export {
+  checkLabel,
+  hasChanges,
+  idsMeantBy,
+  labelProblem,
+  toCheckpoint,
+  toRow,
+} from "./checkpoints/rows";
 export {
   checkRef,
   findRestorable,
@@ -23,5 +30,5 @@ export {
   resolveRef,
   type Restorable,
 } from "./checkpoints/refs";
-export { type Run, type RunOptions, startRun } from "./run";
+export { type Run, startRun } from "./run";
 export { isAlive, makePrivateFolder, namesIn, newId, PRIVATE_FILE, readAt } from "./system";

@@ -1,9 +1,12 @@
+import type { LabIcon } from "@jupyterlab/ui-components";
 import type { CommandRegistry } from "@lumino/commands";
 import type { ReadonlyPartialJSONObject } from "@lumino/coreutils";
 import { reportFailure } from "../notebook/notices";
 
+/** A command's arguments. */
 export type Args = ReadonlyPartialJSONObject;
 
+/** A command, as what it acts on and what it does to that. */
 export interface Definition<Target> extends Omit<
   CommandRegistry.ICommandOptions,
   "execute" | "isEnabled" | "describedBy"
@@ -37,4 +40,14 @@ export function define<Target>(
       }
     },
   });
+}
+
+/** A command's `icon` option, for an icon that shows on toolbars alone. */
+export function inToolbar(icon: LabIcon): (args: Args) => LabIcon | undefined {
+  return (args) => (args.toolbar ? icon : undefined);
+}
+
+/** A command's `icon` option, for an icon that shows everywhere but in the palette. */
+export function outsidePalette(icon: LabIcon): (args: Args) => LabIcon | undefined {
+  return (args) => (args.isPalette ? undefined : icon);
 }

@@ -11,6 +11,7 @@ interface ActionProps {
   title?: string;
 }
 
+/** An icon that screen readers pass over. */
 export function Icon({ icon }: { icon: LabIcon }): React.ReactElement {
   return <icon.react tag="span" className="jp-TimeMachine-icon" aria-hidden />;
 }
@@ -77,6 +78,7 @@ export function Hint({ children }: React.PropsWithChildren): React.ReactElement 
   return <p className="jp-TimeMachine-hint">{children}</p>;
 }
 
+/** A section with a heading. */
 export function Group({
   title,
   children,
@@ -106,6 +108,17 @@ export function Answered<T>(props: {
   );
 }
 
+/** The link below a list that is cut short. It renders nothing if no items are left. */
+export function ShowMore(props: { left: number; onClick(): void }): React.ReactElement | null {
+  const { trans } = useWorkbench();
+  if (props.left <= 0) return null;
+  return (
+    <button type="button" className="jp-TimeMachine-link" onClick={props.onClick}>
+      {trans.__("Show more (%1 left)", formatCount(props.left))}
+    </button>
+  );
+}
+
 const BATCH = 50;
 
 /** A list that starts with its first items, and grows on request. */
@@ -113,7 +126,6 @@ export function List<T>(props: {
   items: readonly T[];
   children: (item: T) => React.ReactElement;
 }): React.ReactElement {
-  const { trans } = useWorkbench();
   const [limit, setLimit] = React.useState(BATCH);
   const left = props.items.length - limit;
   return (
@@ -121,15 +133,12 @@ export function List<T>(props: {
       <ul className="jp-TimeMachine-list">
         {props.items.slice(0, limit).map((item) => props.children(item))}
       </ul>
-      {left > 0 && (
-        <button type="button" className="jp-TimeMachine-link" onClick={() => setLimit(limit * 4)}>
-          {trans.__("Show more (%1 left)", formatCount(left))}
-        </button>
-      )}
+      <ShowMore left={left} onClick={() => setLimit(limit * 4)} />
     </>
   );
 }
 
+/** A progress bar. `fraction` is from 0 to 1. */
 export function Bar(props: {
   fraction: number;
   label: string;
@@ -139,7 +148,9 @@ export function Bar(props: {
   return <progress className={className} value={props.fraction} aria-label={props.label} />;
 }
 
+/** What can happen to a variable, in the order that lists show it. */
 export const CHANGE_KINDS = ["added", "changed", "removed"] as const;
+/** One of `CHANGE_KINDS`. */
 export type ChangeKind = (typeof CHANGE_KINDS)[number];
 
 const SIGNS = { added: "+", changed: "~", removed: "−" };

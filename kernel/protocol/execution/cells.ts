@@ -1,11 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { isDictionary, messageOf } from "../../api/values";
 import { ProcessEnded } from "../../channel/child";
-import {
-  messageOf,
-  type ErrorContent,
-  type Executed,
-  type Execution,
-} from "../../channel/messages";
+import type { ErrorContent, Executed, Execution } from "../../channel/messages";
 import type { Json } from "../../channel/messages";
 import { partwayCode } from "../../api/partway-code";
 import { State } from "../../snapshot/format/state";
@@ -17,10 +13,10 @@ import type { Storage } from "../storage/storage";
 import type { Sockets } from "../transport/sockets";
 import type { Stdin } from "../transport/stdin";
 import type { Inputs } from "./inputs";
-import type { Origin, Outputs } from "./outputs";
+import type { RequestOrigin, Outputs } from "./outputs";
 import type { RequestQueue } from "./request-queue";
 import type { Supervisor } from "./supervisor";
-import { isObject, type Message, tooLarge } from "../transport/wire";
+import { type Message, tooLarge } from "../transport/wire";
 
 /** What running a cell needs from the kernel process. */
 export interface CellsHost {
@@ -35,17 +31,19 @@ export interface CellsHost {
   readonly storage: Storage;
   readonly jobs: Pick<Registry, "whyPending" | "cellEnded">;
   historyChanged(added?: StoredCheckpoint | null): void;
-  afterSave(origin: Origin): void;
+  afterSave(origin: RequestOrigin): void;
 }
 
-export const MAX_CODE_BYTES = 16 * 2 ** 20;
+const MAX_CODE_BYTES = 16 * 2 ** 20;
 /** Cells that were sent together with one that fails may still be on their way. */
 const ABORT_WINDOW_MS = 30;
 
+/** An error of the kernel's own, with no stack. */
 export function errorContent(ename: string, evalue: string): ErrorContent {
   return { ename, evalue, traceback: [`\x1b[31m${ename}\x1b[39m: ${evalue}`] };
 }
 
+/** A request's code. Throws if it is missing or too long. */
 export function codeOf({ content: { code } }: Message): string {
   if (typeof code !== "string") throw new TypeError("The request's code must be text.");
   if (Buffer.byteLength(code) > MAX_CODE_BYTES) {
@@ -55,20 +53,20 @@ export function codeOf({ content: { code } }: Message): string {
 }
 
 function expressionsOf({ user_expressions: given }: Json): Record<string, string> {
-  const entries = Object.entries(isObject(given) ? given : {});
+  const entries = Object.entries(isDictionary(given) ? given : {});
   return Object.fromEntries(entries.map(([name, code]) => [name, String(code)]));
 }
 
 interface Running {
   request: Message;
-  origin: Origin;
+  origin: RequestOrigin;
   numbered: boolean;
   interrupted: boolean;
   /** From `performance.now()`. */
   started: number;
 }
 
-/** Execute requests. */
+/** Serves execute requests: it numbers each cell, has the runtime run it, and replies. */
 export class Cells {
   running: Running | undefined;
 
@@ -93,7 +91,7 @@ export class Cells {
     return this.#host.jobs.whyPending(cell) ?? this.#unsaved.get(cell);
   }
 
-  /** Why a cell that is not unsaved has no checkpoint. */
+  /** Why a cell has no checkpoint, where `whyUnsaved` gives no reason. */
   whyMissing(cell: number): string | undefined {
     const finished = this.#host.inputs.count - (this.running?.numbered ? 1 : 0);
     if (cell > finished) return "That cell has not finished in this run.";
@@ -106,7 +104,7 @@ export class Cells {
     else this.#unsaved.set(cell, reason);
   }
 
-  /** For `prompt`. */
+  /** Asks the front end for a line, for `prompt`. Null if the cell has been interrupted. */
   ask(cause: number, prompt: string, password: boolean): Promise<string | null> | null {
     const { running } = this;
     if (running?.origin.id !== cause) {
@@ -196,7 +194,10 @@ export class Cells {
     return { status: "error", error, expressions: {}, payload: [] };
   }
 
-  /** The cell's checkpoint has the variables that come back: those that it last saved part-way, else those that it started with. */
+  /**
+   * The cell's checkpoint has the variables that come back: those that it last saved part-way, else
+   * those that it started with.
+   */
   #saveCrash({ cause: { cell }, code, cellId, request }: Execution): void {
     const { history, run } = this.#host.storage;
     try {

@@ -1,5 +1,5 @@
 import type { RelatedHistory } from "../../api";
-import { messageOf } from "../../channel/messages";
+import { messageOf } from "../../api/values";
 import { type CellText, FILE_THRESHOLD, isHistoryId, startRun } from "../../store";
 import type { History, Run, StoredCheckpoint } from "../../store";
 import { Compressor } from "./compressor";
@@ -8,6 +8,7 @@ import { notebookOfCell, sessionName } from "./host-notebook";
 import { notebookResolver } from "./notebook-path";
 import type { LiveSettings } from "../settings";
 
+/** What `Storage` asks and tells the kernel process. */
 export interface StorageEvents {
   /** Whether a cell or a job is using the history, which must then stay where it is. */
   inUse(): boolean;
@@ -81,7 +82,10 @@ export class Storage {
     this.settle();
   }
 
-  /** Makes the moves that were asked for, if it can now. One that fails is tried again next time. */
+  /**
+   * Moves the run to the history that its notebook and `persist` call for, if it can now. A move
+   * that fails is tried again next time.
+   */
   settle(): void {
     const { persist } = this.#settings.values;
     if (persist === this.#persist && this.#wantedNotebook === undefined) return;

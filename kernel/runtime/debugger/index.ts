@@ -1,6 +1,6 @@
 /** The runtime's half of the debugger. `docs/debugger.md` says how it works. */
+import { messageOf } from "../../api/values";
 import type { DebugRequest } from "../../channel/debug";
-import { messageOf } from "../../channel/messages";
 import { type Incoming, putBack, send, takeMessage } from "../channel";
 import type { Launch } from "../execution/evaluate";
 import { canStop, debugRequests, enterUninterruptible, isInterruptHandled } from "../interrupts";
@@ -52,7 +52,7 @@ export class RuntimeDebugger {
   #serveNext(): boolean {
     const message = takeMessage((next) => next.kind === "interrupt" || isDebugRequest(next));
     if (message.kind === "request") this.#serveMessage(message);
-    // An evaluation has used it up.
+    // An evaluation has already acted on this interrupt.
     else if (isInterruptHandled(message.count))
       send({ kind: "interrupted", count: message.count }, false);
     else {

@@ -12,7 +12,7 @@ import { Breakpoints } from "./breakpoints";
 import { summarize } from "./evaluator";
 import { type Frame, typedFrames } from "./frames";
 import { Inspector } from "./inspector";
-import { type CellFinder, Origins, type Owner } from "./origins";
+import { type CellFinder, ScriptOrigins, type Owner } from "./script-origins";
 import { type Move, Stepping } from "./stepping";
 import { type DebuggedMachine, type Pause, View } from "./view";
 
@@ -31,7 +31,7 @@ export class DebugSession {
   readonly #machine: DebuggedMachine;
   readonly #serveNext: () => boolean;
   readonly #inspector = new Inspector();
-  readonly #origins: Origins;
+  readonly #origins: ScriptOrigins;
   readonly #breakpoints: Breakpoints;
   readonly #view: View;
   #exceptions: DebugConfiguration["exceptions"] = "none";
@@ -45,7 +45,7 @@ export class DebugSession {
     this.#machine = host.machine();
     this.#serveNext = serveNext;
     const inspector = this.#inspector;
-    this.#origins = new Origins(host);
+    this.#origins = new ScriptOrigins(host);
     this.#breakpoints = new Breakpoints(inspector, this.#origins);
     this.#view = new View(inspector, this.#machine);
     inspector.hooks.test = (condition) => canStop() && (!condition || this.#holds(condition));
@@ -76,7 +76,7 @@ export class DebugSession {
       this.stopSeeking();
       this.#held = undefined;
       this.#inspector.post("Debugger.disable");
-      // A session that is closed in one of its own listeners is freed under V8's feet.
+      // A session that is closed in one of its own listeners is freed while V8 is still using it.
       setImmediate(() => this.#inspector.close());
     },
     pause: () => {
@@ -149,7 +149,7 @@ export class DebugSession {
     if (thrown.uncaught || !isPrivate) return "exception";
   }
 
-  /** Returns why the user should see this pause, or else sends V8 on its way. */
+  /** Returns why the user should see this pause, or else lets the program go on. */
   #judge(
     pause: Debugger.PausedEventDataType,
     frames: Frame[],
@@ -207,7 +207,10 @@ export class DebugSession {
     this.#inspector.post(`Debugger.${move}`);
   }
 
-  /** Ends the paused code where it stands. If it cannot end here, it ends at the user's next line, or by the watchdog. */
+  /**
+   * Ends the paused code where it stands. If it cannot end here, it ends at the user's next line,
+   * or by the watchdog.
+   */
   #interrupt(canEnd: boolean): void {
     this.stopSeeking();
     this.#held = undefined;

@@ -1,20 +1,19 @@
 import { resolve } from "node:path";
 import { types } from "node:util";
+import type { Rendered } from "../../channel/messages";
 import { describeError } from "../errors";
 import { readText } from "../modules/read-text";
 import type { Host } from "../host";
 import { detect, tableBundle } from "./detect";
-import { encode, encodeBundle, isMimeType, type Rendered } from "./mime";
+import { encode, encodeBundle, isMimeType } from "./mime";
 import { plainText } from "./plain";
 import { fromRows } from "./table";
 import { html, image, json, latex, md, svg, table } from "./wrappers";
 
 export { isElement } from "./element";
-export type { Rendered } from "./mime";
-export { plainText } from "./plain";
-export { progressBundle } from "../../api/progress-bar";
 export { contentOf } from "./wrappers";
 
+/** The options of `display`. */
 export interface DisplayOptions {
   /** Names the output, so that it can be updated. */
   id?: string;
@@ -24,17 +23,22 @@ export interface DisplayOptions {
   raw?: boolean;
 }
 
+/** What `createDisplay` makes. */
 export type Display = ReturnType<typeof createDisplay>;
 
 const DISPLAY = Symbol.for("Jupyter.display");
 /** The kernel's own tables are lists to look things up in, so more of them is shown. */
 const MARKED_ROWS = 100;
 
+/** Makes `display`, the display helpers of `Jupyter`, and `render` for a cell's result. */
 export function createDisplay(host: Host) {
   const renderers = new Map<string, (value: unknown) => unknown>();
   const tables = new WeakSet<object>();
 
-  /** Waits only if the value's own display method does. A form that fails is reported and left out. */
+  /**
+   * A value's forms. It is a promise only if the value's own display method is asynchronous. A form
+   * that fails is reported and left out.
+   */
   function render(value: unknown): Rendered | Promise<Rendered> {
     const own = guard("its Jupyter.display method", () => ownBundle(value));
     if (!types.isPromise(own)) return finish(value, own);

@@ -1,5 +1,6 @@
 import { readdirSync } from "node:fs";
 import { resolve } from "node:path";
+import { isIdentifier } from "../../api/values";
 import type { Candidate } from "../../language/types";
 import type { Machine } from "../history/types";
 import type { Completing } from "./context";
@@ -17,6 +18,7 @@ export function matching<T extends { text: string }>(candidates: T[], typed: str
   return found.slice(0, MAX_MATCHES);
 }
 
+/** The completions that live values and files give, with no help from types. */
 export function liveCandidates(at: Completing, typed: string, machine: Machine): Candidate[] {
   if (at.kind === "name") {
     // Variables are the newest properties of the global object. Peeking could load one, so they get no type.
@@ -40,10 +42,6 @@ export function liveCandidates(at: Completing, typed: string, machine: Machine):
       type: source ? (source.startsWith("class") ? "class" : "function") : "property",
     };
   });
-}
-
-function isIdentifier(name: string): boolean {
-  return /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(name);
 }
 
 function files(typed: string): Candidate[] {

@@ -1,17 +1,14 @@
+import type { Locate } from "../../compile";
+
 /** What ends a line of JavaScript. */
 export const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
 
-/** Lines count from 1 and columns from 0. */
-export interface Position {
-  line: number;
-  column: number;
-}
-
 /** Maps a position in the code that ran to the position that was typed. */
 export interface Locator {
-  locate(line: number, column: number): Position | undefined;
+  locate: Locate;
 }
 
+/** The typed text behind a filename in a stack trace. */
 export interface Source {
   /** What a traceback calls it, if not its path. */
   name?: string;
@@ -28,7 +25,10 @@ export function cellFilename(n: number): string {
   return `In[${n}]`;
 }
 
-/** Call before compiling a cell, so that a syntax error can show it, and again with the result. */
+/**
+ * Keeps a cell's text for tracebacks. Call it before compiling, so that a syntax error can show it,
+ * and again with the result.
+ */
 export function registerCell(
   filename: string,
   cellNumber: number,
@@ -49,6 +49,7 @@ export function setSourceFinder(find: (filename: string) => Source | undefined):
   findOther = find;
 }
 
+/** The source that was registered under a filename, or else the one that the finder gives. */
 export function findSource(filename: string): Source | undefined {
   const source = sources.get(filename) ?? findOther?.(filename);
   if (source) sources.set(filename, source);

@@ -16,7 +16,7 @@ import { prepareJob } from "../jobs/job-input";
 import { SweepHandle } from "../jobs/sweeps/sweep-handle";
 import type { Modules } from "../modules";
 import { AsyncModules } from "./async-modules";
-import { createCalls } from "./calls/calls";
+import { createHistoryCalls } from "./calls/calls";
 import { evaluate, type Launch, runtimeHooks } from "../execution/evaluate";
 import { installAliases } from "../tracking/global-keys";
 import { wordsOf } from "../tracking/host-globals";
@@ -25,11 +25,13 @@ import { OldResults, type Results } from "./old-results";
 import { Partway } from "./partway/partway";
 import { Recorder } from "./recorder";
 import { Replayer } from "./replay/replayer";
-import { type RewindResult, Rewinder } from "./rewinder";
+import { Restorer, type RewindResult } from "./restorer";
+import { Rewinder } from "./rewinder";
 import { Tracker } from "../tracking/tracker";
 import type { CellOutcome, Machine, MachineHost } from "./types";
 import { Viewer } from "./viewer";
 
+/** A machine that also runs compiled cells, which only the workspace asks of it. */
 export interface RunningMachine extends Machine {
   evaluate(cell: CompiledCell, filename: string, launch: Launch): Promise<{ value: unknown }>;
 }
@@ -46,6 +48,7 @@ export interface Referred {
   runCell(code: string, tag: string): Promise<unknown>;
 }
 
+/** Makes the parts of the time machine, and connects them to each other and to the modules. */
 export async function createMachine(
   host: MachineHost,
   modules: Modules,
@@ -67,7 +70,8 @@ export async function createMachine(
     whyUnsaved: (cell) => host.whyUnsaved(cell),
     whyMissing: (cell) => host.whyMissing(cell),
   };
-  const rewinder = new Rewinder(host, tracker, recorder, scope);
+  const restorer = new Restorer(host, tracker, recorder, scope);
+  const rewinder = new Rewinder(host, tracker, recorder, restorer, scope);
   const partway = new Partway(host, recorder, (): boolean => replayer.isRunning);
   const viewer = new Viewer(host, tracker);
   const oldResults = new OldResults(host, tracker, results);
@@ -98,7 +102,7 @@ export async function createMachine(
     hostGlobal: (name) => cellGlobal(name) ?? hostGlobals.original(name)?.value,
     reachesHost: (text) => hostGlobals.reachedByFunction(text),
   });
-  rewinder.onRestore = () => {
+  restorer.onRestore = () => {
     oldResults.follow();
     widgets.restored(instancesOf(tracker.heap, widgets.Widget));
   };
@@ -133,11 +137,12 @@ export async function createMachine(
   }
 
   return {
-    calls: createCalls({
+    calls: createHistoryCalls({
       host,
       scope,
       tracker,
       recorder,
+      restorer,
       rewinder,
       viewer,
       replayer,
@@ -175,9 +180,9 @@ export async function createMachine(
       if (saved) tracker.atRest(() => recorder.saveCell(saved.info, storable(saved.outcome)));
       if (saved) oldResults.add(saved.info.cell);
       viewer.beginCell("");
-      // The reply need not wait for it.
+      // Trimming comes after the reply, which need not wait for it.
       queueMicrotask(() => oldResults.trim());
-      // Until then, a callback is noticed as it is in a cell.
+      // Until `idle` runs, a callback is noticed as it is during a cell.
       queueMicrotask(() => tracker.idle());
       return { selfContained: tracker.wasClosed };
     },

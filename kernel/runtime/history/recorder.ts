@@ -1,10 +1,10 @@
-import type { Diff } from "../../api";
-import { messageOf } from "../../channel/messages";
+import { messageOf } from "../../api/values";
 import type { Wanted } from "../../origins";
-import { type Key, State, Stopped, workClock } from "../../snapshot";
+import { State, Stopped, workClock } from "../../snapshot";
 import {
   type CellFacts,
   DamagedError,
+  hasChanges,
   isDiskFull,
   leafChunk,
   type NewCheckpoint,
@@ -12,16 +12,13 @@ import {
   type StoredCheckpoint,
 } from "../../store";
 import { contentOf, isElement } from "../display";
+import { SaveCosts } from "../tracking/save-costs";
 import type { AsyncModules } from "./async-modules";
-import { type ProgressReporter, withProgress } from "./progress";
+import { type ProgressReporter, UNSTOPPABLE, withProgress } from "./progress";
 import { RESULT, type Tracker } from "../tracking/tracker";
 import { Secrets } from "./secrets";
 import { Usage } from "../tracking/usage";
 import type { CellInfo, CellOutcome, MachineHost } from "./types";
-
-const SLOW_MS = 1000;
-/** Roughly what writing a byte costs, to weigh it against the time spent encoding. */
-const MS_PER_BYTE = 2e-6;
 
 type Details = Pick<
   NewCheckpoint,
@@ -33,15 +30,15 @@ type Details = Pick<
 
 const NO_CELL = { cell: null, status: "ok", cellId: null, request: null, display: null } as const;
 
-export function hasChanges({ added, removed, changed }: Diff): boolean {
-  return added.length + removed.length + changed.length > 0;
-}
-
+/** The stored form of a result as it was shown. */
 export function displayChunk({ display }: CellOutcome): NewCheckpoint["display"] {
   return display && leafChunk(Buffer.from(JSON.stringify(display)));
 }
 
-/** A chart is saved as its picture. Its element leads to all the data behind it, and could not be rebuilt. */
+/**
+ * A cell's result, as the extra value of a capture. A chart is saved as its picture, since its
+ * element leads to all the data behind it and could not be rebuilt.
+ */
 export function resultExtras({ value, display }: CellOutcome): Map<symbol, unknown> {
   const saved = display && isElement(value) ? contentOf(display) : value;
   return new Map(saved === undefined ? [] : [[RESULT, saved]]);
@@ -66,7 +63,7 @@ export class Recorder {
   /** Where a rewind left the run, while the disk has had no room to record that. */
   #unrecorded: { id: string | null } | undefined;
   #failure: string | undefined;
-  readonly #hinted = new Set<Key>();
+  readonly #costs: SaveCosts;
   readonly #host: MachineHost;
   readonly #tracker: Tracker;
   readonly #asyncModules: AsyncModules;
@@ -76,10 +73,11 @@ export class Recorder {
     this.#tracker = tracker;
     this.secrets = new Secrets(tracker);
     this.usage = new Usage(tracker);
+    this.#costs = new SaveCosts(tracker.heap);
     this.#asyncModules = asyncModules;
   }
 
-  /** Never throws. */
+  /** Saves the checkpoint of a cell that has ended. Never throws: a failure becomes a warning. */
   saveCell(info: CellInfo, outcome: CellOutcome): void {
     const host = this.#host;
     const { label, follows } = this.upcoming ?? {};
@@ -107,7 +105,8 @@ export class Recorder {
           const { parent, changes } = this.#save(details, progress, resultExtras(outcome));
           this.usage.saved();
           if (hasChanges(this.settled.changesFrom(before))) this.undoStack.push(parent);
-          if (workClock() - started > SLOW_MS) this.#hint(changes, workClock() - started);
+          const hint = this.#costs.hint(changes, workClock() - started);
+          if (hint) host.warn(hint);
         },
         // A client interrupts before it shuts down, and that must not cost the cell its checkpoint.
         (interrupted) => interrupted() && !host.isShuttingDown(),
@@ -121,9 +120,8 @@ export class Recorder {
   /** Saves the variables if they differ from the last checkpoint's. No interrupt stops it. */
   saveUnsaved(): void {
     if (!this.#host.settings().saving) return;
-    const steady: ProgressReporter = { pulse: () => undefined };
-    if (hasChanges(this.#tracker.capture(steady).changesFrom(this.settled)))
-      this.saveBetween("// Changes made before the kernel stopped", steady);
+    if (hasChanges(this.#tracker.capture(UNSTOPPABLE).changesFrom(this.settled)))
+      this.saveBetween("// Changes made before the kernel stopped", UNSTOPPABLE);
   }
 
   /** A checkpoint that belongs to no cell. */
@@ -140,12 +138,11 @@ export class Recorder {
 
   /** Call it when a replay has set these variables. With no cell to hold them, they get a checkpoint of their own. */
   noteReplay(replayed: Wanted): void {
-    const steady: ProgressReporter = { pulse: () => undefined };
-    this.#tracker.capture(steady);
+    this.#tracker.capture(UNSTOPPABLE);
     for (const [name, from] of replayed) this.usage.carry(name, from);
     if (this.upcoming || !this.#host.settings().saving) return;
     const from = this.currentHead().id;
-    this.saveBetween(`// Replayed: ${replayed.map(([name]) => name).join(", ")}`, steady);
+    this.saveBetween(`// Replayed: ${replayed.map(([name]) => name).join(", ")}`, UNSTOPPABLE);
     this.undoStack.push(from);
   }
 
@@ -200,13 +197,16 @@ export class Recorder {
     return (this.#head = { id, state });
   }
 
-  /** A state keeps its records in memory. */
+  /** Frees the records that the remembered states keep in memory. */
   forgetStates(): void {
     this.settled = this.settled.withoutRecords();
     this.#head = { ...this.#head, state: this.#head.state.withoutRecords() };
   }
 
-  /** Offers the captured heap to the store. If the store has lost chunks that the heap only names, it makes them again. */
+  /**
+   * Offers the captured heap to the store. If the store has lost chunks that the heap only names,
+   * it makes them again.
+   */
   store<T>(capture: () => State, write: (state: State) => T): T {
     const captured = capture();
     try {
@@ -237,7 +237,7 @@ export class Recorder {
       const history = host.history();
       const head = this.currentHead();
       const changes = state.changesFrom(head.state);
-      const total = this.#changedKeys(changes).reduce((sum, key) => sum + this.#bytesOf(key), 1);
+      const total = 1 + this.#costs.bytesToWrite(changes);
       this.#asyncModules.record(history, head.id === null);
       const result = tracker.heap.roots.get(RESULT)?.value.chunk ?? null;
       const checkpoint = {
@@ -283,32 +283,5 @@ export class Recorder {
         `Cell ${cell} was not saved. ${cause} Cells go on running, and saving picks up again when it can.`,
       );
     this.#failure = cause;
-  }
-
-  #changedKeys({ added, changed }: Diff): Key[] {
-    return [...added, ...changed, RESULT];
-  }
-
-  #bytesOf(key: Key): number {
-    return this.#tracker.heap.roots.get(key)?.value.summary.bytes ?? 0;
-  }
-
-  /** Names the variable that took most of the time, once. */
-  #hint(changes: Diff, elapsed: number): void {
-    const written = new Set(this.#changedKeys(changes));
-    const costs = Array.from(this.#tracker.heap.roots, ([key, { pages }]) => {
-      const encoding = pages.reduce(
-        (sum, page) => sum + (this.#tracker.heap.costs.get(page) ?? 0),
-        0,
-      );
-      return { key, cost: encoding + (written.has(key) ? this.#bytesOf(key) * MS_PER_BYTE : 0) };
-    });
-    const [{ key, cost } = { key: RESULT, cost: 0 }] = costs.sort((a, b) => b.cost - a.cost);
-    if (typeof key !== "string" || cost < elapsed / 10 || this.#hinted.has(key)) return;
-    this.#hinted.add(key);
-    const seconds = (elapsed / 1000).toFixed(1);
-    this.#host.warn(
-      `Saving took ${seconds} s, and ${key} cost the most. TM.dontSave(${JSON.stringify(key)}) leaves it out of history.`,
-    );
   }
 }

@@ -1,6 +1,7 @@
 /** The module "tslab". */
+import { SVG } from "../../api/mime";
 import type { Display } from "../display";
-import { standaloneSvg, SVG } from "../display/mime";
+import { standaloneSvg } from "../display/mime";
 
 /** The types that tslab's `display` and IJavascript's `$$` have a method for. */
 const TYPES = {
@@ -43,6 +44,7 @@ function withRaw(show: (bundle: object) => void) {
   return { ...methodsByType(show), raw, mime: raw };
 }
 
+/** The exports of "tslab". */
 export function createTslab({ display }: Display): object {
   return {
     display: withRaw((bundle) => void display(bundle, { raw: true })),

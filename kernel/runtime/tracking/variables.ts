@@ -14,6 +14,7 @@ interface Wire {
   declaring?: { before: PropertyDescriptor | undefined };
 }
 
+/** The variables at one moment. */
 export interface Reading {
   values: Map<string, unknown>;
   /** Those with a getter of the user's. */
@@ -28,7 +29,10 @@ export interface Reading {
  * so an intact wire proves that nothing did. After that first use, the property costs nothing extra.
  */
 export class Variables {
-  /** The variables whose wires have been tripped, or that have been set, each with its first use. Its reader clears it. */
+  /**
+   * The variables whose wires have been tripped, or that have been set, each with its first use.
+   * Its reader clears it.
+   */
   readonly used = new Map<string, "read" | "write">();
   /** Whether `setAside` is in force, so that the global object does not hold the notebook's variables. */
   areAside = false;
@@ -70,12 +74,12 @@ export class Variables {
     return reading;
   }
 
-  /** Call it after `read`. */
+  /** Whether a variable's tripwire is intact. Call it after `read`. */
   isUntouched(name: string): boolean {
     return this.#wires.has(keyOf(name));
   }
 
-  /** Does nothing to a property that could not be made plain again as it was. */
+  /** Puts an object's variable behind a tripwire, unless its property could not be made plain again. */
   arm(name: string, value: unknown): void {
     const key = keyOf(name);
     if (!isObject(value) || this.#wires.has(key)) return;
@@ -105,7 +109,7 @@ export class Variables {
     });
   }
 
-  /** Returns false if the property cannot be redefined. */
+  /** Sets a variable. Returns false if its property cannot be redefined. */
   set(name: string, value: unknown): boolean {
     if (name === RANDOM) return this.#random.set(value);
     const key = this.#claim(name);
@@ -118,7 +122,7 @@ export class Variables {
     );
   }
 
-  /** A host global that the variable hid comes back. */
+  /** Removes a variable. A host global that it hid comes back. */
   remove(name: string): void {
     if (name === RANDOM) return this.#random.remove();
     const key = keyOf(name);

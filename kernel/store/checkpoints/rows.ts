@@ -1,4 +1,4 @@
-import type { Checkpoint, CheckpointRow, Ref } from "../../api";
+import type { Checkpoint, CheckpointRow, Diff, Ref } from "../../api";
 import type {
   Additions,
   Hash,
@@ -8,14 +8,16 @@ import type {
   StoredCheckpoint,
 } from "../types";
 
-export const MAX_LABEL_LENGTH = 200;
+const MAX_LABEL_LENGTH = 200;
 
+/** A checkpoint as `TM.history()` shows it. */
 export function toRow(checkpoint: StoredCheckpoint): CheckpointRow {
   const { id, parent, run, cell, code, status, label, time, bytes } = checkpoint;
   const { seconds = null, reads = [] } = checkpoint;
   return { id, parent, run, cell, code, status, label, time, bytes, seconds, reads };
 }
 
+/** A checkpoint as the comm sends it. */
 export function toCheckpoint(checkpoint: StoredCheckpoint): Checkpoint {
   const { cellId, request, job, changes, sweep } = checkpoint;
   return { ...toRow(checkpoint), cellId, request, job, changes, ...(sweep && { sweep }) };
@@ -29,7 +31,10 @@ export function rootsOf<T = Hash>(
   return [state, result, display, log, outputs, layout, ...held].filter((root) => root !== null);
 }
 
-/** The ids that `ref` stands for, given what it found. A cell that started a job may have two checkpoints, and its number means both. */
+/**
+ * The ids that `ref` stands for, given what it found. A cell that started a job may have two
+ * checkpoints, and its number means both.
+ */
 export function idsMeantBy(ref: Ref, found: StoredCheckpoint, history: HistoryReader): string[] {
   const { id, job, parent, run } = found;
   const own = typeof ref === "number" && job && parent ? history.find(parent, run) : undefined;
@@ -53,6 +58,7 @@ export function labelProblem(name: unknown): string | undefined {
   return undefined;
 }
 
+/** Throws the `labelProblem`, if there is one. */
 export function checkLabel(name: string | null): void {
   const problem = labelProblem(name);
   if (problem) throw new TypeError(problem);
@@ -89,4 +95,9 @@ export function nearestLeft(
     parent = gone.get(parent) ?? null;
   }
   return parent;
+}
+
+/** Whether any variable was added, removed or changed. */
+export function hasChanges({ added, removed, changed }: Diff): boolean {
+  return added.length + removed.length + changed.length > 0;
 }

@@ -1,5 +1,6 @@
 /** The order in which clean-up gives checkpoints up. */
 import { checkpointsBySeq } from "../checkpoints/checkpoint-table";
+import { hasChanges } from "../checkpoints/rows";
 import { allHeads, liveRuns } from "../checkpoints/run-table";
 import type { Database } from "../sqlite/database";
 import type { StoredCheckpoint } from "../types";
@@ -21,11 +22,7 @@ export interface Asker {
   /** It counts as live. */
   run?: string;
   /** The checkpoints that its rewinds started from, oldest first. */
-  departures?: readonly string[];
-}
-
-function changesVariables({ changes }: StoredCheckpoint): boolean {
-  return changes.added.length + changes.changed.length + changes.removed.length > 0;
+  rewoundFrom?: readonly string[];
 }
 
 /** Where each of the last runs that changed a variable ended, the latest first. */
@@ -35,7 +32,7 @@ function recentEnds(
 ): string[] {
   const runs = new Set(
     all
-      .filter(changesVariables)
+      .filter(({ changes }) => hasChanges(changes))
       .map(({ run }) => run)
       .reverse(),
   );
@@ -50,7 +47,7 @@ function undoSteps(byId: ReadonlyMap<string | null, StoredCheckpoint>, head: str
   let at = byId.get(head);
   // The count guards against a cycle, which only damage can make.
   for (let left = byId.size; at?.parent && steps.length < UNDO_STEPS && left > 0; left--) {
-    if (changesVariables(at)) steps.push(at.parent);
+    if (hasChanges(at.changes)) steps.push(at.parent);
     at = byId.get(at.parent);
   }
   return steps;
@@ -81,7 +78,7 @@ function* thinned(positions: number[], mayTake: (position: number) => boolean): 
 }
 
 /** Ranks a history's checkpoints for clean-up. */
-export function rank(db: Database, { run, departures = [] }: Asker): Ranking {
+export function rank(db: Database, { run, rewoundFrom = [] }: Asker): Ranking {
   const bySeq = checkpointsBySeq(db);
   const all = [...bySeq.values()];
   const byId = new Map<string | null, StoredCheckpoint>(all.map((one) => [one.id, one]));
@@ -94,7 +91,7 @@ export function rank(db: Database, { run, departures = [] }: Asker): Ranking {
     recentEnds(all, heads)
       .filter((id) => !liveHeads.includes(id))
       .slice(0, RECENT_RUNS),
-    departures.slice(-UNDO_STEPS).reverse(),
+    rewoundFrom.slice(-UNDO_STEPS).reverse(),
     ...liveHeads.map((head) => undoSteps(byId, head)),
   ];
   // The first of each list is worth more than the second of any.

@@ -1,11 +1,11 @@
 import type { ICellModel, ICodeCellModel } from "@jupyterlab/cells";
 import type { INotebookModel } from "@jupyterlab/notebook";
 import type { Checkpoint } from "../../../kernel/api";
-import { isCode, PIN, type Pin } from "./cells";
+import { isCode, SHOWN_RUN, type ShownRun } from "./cells";
 import type { Executions } from "./executions";
 import type { History } from "../history";
 
-/** Ties a notebook's cells to their checkpoints. Where there is doubt, a cell has none. */
+/** Matches a notebook's cells with their checkpoints. Where there is doubt, a cell has none. */
 export class CellLinks {
   /** The id that a cell had when it last ran, by the id that it was given when the file was opened. */
   #formerIds: Map<string, string> | null = null;
@@ -19,7 +19,10 @@ export class CellLinks {
     this.#executions = executions;
   }
 
-  /** One checkpoint for each time that the cell ran, oldest first. A job stands for its cell, unless it was cancelled. */
+  /**
+   * One checkpoint for each time that the cell ran, oldest first. A job stands for its cell, unless
+   * it was cancelled.
+   */
   runsOf(cell: ICellModel): Checkpoint[] {
     const runs = new Map<string, Checkpoint>();
     for (const checkpoint of this.#madeBy(cell)) {
@@ -35,9 +38,11 @@ export class CellLinks {
     const runs = this.runsOf(cell);
     const isShown = (run: Checkpoint): boolean =>
       cell.executionCount === null || run.cell === cell.executionCount;
-    const pin = cell.getMetadata(PIN) as Pin | undefined;
-    const pinned = runs.find((run) => run.id === pin?.shows && run.cell === cell.executionCount);
-    if (pinned) return pinned;
+    const shownRun = cell.getMetadata(SHOWN_RUN) as ShownRun | undefined;
+    const named = runs.find(
+      (run) => run.id === shownRun?.shows && run.cell === cell.executionCount,
+    );
+    if (named) return named;
     const request = this.#executions.lastRequest(cell.id);
     if (request !== undefined) {
       // Numbers repeat after a restart, so a run that saved nothing must not borrow an older one's.

@@ -1,6 +1,7 @@
 /** The history calls of `TM`: their arguments are checked here, and the work is done elsewhere. */
 import { resolve } from "node:path";
 import type { RewindOptions } from "../../../api";
+import type { Rule } from "../../../api/values";
 import { captureAlone, type ClassCodec, classCodecs, isObject, State } from "../../../snapshot";
 import {
   checkLabel,
@@ -16,7 +17,8 @@ import {
   toRow,
 } from "../../../store";
 import type { AsyncModules } from "../async-modules";
-import { checkOptions, refuseOptions, type Rule, SWITCH } from "./options";
+import type { Restorer, RewindResult } from "../restorer";
+import { checkOptions, refuseOptions, SWITCH } from "./options";
 import { interruptibly } from "../progress";
 import { recordCalls, saveOutputs } from "./record-calls";
 import { offerReplay } from "../../../origins";
@@ -24,16 +26,18 @@ import { replayCalls } from "../replay/replay-calls";
 import type { Replayer } from "../replay/replayer";
 import type { Recorder } from "../recorder";
 import { inexactWarning } from "../inexact";
-import type { RewindResult, Rewinder } from "../rewinder";
+import type { Rewinder } from "../rewinder";
 import type { Tracker } from "../../tracking/tracker";
 import type { HistoryCalls, MachineHost } from "../types";
 import type { Viewer } from "../viewer";
 
+/** The parts of the time machine that do the calls' work. */
 export interface Parts {
   host: MachineHost;
   scope: RefScope;
   tracker: Tracker;
   recorder: Recorder;
+  restorer: Restorer;
   rewinder: Rewinder;
   viewer: Viewer;
   replayer: Replayer;
@@ -52,9 +56,10 @@ const REWIND_OPTIONS: Record<keyof RewindOptions, Rule> = {
   before: SWITCH,
 };
 
-export function createCalls(parts: Parts): HistoryCalls {
+/** All the history calls of `TM`. */
+export function createHistoryCalls(parts: Parts): HistoryCalls {
   const { host, scope, tracker, viewer } = parts;
-  /** The store must not be cut off in the middle of a transaction. */
+  /** Makes a call uninterruptible, since the store must not be cut off in the middle of a transaction. */
   const guarded =
     <A extends unknown[], R>(work: (...args: A) => R) =>
     (...args: A): R =>
@@ -136,6 +141,7 @@ export function createCalls(parts: Parts): HistoryCalls {
 function rewindCalls({
   host,
   scope,
+  restorer,
   rewinder,
   viewer,
   isJob,
@@ -171,7 +177,7 @@ function rewindCalls({
       const { result } = announce(() => rewinder.resume(checkpoint));
       return viewer.present(scope, checkpoint, result, checkpoint.result !== null);
     },
-    inexact: (ref) => host.uninterruptible(() => rewinder.inexact(findRestorable(scope, ref))),
+    inexact: (ref) => host.uninterruptible(() => restorer.inexact(findRestorable(scope, ref))),
   };
 }
 

@@ -1,5 +1,5 @@
-import { messageOf } from "../../../channel/messages";
 import { partwayCode } from "../../../api/partway-code";
+import { messageOf } from "../../../api/values";
 import { Stopped } from "../../../snapshot";
 import { SAVING_OFF } from "../../../store";
 import { currentContext } from "../../execution/causes";
@@ -11,7 +11,7 @@ import { PartwayList } from "./partway-list";
 import { Schedule } from "./schedule";
 
 const DEFAULT_SECONDS = 60;
-/** `setTimeout` takes a longer delay for none. */
+/** `setTimeout` fires at once if it is given a longer delay. */
 const LONGEST_DELAY_MS = 2 ** 31 - 1;
 
 interface RunningCell {
@@ -70,7 +70,10 @@ export class Partway {
     });
   }
 
-  /** Saves an automatic checkpoint if one is due. Call it where the cell has just awaited or reported progress. Cheap. */
+  /**
+   * Saves an automatic checkpoint if one is due. Call it where the cell has just awaited or
+   * reported progress. Cheap.
+   */
   saveIfDue(): void {
     const running = this.#running;
     if (!running || performance.now() < running.schedule.due) return;
@@ -109,7 +112,7 @@ export class Partway {
     } catch (error) {
       if (!(error instanceof Stopped)) return this.#fail(messageOf(error));
       if (isStopped()) return null;
-      // Breaking a codec has used the interrupt up.
+      // The interrupt stopped a codec and so is not pending any more, but the cell must still end.
       throw new Interrupted();
     }
   }

@@ -1,9 +1,8 @@
-import { realpathSync } from "node:fs";
 import { dirname, posix } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { readText } from "../read-text";
 import { closureOf, hashText, MOST_CHARACTERS, snapshotOf, type Source } from "./sources";
-import { localPath, type Versions } from "./versions";
+import { localPath, realPath, type Versions } from "./versions";
 
 const VERSION = /\?v=\w*\.\w+$/;
 
@@ -65,7 +64,7 @@ export class Ledger {
     }
   }
 
-  /** For a module that has started. What it imports from now on is no part of it. */
+  /** The source of a module that has started. What it imports from now on is no part of it. */
   sourceOf(url: string): Source | undefined {
     const [source, imports] = [this.#sources.get(url), this.#open.get(url)];
     if (!source || !imports) return source;
@@ -156,6 +155,7 @@ export class Ledger {
   }
 }
 
+/** Whether a URL names a version that `Ledger.keep` made from saved sources. */
 export function isSaved(url: string): boolean {
   return /\?v=\w+\.saved$/.test(url);
 }
@@ -166,12 +166,4 @@ function keyOf(specifier: string, requiring: boolean): string {
 
 function fileOf(url: string): string {
   return posix.basename(url.replace(/[?#].*/, ""));
-}
-
-function realPath(path: string): string {
-  try {
-    return realpathSync(path);
-  } catch {
-    return path;
-  }
 }

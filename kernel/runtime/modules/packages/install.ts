@@ -1,5 +1,6 @@
 import { existsSync, lstatSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { messageOf } from "../../../api/values";
 import type { Host } from "../../host";
 import { print } from "../../output/streams";
 import { MissingPackage } from "./advice";
@@ -47,12 +48,15 @@ export class Installer {
     try {
       await npm(["install", "--ignore-scripts", ...exact, "--", name], this.#host);
     } catch (error) {
-      throw new Error(`Cannot install ${name}: ${(error as Error).message}`, { cause: error });
+      throw new Error(`Cannot install ${name}: ${messageOf(error)}`, { cause: error });
     }
   }
 }
 
-/** What an install would take out of a folder: npm replaces a linked `node_modules`, and removes the packages that it did not put there. */
+/**
+ * What an install would take out of a folder: npm replaces a linked `node_modules`, and removes the
+ * packages that it did not put there.
+ */
 function lossIn(folder: string): string | undefined {
   const modules = join(folder, "node_modules");
   if (!existsSync(modules)) return undefined;

@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 import { cellPath } from "../../channel/debug";
 import { compileCell, type CompiledCell, type Locate, typedText } from "../../compile";
+import { inPlace } from "../../compile/sourcemap";
 import { rebuiltScript } from "../../snapshot";
 import type { History } from "../../store";
 import { isKernelFile } from "../errors";
@@ -9,7 +10,7 @@ import { rebuiltLocator } from "../errors/rebuilt";
 import { findSource } from "../errors/sources";
 import { parseSpecial } from "../magics";
 import { localPath, wasEdited } from "../modules/local/versions";
-import type { Origin } from "./script";
+import type { ScriptOrigin } from "./script";
 
 /** Where to look for the cell that a script came from. */
 export interface CellFinder {
@@ -20,7 +21,6 @@ export interface CellFinder {
 const CELL = /^In\[(\d+)\]/;
 /** Each has to be compiled to be searched. */
 const MOST_SAVED_CELLS = 2000;
-const inPlace: Locate = (line, column) => ({ line, column });
 
 /** Whose code a script is. What `eval` runs counts as Node's. */
 export type Owner = "user" | "package" | "kernel" | "node";
@@ -33,7 +33,7 @@ export function ownerOf(url: string): Owner {
 }
 
 /** Finds the typed text behind each script: a cell, a local file, or the cell that defined a restored function. */
-export class Origins {
+export class ScriptOrigins {
   prefix = "";
   /** The code of the cells that have breakpoints, latest first. */
   watchedCells: string[] = [];
@@ -47,9 +47,9 @@ export class Origins {
   }
 
   /** With `watchedOnly`, a restored function is looked for only in the cells that have breakpoints. */
-  find(url: string, watchedOnly = false): Origin | undefined {
+  find(url: string, watchedOnly = false): ScriptOrigin | undefined {
     const rebuilt = rebuiltScript(url);
-    let origin: Origin | undefined;
+    let origin: ScriptOrigin | undefined;
     if (rebuilt) origin = this.#ofRestored(rebuilt, watchedOnly);
     else origin = CELL.test(url) ? this.#ofCell(url) : this.#ofFile(url);
     if (origin) this.texts.set(origin.path, origin.text);
@@ -69,11 +69,11 @@ export class Origins {
   }
 
   /** Text that no file holds. */
-  ofText(name: string, text: string, locate: Locate): Origin {
+  ofText(name: string, text: string, locate: Locate): ScriptOrigin {
     return { path: cellPath(this.prefix, text), name, text, locate };
   }
 
-  #ofCell(url: string): Origin | undefined {
+  #ofCell(url: string): ScriptOrigin | undefined {
     const { name = url, text, locator } = findSource(url) ?? {};
     if (text === undefined || !locator) return undefined;
     const input = this.#finder.inputs().get(Number(CELL.exec(url)![1]));
@@ -81,7 +81,7 @@ export class Origins {
     return this.ofText(name, typed ?? text, locator.locate);
   }
 
-  #ofFile(url: string): Origin | undefined {
+  #ofFile(url: string): ScriptOrigin | undefined {
     const path = fileURLToPath(url);
     const source = findSource(url) ?? findSource(path);
     if (!source) return undefined;
@@ -90,7 +90,10 @@ export class Origins {
     return wasEdited(url) ? origin : { ...origin, path };
   }
 
-  #ofRestored(rebuilt: { script: string; text: string }, watchedOnly: boolean): Origin | undefined {
+  #ofRestored(
+    rebuilt: { script: string; text: string },
+    watchedOnly: boolean,
+  ): ScriptOrigin | undefined {
     for (const [name, cell] of this.#candidates(watchedOnly)) {
       const compiled = this.compile(cell);
       if (compiled?.script.includes(rebuilt.text)) {
@@ -113,7 +116,8 @@ export class Origins {
       return this.#finder
         .history()
         .list({ limit: MOST_SAVED_CELLS })
-        .map(({ code }) => code);
+        .map(({ code }) => code)
+        .reverse();
     } catch {
       // Saving has warned of whatever keeps the history from opening.
       return [];
