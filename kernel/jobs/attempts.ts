@@ -4,7 +4,7 @@ import type { JobSpec } from "../channel/job-messages";
 import { newId } from "../store";
 import type { Job } from "./job";
 import { JobQueue } from "./job-queue";
-import type { Ledger } from "./ledger";
+import type { Ledger } from "./saving/ledger";
 import { giveNotice } from "./display/notices";
 import { crash } from "./outcome";
 import type { Sweep } from "./sweep";

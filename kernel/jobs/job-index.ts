@@ -1,7 +1,7 @@
 import type { JobKey } from "../channel/job-messages";
 import type { Hash } from "../store";
 import type { Job } from "./job";
-import { jobOf } from "./record";
+import { jobOf } from "./saving/record";
 import { Sweep } from "./sweep";
 import type { JobHost } from "./types";
 

@@ -5,7 +5,7 @@ import type { Environment, JobReport } from "../channel/job-messages";
 import type { Json, Output, StreamName } from "../channel/messages";
 import type { Hash, JobRecord, JobSource, OpenJob, StoredCheckpoint, Ticket } from "../store";
 import type { JobCard } from "./display/job-card";
-import { JobLog } from "./job-log";
+import { JobLog } from "./saving/job-log";
 import type { Sweep } from "./sweep";
 import type { Outcome } from "./types";
 

@@ -9,7 +9,7 @@ import { JobCard } from "./display/job-card";
 import { shutdownLines } from "./display/notices";
 import { Job } from "./job";
 import { JobIndex } from "./job-index";
-import { Ledger } from "./ledger";
+import { Ledger } from "./saving/ledger";
 import { Sweep } from "./sweep";
 import type { JobHost, Runners } from "./types";
 

@@ -23,6 +23,7 @@ export interface Outcome extends JobEnd {
   cancelled?: boolean;
 }
 
+/** An attempt that a runner has taken on. */
 export interface StartedJob {
   /** Rejects, with the cause, if the job dies or is stopped before it has reported. */
   readonly result: Promise<Outcome>;
@@ -49,6 +50,7 @@ export interface ClusterRunner extends Runner {
   attach(ticket: Ticket, pin: string, events: JobEvents): StartedJob;
 }
 
+/** The runner for each place where a job can run. */
 export interface Runners {
   local: Runner;
   cluster: ClusterRunner;
@@ -77,6 +79,7 @@ export interface JobCell {
   unsaved(reason: string): void;
 }
 
+/** What clients are told when a job or a sweep ends. */
 export type Notice = NonNullable<Notifications["jobs.changed"]["notice"]>;
 
 /** What the registry needs from the kernel around it. */

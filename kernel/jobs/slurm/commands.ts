@@ -32,6 +32,7 @@ export interface QueueRow {
   nodes: string;
 }
 
+/** The part of an environment that Slurm's commands get. */
 export function commandEnvironment(env: Environment): Environment {
   return Object.fromEntries(Object.entries(env).filter(([name]) => PASSED.test(name)));
 }
@@ -94,6 +95,7 @@ export async function squeue(names: string[], env: Environment): Promise<QueueRo
   });
 }
 
+/** Cancels jobs, or tasks of an array. Those that have ended are passed over. */
 export async function scancel(ids: string[], env: Environment): Promise<void> {
   await run("scancel", ["--quiet", ...ids], env);
 }

@@ -22,6 +22,7 @@ export const RESULT = "result.json";
 /** The line that a node writes to Slurm's output file each time that it starts a task. */
 export const START_MARK = "The Time Machine's job is starting.";
 
+/** How often a job that the cluster stopped is started again, unless its options say. */
 export const DEFAULT_RESTARTS = 3;
 
 /** All that a node, or a later kernel, needs to know of a batch. */
@@ -41,6 +42,7 @@ export interface Manifest {
 export type TaskEvent =
   { kind: "began"; time: string } | { kind: "raw"; name: StreamName; text: string } | Output;
 
+/** The subfolder of a batch's folder in which a node writes for one task. */
 export function taskFolder(batch: string, index: number): string {
   return join(batch, String(index));
 }
@@ -58,11 +60,13 @@ export function checkpointNumbers(task: string): number[] {
     .sort((a, b) => a - b);
 }
 
+/** Writes a private file, which a reader sees whole or not at all. */
 export function writeJson(path: string, value: unknown): void {
   writeFileSync(`${path}.partial`, JSON.stringify(value), { mode: PRIVATE_FILE, flush: true });
   renameSync(`${path}.partial`, path);
 }
 
+/** Reads a file of `writeJson`'s. It does not check the type. */
 export function readJson<T>(path: string): T {
   return JSON.parse(readFileSync(path, "utf8")) as T;
 }

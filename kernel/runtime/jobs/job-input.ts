@@ -1,4 +1,5 @@
 /** Stores the variables that a job starts from: in the notebook at its call, and in the job at a checkpoint. */
+import { messageOf } from "../../api/values";
 import type { JobLaunch } from "../../channel/job-messages";
 import { type State, Stopped, uniqueToken } from "../../snapshot";
 import type { Hash, JobInput } from "../../store";
@@ -98,9 +99,7 @@ export function prepareJob(parts: SavingParts, work: Work): PreparedJob {
     });
   } catch (error) {
     const cause =
-      error instanceof Stopped
-        ? "Copying the variables was interrupted."
-        : (error as Error).message;
+      error instanceof Stopped ? "Copying the variables was interrupted." : messageOf(error);
     throw new Error(`The job was not started. ${cause}`, { cause: error });
   }
 }

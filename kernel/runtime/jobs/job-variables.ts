@@ -41,6 +41,7 @@ interface Entered {
   leftOut: LeftOut;
 }
 
+/** Loads a job's variables as it reads them, and pins them at its checkpoints and its end. */
 export class JobVariables {
   #job: Entered | undefined;
   /** Whether a job has had anything in hand that leads to a library, a timer or the like. */

@@ -25,6 +25,7 @@ function failure({ cell, status, error }: JobReport): Error {
   return new Error(`The job of cell ${cell} ${how}`);
 }
 
+/** Starts jobs and sweeps, makes their handles, and brings their results in. */
 export class Jobs {
   readonly #machine: () => Machine;
   readonly #transcript: Transcript;

@@ -2,13 +2,16 @@
 import { resolve } from "node:path";
 import type { RunOn, Settings, SlurmOptions } from "../../api";
 import { slurmProblem } from "../../api/job-options";
+import { isDictionary } from "../../api/values";
 import type { Sampling } from "./sweeps/points";
 
+/** Where a job runs. */
 export interface JobOptions {
   on?: RunOn;
   slurm?: SlurmOptions;
 }
 
+/** Where a sweep runs, how its points are drawn, and how many trials run at once. */
 export interface SweepOptions extends JobOptions, Sampling {
   maxJobs?: number;
 }
@@ -25,7 +28,7 @@ const PROBLEMS: Record<keyof SweepOptions, (value: unknown) => string | undefine
 };
 
 function check(call: string, names: string[], options: unknown = {}): SweepOptions {
-  if (typeof options !== "object" || options === null || Array.isArray(options)) {
+  if (!isDictionary(options)) {
     throw new TypeError(`The options of ${call} are an object: { ${names.join(", ")} }.`);
   }
   for (const [name, value] of Object.entries(options)) {
@@ -37,10 +40,12 @@ function check(call: string, names: string[], options: unknown = {}): SweepOptio
   return options;
 }
 
+/** Returns a job's options. Throws, naming `call` and the option, if one is wrong. */
 export function checkJobOptions(options: unknown, call = "TM.thread"): JobOptions {
   return check(call, ["on", "slurm"], options);
 }
 
+/** Returns a sweep's options. Throws, naming the option, if one is wrong. */
 export function checkSweepOptions(options: unknown): SweepOptions {
   return check("TM.sweep", Object.keys(PROBLEMS), options);
 }

@@ -1,8 +1,9 @@
 /** Turns the space of a sweep into its points. */
 import { types } from "node:util";
 
-export const MAX_TRIALS = 100_000;
+const MAX_TRIALS = 100_000;
 
+/** How many points to draw at random, and from which seed. */
 export interface Sampling {
   samples?: number;
   seed?: number;

@@ -1,10 +1,10 @@
-import { messageOf } from "../api/values";
-import { type JobCheckpoint, type JobOutput, resumePin } from "../channel/job-messages";
-import { inputRoots, newId, storedChunk, type StoredCheckpoint } from "../store";
-import type { Job } from "./job";
+import { messageOf } from "../../api/values";
+import { type JobCheckpoint, type JobOutput, resumePin } from "../../channel/job-messages";
+import { inputRoots, newId, storedChunk, type StoredCheckpoint } from "../../store";
+import type { Job } from "../job";
 import { JobLog } from "./job-log";
 import { recordEnd, recordPartway } from "./record";
-import type { JobHost } from "./types";
+import type { JobHost } from "../types";
 
 /** Writes jobs to the history, and keeps count of the pins that they share. */
 export class Ledger {

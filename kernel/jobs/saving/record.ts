@@ -1,11 +1,11 @@
 /** How jobs become checkpoints, and checkpoints jobs again. */
-import type { CheckpointStatus, Diff, JobStatus } from "../api";
-import type { JobCheckpoint, JobOutput } from "../channel/job-messages";
-import { partwayCode } from "../api/partway-code";
-import { State } from "../snapshot/format/state";
-import { type Chunk, type Hash, heldBy, type History, leafChunk, storedChunk } from "../store";
-import type { JobRecord, NewCheckpoint, StoredCheckpoint } from "../store";
-import { Job } from "./job";
+import type { CheckpointStatus, Diff, JobStatus } from "../../api";
+import type { JobCheckpoint, JobOutput } from "../../channel/job-messages";
+import { partwayCode } from "../../api/partway-code";
+import { State } from "../../snapshot/format/state";
+import { type Chunk, type Hash, heldBy, type History, leafChunk, storedChunk } from "../../store";
+import type { JobRecord, NewCheckpoint, StoredCheckpoint } from "../../store";
+import { Job } from "../job";
 
 const CHECKPOINT_STATUS: Partial<Record<JobStatus, CheckpointStatus>> = {
   done: "ok",
