@@ -19,7 +19,7 @@ test("Save As takes the run along, and a duplicate is offered its history", asyn
     .toast("variables that second.ipynb had")
     .getByRole("button", { name: "Resume" })
     .click();
-  await expect(lab.toast("Resumed")).toBeVisible();
+  await expect(lab.toast("Resumed from")).toBeVisible();
   await expect(sidebar.rows).toHaveText([/x = 2/, /x = 1/]);
   expect(await lab.value("x")).toBe(2);
 

@@ -36,7 +36,7 @@ test("a restart, a crash and a reopened notebook each offer to resume", async ({
   await lab.page.keyboard.press("ControlOrMeta+Enter");
   await lab.dialog.getByRole("button", { name: /ok/i }).click();
   await offer.getByRole("button", { name: "Resume" }).click();
-  await expect(lab.toast("Resumed")).toBeVisible();
+  await expect(lab.toast("Resumed from")).toBeVisible();
   expect(await lab.value("x")).toBe(3);
 });
 

@@ -167,8 +167,9 @@ export class Lab {
     );
   }
 
+  /** The notices with this text, apart from any that is sliding out of sight. */
   toast(text: string | RegExp): Locator {
-    return this.page.locator(".Toastify__toast", { hasText: text });
+    return this.page.locator('.Toastify__toast:not([class*="slide-exit"])', { hasText: text });
   }
 
   /** The value of an expression in the kernel, through JSON. It leaves no checkpoint. */
