@@ -8,6 +8,7 @@ import { packageCodecs } from "../codecs/registry";
 import { CapturedVariable, knownVariables } from "../functions/captured-variables";
 import { lookUp, propertyVariable, variablesAround } from "../functions/library-variables";
 import { writesOf } from "./package-writes";
+import { canBeSavedWhole, instancesBehind, isOfPublicClass, settingKeysOf } from "./settings";
 import { isObject } from "../special-objects";
 import { scriptOf } from "../v8/inspector";
 import { describeProperty, isNative, ownValue, rawText } from "../v8/natives";
@@ -40,6 +41,14 @@ const MOST_MEMBERS = 32;
 /** What each function or namespace leads to, whatever that holds at the moment. */
 const leads = new WeakMap<object, { values: unknown[]; isLocal: boolean; caveat?: string }>();
 
+/**
+ * The leads of a package's imports that need not hold plain data.
+ * - `setting`: saved from the first time that it can be saved whole, which makes it `kept`.
+ * - `filled`: a variable that held an object when it was found, saved whenever that can be saved whole.
+ * - `empty`: the same, but it may be the package's lazy set-up, so only an instance of a public class will do.
+ */
+const roles = new WeakMap<object, "setting" | "kept" | "filled" | "empty">();
+
 /** The module state that a library's function, prototype or namespace leads to, one step on. */
 export function moduleStateOf(value: object, place: Place): ModuleState {
   if (!place.root.root.startsWith("file:") || types.isProxy(value)) return { values: [] };
@@ -51,14 +60,21 @@ export function moduleStateOf(value: object, place: Place): ModuleState {
   const { values, isLocal, caveat } = leads.get(value)!;
   const state: ModuleState = { values: [], caveat, canChange: values.length > 0 };
   for (const lead of values) {
-    const content = CapturedVariable.is(lead as object)
-      ? knownVariables.valueIn(lead as CapturedVariable)
-      : lead;
-    const resource = isLocal ? liveResourceIn(content) : undefined;
+    const content = contentOf(lead);
+    if (roles.get(lead as object) === "setting" && canBeSavedWhole(content))
+      roles.set(lead as object, "kept");
+    const isKept = isLocal || roles.get(lead as object) === "kept";
+    const resource = isKept ? liveResourceIn(content) : undefined;
     if (resource) state.caveat = `its module holds a live ${resource}, which is left as it is`;
-    else if (isLocal || isSafeToWriteBack(content, lead)) state.values.push(lead);
+    else if (isKept || isSafeToWriteBack(content, lead)) state.values.push(lead);
   }
   return state;
+}
+
+function contentOf(lead: unknown): unknown {
+  return CapturedVariable.is(lead as object)
+    ? knownVariables.valueIn(lead as CapturedVariable)
+    : lead;
 }
 
 function findLeads(value: object, place: Place): NonNullable<ReturnType<typeof leads.get>> {
@@ -70,7 +86,7 @@ function findLeads(value: object, place: Place): NonNullable<ReturnType<typeof l
     return { values: values.filter(isOfLocalModule), isLocal: true, caveat };
   }
   // A package's lazy set-up and its registries must not be rewound by halves, so only its classes and
-  // what a cell can import are followed, and only as far as plain data.
+  // what a cell can import are followed, and only as far as plain data and settings.
   const type = isPrototypeStep(place.step) ? ownValue(value, "constructor") : undefined;
   const home =
     typeof type === "function" && !types.isProxy(type) && !isNative(type)
@@ -89,16 +105,46 @@ function findLeads(value: object, place: Place): NonNullable<ReturnType<typeof l
     place.root.trust === "fresh" && path.filter((step) => step !== "default").length <= 1;
   if (!isExport || packageCodecs.keepsTablesOf(place.root.root) || path.some(isPrototypeStep))
     return { values: [], isLocal: false };
-  if (isFunction)
-    return {
-      values: [...writtenBy(value, place), ...staticsOf(value, place, true)],
-      isLocal: false,
-    };
+  if (isFunction) return { values: stateOfImportedFunction(value, place), isLocal: false };
   const members = Reflect.ownKeys(value).length <= MOST_MEMBERS ? membersOf(value) : [];
   return {
-    values: members.filter((member) => typeof member === "function" && placeOf(member)),
+    values: [
+      ...members.filter((member) => typeof member === "function" && placeOf(member)),
+      ...settingsShownBy(value, place),
+    ],
     isLocal: false,
   };
+}
+
+function stateOfImportedFunction(fn: object, place: Place): unknown[] {
+  const written = writtenBy(fn, place) as object[];
+  for (const lead of written) {
+    if (CapturedVariable.is(lead) && !roles.has(lead))
+      roles.set(lead, isObject(contentOf(lead)) ? "filled" : "empty");
+  }
+  const behind = instancesBehind(fn).map(([name, instance]) =>
+    asSetting(instance, { root: place.root, parent: place, step: ["scope", name] }),
+  );
+  return [...written, ...staticsOf(fn, place, true), ...behind, ...settingsShownBy(fn, place)];
+}
+
+function settingsShownBy(holder: object, place: Place): CapturedVariable[] {
+  return settingKeysOf(holder).map((key) => {
+    // Functions among the settings make a survey take them for a namespace.
+    const value = ownValue(holder, key) as object;
+    const home = places.get(value);
+    if (home?.root.root.startsWith("file:") && !home.isData) {
+      home.isData = true;
+      home.isData = canBeSavedWhole(value);
+    }
+    const at: Place = { root: place.root, parent: place, step: ["property", key] };
+    return asSetting(propertyVariable(holder, key), at);
+  });
+}
+
+function asSetting<T extends object>(lead: T, place: Place): T {
+  if (!roles.has(lead)) roles.set(lead, "setting");
+  return asData(lead, place);
 }
 
 function stateOfLocalFunction(fn: object, place: Place): ModuleState {
@@ -152,12 +198,12 @@ function writtenBy(fn: object, place: Place): unknown[] {
 /** A flag or an empty variable tends to say whether the package has set itself up, which no restore can repeat. */
 function isSafeToWriteBack(content: unknown, lead: unknown): boolean {
   if (content === lead && typeof content === "function") return true;
-  return (
-    content != null &&
-    typeof content !== "boolean" &&
-    typeof content !== "function" &&
-    isPlainData(content)
-  );
+  if (content == null || typeof content === "boolean" || typeof content === "function")
+    return false;
+  if (isPlainData(content)) return true;
+  const role = roles.get(lead as object);
+  const mayBeSettings = role === "filled" || (role === "empty" && isOfPublicClass(content));
+  return mayBeSettings && canBeSavedWhole(content);
 }
 
 /** The static fields of a class or a function. A package's count only if they are numbers, as its settings are. */

@@ -46,6 +46,22 @@ test("a function whose module holds a live resource is named, and still works", 
   expect(await kernel.value("next()")).toBe(0);
 });
 
+test("an import is named while its settings hold a live resource", async () => {
+  const kernel = await startKernel();
+  kernel.write("node_modules/client/package.json", '{ "type": "module" }');
+  kernel.write(
+    "node_modules/client/index.js",
+    "export const get = () => get.defaults.retries; get.defaults = { retries: 1 }",
+  );
+  const before = await kernel.run('import { get } from "client"');
+  const { n } = await kernel.run("get.defaults.ids = (function* () {})(); 0");
+  expect((await kernel.run(`TM.past(${n})`)).stderr).toContain(
+    "get: Its module holds a live Generator",
+  );
+  expect((await kernel.run(`TM.past(${before.n})`)).stderr).toBe("");
+  expect(await kernel.value("Object.keys(get.defaults)")).toEqual(["retries"]);
+});
+
 test("after an upgrade, only what it can matter to is named, with both versions", async () => {
   let kernel = await startKernel();
   const install = (name, version, field, extra = "") => {

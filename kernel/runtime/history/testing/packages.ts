@@ -101,6 +101,52 @@ export const HIDDEN_STATE: Record<string, Case> = {
     "v()",
     2,
   ],
+  "an exported function that hands its work to a default instance": [
+    `export class Parser { steps = []; use(step) { this.steps.push(step) } parse(text) { return this.steps.reduce((t, step) => step(t), text) } }
+     const shared = new Parser(); export const parse = (text) => shared.parse(text); parse.use = (step) => shared.use(step)`,
+    "lib.parse; v.use((text) => text + '!')",
+    "v.use((text) => text + '?')",
+    "v('a')",
+    "a!",
+  ],
+  "settings that a function shows, with a function among them": [
+    `const defaults = { base: "", join: (a, b) => a + b }; export const url = (path) => defaults.join(defaults.base, path) + url.marks.join("");
+     url.defaults = defaults; url.marks = ["?"]`,
+    "lib.url; v.defaults.base = '/one'; v.marks = ['#']",
+    "v.defaults.base = '/two'; v.defaults.join = () => ''; v.marks.push('&')",
+    "v('/a')",
+    "/one/a#",
+  ],
+  "settings that an object of functions shows": [
+    "const api = { options: { mark: '.' }, end: (text) => text + api.options.mark }; export default api",
+    "lib.default; v.options.mark = '!'",
+    "v.options = { mark: '?' }",
+    "v.end('a')",
+    "a!",
+  ],
+  "a variable that holds the chosen one of a module's objects": [
+    `class Locale { constructor(word) { this.say = () => word } } let chosen = new Locale("hello");
+     export const greet = (word) => (word ? (chosen = new Locale(word)) : chosen).say()`,
+    "lib.greet; v('hallo')",
+    "v('salut')",
+    "v()",
+    "hallo",
+  ],
+  "a default instance that is made at the first use": [
+    `export class Env { constructor(mark) { this.mark = mark } } let env;
+     export const configure = (mark) => (env = new Env(mark)), render = (text) => text + (env ?? configure(".")).mark`,
+    "lib.render; lib.configure('!')",
+    "lib.configure('?')",
+    "v('a')",
+    "a!",
+  ],
+  "a default instance that cannot be copied, which does not name its import": [
+    `export class Engine { run = ((n) => (code) => eval(code))(2) } const shared = new Engine(); export const run = (code) => shared.run(code)`,
+    "[lib.run, 'n']",
+    "v[1] = '0'",
+    "v[0](v[1])",
+    2,
+  ],
   "methods that write to their module's data": [
     `const heap = new Float64Array(8); let words = []; const put = (at, n) => (heap[at] += n);
      export class Cell { add(word) { words = [...words, word]; return [put(1, 2), words.join("")] } }`,
