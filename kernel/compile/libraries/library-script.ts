@@ -65,6 +65,16 @@ export class LibraryScript {
     if (start < 0 || start + text.length < position) return undefined;
     return this.#definitions.get(start + text.length)?.findLast((found) => found.start >= start);
   }
+
+  /** The innermost variable of this name around `position` that some function captures. */
+  captureAt(name: string, position: number): Capture | undefined {
+    const isIt = ({ name: own, scope }: Capture): boolean =>
+      own === name && scope !== undefined && scope.start <= position && position < scope.end;
+    return [...this.#definitions.values()]
+      .flatMap((definitions) => definitions.flatMap(({ captures }) => captures.filter(isIt)))
+      .sort((a, b) => a.scope!.start - b.scope!.start)
+      .at(-1);
+  }
 }
 
 class Analysis {

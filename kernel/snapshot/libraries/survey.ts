@@ -143,9 +143,10 @@ function isNamespace(value: object, keys: (string | symbol)[], { parent, step }:
   const changesThis =
     /\bthis\.[\w$.]+(\s*[-+*]?=[^=]|\+\+|--|\[|\.(push|set|add)\()|(\+\+|--)this\./;
   return !members.some(
-    ({ value: member }) =>
+    ({ value: member }, at) =>
       typeof member === "function" &&
       !isClassLike(member) &&
+      !/^[A-Z][a-z]/.test(String(keys[at])) &&
       !/^function\s+[A-Z]/.test(rawText(member)) &&
       changesThis.test(rawText(member)),
   );

@@ -7,6 +7,7 @@ import { oneOff } from "../capture/clock";
 import { packageCodecs } from "../codecs/registry";
 import { CapturedVariable, knownVariables } from "../functions/captured-variables";
 import { lookUp, propertyVariable, variablesAround } from "../functions/library-variables";
+import { claimAliases } from "./aliases";
 import { writesOf } from "./package-writes";
 import { canBeSavedWhole, instancesBehind, isOfPublicClass, settingKeysOf } from "./settings";
 import { isObject } from "../special-objects";
@@ -16,6 +17,7 @@ import {
   addressOf,
   claim,
   constantsAround,
+  isInternal,
   isLocal,
   type Place,
   places,
@@ -35,19 +37,25 @@ export interface ModuleState {
   canChange?: boolean;
 }
 
-/** A package's namespace with more members than this is taken to be all code. */
-const MOST_MEMBERS = 32;
+/** A package's namespace with more functions than this is taken to be all code. */
+const MOST_FUNCTIONS = 32;
 
 /** What each function or namespace leads to, whatever that holds at the moment. */
 const leads = new WeakMap<object, { values: unknown[]; isLocal: boolean; caveat?: string }>();
 
-/**
- * The leads of a package's imports that need not hold plain data.
- * - `setting`: saved from the first time that it can be saved whole, which makes it `kept`.
- * - `filled`: a variable that held an object when it was found, saved whenever that can be saved whole.
- * - `empty`: the same, but it may be the package's lazy set-up, so only an instance of a public class will do.
- */
-const roles = new WeakMap<object, "setting" | "kept" | "filled" | "empty">();
+/** A lead of a package's import, which need not hold plain data. */
+interface Setting {
+  /**
+   * - `shown`: saved from the first time that it can be saved whole, which makes it `kept`.
+   * - `filled`: an object that is written to, or a variable that held one at first. Saved whenever it can be saved whole.
+   * - `empty`: any other variable. It may be the package's lazy set-up, so only an instance of a public class will do.
+   */
+  role: "shown" | "kept" | "filled" | "empty";
+  /** The import that it was found through. */
+  holder: object;
+}
+
+const settings = new WeakMap<object, Setting>();
 
 /** The module state that a library's function, prototype or namespace leads to, one step on. */
 export function moduleStateOf(value: object, place: Place): ModuleState {
@@ -61,12 +69,15 @@ export function moduleStateOf(value: object, place: Place): ModuleState {
   const state: ModuleState = { values: [], caveat, canChange: values.length > 0 };
   for (const lead of values) {
     const content = contentOf(lead);
-    if (roles.get(lead as object) === "setting" && canBeSavedWhole(content))
-      roles.set(lead as object, "kept");
-    const isKept = isLocal || roles.get(lead as object) === "kept";
+    const setting = settings.get(lead as object);
+    if (setting?.role === "shown" && canBeSavedWhole(content)) setting.role = "kept";
+    const isKept = isLocal || setting?.role === "kept";
     const resource = isKept ? liveResourceIn(content) : undefined;
     if (resource) state.caveat = `its module holds a live ${resource}, which is left as it is`;
-    else if (isKept || isSafeToWriteBack(content, lead)) state.values.push(lead);
+    else if (isKept || isSafeToWriteBack(content, lead)) {
+      state.values.push(lead);
+      if (setting) claimAliases(setting.holder, content, places.get(lead as object)?.step?.[1]);
+    }
   }
   return state;
 }
@@ -100,32 +111,40 @@ function findLeads(value: object, place: Place): NonNullable<ReturnType<typeof l
         : [];
     return { values: [...writtenBy(type as object, home), ...inherited], isLocal: false };
   }
+  if (!isImportable(place)) return { values: [], isLocal: false };
+  const values = isFunction
+    ? stateOfImportedFunction(value, place)
+    : stateOfNamespace(value, place);
+  return { values, isLocal: false };
+}
+
+function isImportable(place: Place): boolean {
   const { path } = addressOf(place);
   const isExport =
     place.root.trust === "fresh" && path.filter((step) => step !== "default").length <= 1;
-  if (!isExport || packageCodecs.keepsTablesOf(place.root.root) || path.some(isPrototypeStep))
-    return { values: [], isLocal: false };
-  if (isFunction) return { values: stateOfImportedFunction(value, place), isLocal: false };
-  const members = Reflect.ownKeys(value).length <= MOST_MEMBERS ? membersOf(value) : [];
-  return {
-    values: [
-      ...members.filter((member) => typeof member === "function" && placeOf(member)),
-      ...settingsShownBy(value, place),
-    ],
-    isLocal: false,
-  };
+  return isExport && !packageCodecs.keepsTablesOf(place.root.root) && !path.some(isPrototypeStep);
 }
 
 function stateOfImportedFunction(fn: object, place: Place): unknown[] {
   const written = writtenBy(fn, place) as object[];
-  for (const lead of written) {
-    if (CapturedVariable.is(lead) && !roles.has(lead))
-      roles.set(lead, isObject(contentOf(lead)) ? "filled" : "empty");
-  }
-  const behind = instancesBehind(fn).map(([name, instance]) =>
-    asSetting(instance, { root: place.root, parent: place, step: ["scope", name] }),
-  );
+  for (const lead of written) noteSetting(lead, isObject(contentOf(lead)) ? "filled" : "empty", fn);
+  const behind = instancesBehind(fn).map(([name, instance]) => {
+    noteSetting(instance, "shown", fn);
+    return asData(instance, { root: place.root, parent: place, step: ["scope", name] });
+  });
   return [...written, ...staticsOf(fn, place, true), ...behind, ...settingsShownBy(fn, place)];
+}
+
+/** A function that can be imported by itself brings its own state. */
+function stateOfNamespace(namespace: object, place: Place): unknown[] {
+  const functions = membersOf(namespace).filter((member) => typeof member === "function");
+  const values = (functions.length <= MOST_FUNCTIONS ? functions : []).flatMap((fn) => {
+    const home = placeOf(fn);
+    if (!home) return [];
+    const isOnlyHere = home.parent === place && !isImportable(home) && !isNative(fn);
+    return isOnlyHere && !types.isProxy(fn) ? stateOfImportedFunction(fn, home) : [fn];
+  });
+  return [...new Set(values), ...settingsShownBy(namespace, place)];
 }
 
 function settingsShownBy(holder: object, place: Place): CapturedVariable[] {
@@ -137,14 +156,14 @@ function settingsShownBy(holder: object, place: Place): CapturedVariable[] {
       home.isData = true;
       home.isData = canBeSavedWhole(value);
     }
-    const at: Place = { root: place.root, parent: place, step: ["property", key] };
-    return asSetting(propertyVariable(holder, key), at);
+    const variable = propertyVariable(holder, key);
+    noteSetting(variable, "shown", holder);
+    return asData(variable, { root: place.root, parent: place, step: ["property", key] });
   });
 }
 
-function asSetting<T extends object>(lead: T, place: Place): T {
-  if (!roles.has(lead)) roles.set(lead, "setting");
-  return asData(lead, place);
+function noteSetting(lead: object, role: Setting["role"], holder: object): void {
+  if (!settings.has(lead)) settings.set(lead, { role, holder });
 }
 
 function stateOfLocalFunction(fn: object, place: Place): ModuleState {
@@ -190,9 +209,15 @@ function writtenBy(fn: object, place: Place): unknown[] {
   return [
     ...variables.map((variable, k) => asData(variable, at(["variable", assigned[k]]))),
     ...constants
-      .filter(([, value]) => isPlainData(value))
+      .filter(([, value]) => isPlainData(value) || isKnownAsData(value))
       .map(([name, value]) => asData(value, at(["scope", name]))),
   ];
+}
+
+/** A restore may have put functions in what was plain data when it was first saved. */
+function isKnownAsData(value: object): boolean {
+  const place = places.get(value);
+  return place?.isData === true && isInternal(addressOf(place).path);
 }
 
 /** A flag or an empty variable tends to say whether the package has set itself up, which no restore can repeat. */
@@ -201,7 +226,7 @@ function isSafeToWriteBack(content: unknown, lead: unknown): boolean {
   if (content == null || typeof content === "boolean" || typeof content === "function")
     return false;
   if (isPlainData(content)) return true;
-  const role = roles.get(lead as object);
+  const role = settings.get(lead as object)?.role;
   const mayBeSettings = role === "filled" || (role === "empty" && isOfPublicClass(content));
   return mayBeSettings && canBeSavedWhole(content);
 }

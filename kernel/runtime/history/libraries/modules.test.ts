@@ -46,6 +46,24 @@ test("a function whose module holds a live resource is named, and still works", 
   expect(await kernel.value("next()")).toBe(0);
 });
 
+test("a package's table is still saved once it holds functions, in a new process too", async () => {
+  let kernel = await startKernel();
+  kernel.write("node_modules/filters/package.json", '{ "type": "module" }');
+  kernel.write(
+    "node_modules/filters/index.js",
+    "const all = {}; export const add = (name, fn) => { all[name] = fn }, run = (name) => all[name]()",
+  );
+  await kernel.run('import { add, run } from "filters"');
+  await kernel.run('add("a", () => 1)');
+  kernel = await kernel.restart();
+  expect((await kernel.run("TM.resume()")).stderr).toBe("");
+  expect(await kernel.value('run("a")')).toBe(1);
+  const { n } = await kernel.run('add("a", () => 2)');
+  await kernel.run('add("a", () => 3)');
+  expect((await kernel.run(`TM.past(${n})`)).stderr).toBe("");
+  expect(await kernel.value('run("a")')).toBe(2);
+});
+
 test("an import is named while its settings hold a live resource", async () => {
   const kernel = await startKernel();
   kernel.write("node_modules/client/package.json", '{ "type": "module" }');

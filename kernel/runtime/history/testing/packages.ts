@@ -140,6 +140,38 @@ export const HIDDEN_STATE: Record<string, Case> = {
     "v('a')",
     "a!",
   ],
+  "a variable that holds one of its module's constants": [
+    `let mode; const slow = { n: 1 }, fast = { n: 2 }; mode = slow;
+     export const choose = (flip) => { if (flip) mode = mode === slow ? fast : slow; return [mode === slow, mode === fast] }`,
+    "lib.choose; v(true)",
+    "v(true)",
+    "v()",
+    [false, true],
+  ],
+  "a part of a default instance that its module also holds": [
+    `export class Bus { log = []; send(n) { this.log.push(n) } } const shared = new Bus(), log = shared.log;
+     export const send = (n) => (shared.send(n), log.join())`,
+    "lib.send; v(1)",
+    "v(2)",
+    "v(3)",
+    "1,3",
+  ],
+  "a named export that groups functions and many constants": [
+    `let options = { mark: "." }; export const api = { set(next) { options = next }, end: (text) => text + options.mark };
+     for (let n = 0; n < 40; n++) api["CODE_" + n] = n`,
+    "lib.api; v.set({ mark: '!' })",
+    "v.set({ mark: '?' })",
+    "v.end('a')",
+    "a!",
+  ],
+  "options beside a constructor that has no name": [
+    `export default (function () { const options = {}, api = {};
+       api.Reader = function () { this.mark = options.mark }; api.set = function (mark) { options.mark = mark }; return api })()`,
+    "lib.default; v.set('!')",
+    "v.set('?')",
+    "new v.Reader().mark",
+    "!",
+  ],
   "a default instance that cannot be copied, which does not name its import": [
     `export class Engine { run = ((n) => (code) => eval(code))(2) } const shared = new Engine(); export const run = (code) => shared.run(code)`,
     "[lib.run, 'n']",
