@@ -49,8 +49,12 @@ test("a name that only a job made says how to get it", async () => {
 });
 
 describe("with a damaged chunk", () => {
-  function spoilLargestFile({ histories }: TestKernel): void {
-    const [path] = globSync(join(histories, "**/chunks/*")).sort(
+  /** Runs a cell, and spoils the largest file that its save added. */
+  async function runAndSpoil(kernel: TestKernel, code: string): Promise<void> {
+    const files = () => new Set(globSync(join(kernel.histories, "**/chunks/*")));
+    const before = files();
+    await kernel.run(code);
+    const [path] = [...files().difference(before)].sort(
       (a, b) => statSync(b).size - statSync(a).size,
     );
     const bytes = readFileSync(path);
@@ -70,16 +74,15 @@ describe("with a damaged chunk", () => {
 
   test("a crash and a resume bring back the sound variables, and name the rest", async () => {
     let kernel = await startKernel();
-    await kernel.run(
+    await runAndSpoil(
+      kernel,
       'const sound = [1], spoiled = { sound, noise: require("node:crypto").randomBytes(1e6) }; spoiled',
     );
-    spoilLargestFile(kernel);
     kernel = await kernel.restart();
     expect((await kernel.run("TM.resume()")).stderr).toMatch(/spoiled: .*damaged/);
     expect(await kernel.value("[sound, typeof spoiled]")).toEqual([[1], "undefined"]);
 
-    await kernel.run('const large = require("node:crypto").randomBytes(2e6)');
-    spoilLargestFile(kernel);
+    await runAndSpoil(kernel, 'const large = require("node:crypto").randomBytes(2e6)');
     expect((await kernel.attempt("process.exit(1)")).error).toMatch(
       /large did not come back.*damaged/,
     );
