@@ -4,7 +4,7 @@ import type { JobSpec } from "../channel/job-messages";
 import { newId } from "../store";
 import type { Job } from "./job";
 import { JobQueue } from "./job-queue";
-import type { Ledger } from "./saving/ledger";
+import type { JobLedger } from "./saving/ledger";
 import { giveNotice } from "./display/notices";
 import { crash } from "./outcome";
 import type { Sweep } from "./sweep";
@@ -20,7 +20,7 @@ export class Attempts {
   readonly finished = new Set<number>();
   readonly #runners: Runners;
   readonly #host: JobHost;
-  readonly #ledger: Ledger;
+  readonly #ledger: JobLedger;
   readonly #queue = new JobQueue();
   readonly #started = new Map<Job, { handle: StartedJob; pin: string }>();
   /** Saves of jobs that ended before their own cell did, and so before their checkpoint had a parent. */
@@ -32,7 +32,7 @@ export class Attempts {
   #isNews = false;
   #isPaused = false;
 
-  constructor(runners: Runners, host: JobHost, ledger: Ledger) {
+  constructor(runners: Runners, host: JobHost, ledger: JobLedger) {
     this.#runners = runners;
     this.#host = host;
     this.#ledger = ledger;

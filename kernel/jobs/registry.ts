@@ -9,7 +9,7 @@ import { JobCard } from "./display/job-card";
 import { shutdownLines } from "./display/notices";
 import { Job } from "./job";
 import { JobIndex } from "./job-index";
-import { Ledger } from "./saving/ledger";
+import { JobLedger } from "./saving/ledger";
 import { Sweep } from "./sweep";
 import type { JobHost, Runners } from "./types";
 
@@ -20,7 +20,7 @@ const EARLIER_ROWS = 50;
 export class Registry {
   readonly #host: JobHost;
   readonly #index: JobIndex;
-  readonly #ledger: Ledger;
+  readonly #ledger: JobLedger;
   readonly #attempts: Attempts;
   /** What cells of this run show. */
   readonly #displays = new Set<JobCard | Sweep>();
@@ -29,7 +29,7 @@ export class Registry {
   constructor(runners: Runners, host: JobHost) {
     this.#host = host;
     this.#index = new JobIndex(host);
-    this.#ledger = new Ledger(host);
+    this.#ledger = new JobLedger(host);
     this.#attempts = new Attempts(runners, host, this.#ledger);
   }
 

@@ -1,7 +1,7 @@
 export { isWhole } from "./catalog";
 export { Copies, type Copy } from "./restore/copies";
 export { type Entry, type Omissions, State } from "./format/state";
-export { readValue, type Summary, type Value } from "./format/value";
+export { readValue, type Summary } from "./format/value";
 export { captureAlone, Heap, type Key } from "./capture/heap";
 export { instancesOf } from "./capture/instances";
 export { LazyValues } from "./restore/lazy";

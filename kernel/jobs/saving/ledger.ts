@@ -7,7 +7,7 @@ import { recordEnd, recordPartway } from "./record";
 import type { JobHost } from "../types";
 
 /** Writes jobs to the history, and keeps count of the pins that they share. */
-export class Ledger {
+export class JobLedger {
   readonly #host: JobHost;
   readonly #pinUsers = new Map<string, number>();
   /** Trials' checkpoints that clients have yet to hear of. */

@@ -45,7 +45,7 @@ import { bare, literal, opaque, reference, symbolLayout } from "./references";
 export type { Layout, LayoutOptions };
 export { opaque };
 
-export const EXCLUDED = "it holds an object that TM.dontSave left out";
+const EXCLUDED = "it holds an object that TM.dontSave left out";
 
 export class Layouts {
   #branded: CellClass[] | undefined;
