@@ -57,6 +57,8 @@ export type Step =
         | "variable"
         | "property"
         | "entry"
+        | "changes"
+        | "require"
         | "buffer"
         | "key"
         | "symbol"
@@ -76,6 +78,8 @@ export interface Address {
   version?: string;
   /** For a module of a package: the version of that package. */
   release?: string;
+  /** For a package's inner module: the one that a cell imported, which must load first. Its URL is relative to `root`. */
+  entry?: [url: string, how: "import" | "require"];
 }
 
 /** What many records have in common. */

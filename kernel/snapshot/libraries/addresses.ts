@@ -1,4 +1,5 @@
 /** Remembers the way from a module's exports, or from a global, to each thing that it leads to. */
+import { createRequire } from "node:module";
 import { types } from "node:util";
 import type { Address, Step } from "../format/shape";
 import { propertyVariable, variablesAround } from "../functions/library-variables";
@@ -6,10 +7,12 @@ import { parentOf } from "../private-state/private-members";
 import { isObject, specialObjects } from "../special-objects";
 import { scopesOf } from "../v8/inspector";
 import { describeProperty, ownValue } from "../v8/natives";
+import { changedPropertiesOf } from "../module-state/changed-properties";
+import { firstPropertiesOf } from "../module-state/first-properties";
 import { weakTables } from "../module-state/weak-tables";
 
 /** A module's exports, or a global, from which addresses start. */
-export interface Root extends Pick<Address, "root" | "how"> {
+export interface Root extends Pick<Address, "root" | "how" | "entry"> {
   /**
    * `builtin` holds no state of the user's. `fresh` has just been loaded, so all in it is the
    * library's. In a `late` one, data may be something that a cell handed over.
@@ -85,13 +88,19 @@ export function constantsAround(fn: object): Record<string, unknown>[] {
   return scopesFollowed.get(fn)!;
 }
 
+function propertyOf(holder: object, key: string): unknown {
+  // A cell may have put its own function in the place of the package's.
+  const first: unknown = firstPropertiesOf(holder)?.get(key)?.value;
+  if (typeof first === "function") return first;
+  // A property that is loaded lazily may have been data then and be a getter now.
+  return Object.hasOwn(holder, key) ? Reflect.get(holder, key) : undefined;
+}
+
 /** Undefined if the way leads nowhere in this process. A step to a variable leaves it marked. */
 export function follow(start: unknown, path: readonly Step[]): unknown {
   return path.reduce((holder: unknown, step) => {
     if (!isObject(holder)) return undefined;
-    // A property that is loaded lazily may have been data then and be a getter now.
-    if (typeof step === "string")
-      return Object.hasOwn(holder, step) ? Reflect.get(holder, step) : undefined;
+    if (typeof step === "string") return propertyOf(holder, step);
     const [how, name] = step;
     const find = (scopes: Record<string, unknown>[]): unknown =>
       scopes.find((scope) => name in scope)?.[name];
@@ -100,6 +109,10 @@ export function follow(start: unknown, path: readonly Step[]): unknown {
         return parentOf(holder);
       case "scope":
         return find(constantsAround(holder)) ?? find(scopesOf(holder));
+      case "changes":
+        return changedPropertiesOf(holder);
+      case "require":
+        return createRequire(name);
       case "buffer":
         return ArrayBuffer.isView(holder) ? holder.buffer : undefined;
       case "entry":

@@ -14,7 +14,7 @@ import { internalSlots, scopesOf, scriptOf } from "../v8/inspector";
 import { isKernelCode, isNative, natives, ownValue, rawText } from "../v8/natives";
 import type { Place } from "./addresses";
 import { readClosure } from "./library-closures";
-import { locateFunction, noteNodeModules, placeOf, urlOfScript } from "./search";
+import { locateFunction, locateRequire, noteNodeModules, placeOf, urlOfScript } from "./search";
 import { isClassLike } from "./survey";
 
 /** A function's text, with what it captures: the values of `header.fixed`, then the variables of `header.shared`. */
@@ -90,6 +90,7 @@ export function definitionOf(fn: object): Definition | undefined {
 
 function investigate(fn: object): Origin {
   noteNodeModules();
+  if (!placeOf(fn)) locateRequire(fn);
   if (placeOf(fn)) return originOf(fn);
   if (isNative(fn)) {
     const [target, self, args] = internalSlots(fn, "TargetFunction", "BoundThis", "BoundArgs");

@@ -52,6 +52,7 @@ export function referenceTo(value: unknown, place: Place): Reference {
     check: isCode ? fingerprintOf(value as object) : undefined,
     version,
     release,
+    entry: place.root.entry,
     members: isPrototype && !version ? firstKeysOf(value as object).size : undefined,
   };
 }
@@ -88,9 +89,11 @@ export function resolveReference(
     release = packageOf(url)?.version;
     if (exactOnly && reference.release && release !== reference.release)
       throw new Unavailable(`it needs ${moduleName(url)} ${reference.release}`);
+    if (reference.entry && !isNoted(url, how)) loadEntry(url, reference.entry);
     start = load(url, () => snapshotHost.loadSync(url, how));
     const isNew = !isNoted(url, how);
     noted = noteModule(url, how, start);
+    if (isNew) noted.entry = reference.entry;
     if (exact && isNew && now === root) savedAs.set(noted, root);
   }
   const value = follow(start, path);
@@ -140,6 +143,15 @@ function revisit(root: Root, { path }: Reference, value: WeakKey, isData: boolea
   const place = path.reduce<Place>((parent, step) => ({ root, parent, step }), { root });
   claim(value, Object.assign(place, { isData }));
   if (typeof value === "function") survey(value, place, "late");
+}
+
+function loadEntry(inner: string, [relative, how]: NonNullable<Address["entry"]>): void {
+  const { href } = new URL(relative, inner);
+  try {
+    noteModule(href, how, snapshotHost.loadSync(href, how));
+  } catch {
+    // It has a top-level `await`, or an upgrade has moved it. The inner module may load without it.
+  }
 }
 
 function load<T>(url: string, work: () => T): T {

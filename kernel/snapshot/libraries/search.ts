@@ -1,6 +1,6 @@
 /** Searches the modules that have been loaded for something that no cell made. */
 import { createRequire, isBuiltin } from "node:module";
-import { isAbsolute } from "node:path";
+import { isAbsolute, posix } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { types } from "node:util";
 import type { Capture } from "../../compile/libraries";
@@ -23,7 +23,7 @@ import {
   type Root,
   sightings,
 } from "./addresses";
-import { packageOf } from "./versions";
+import { type Package, packageOf } from "./versions";
 import { isClassLike, survey, surveyedFunctions } from "./survey";
 
 /** Where Node's classes that hold plain data are exported. */
@@ -59,11 +59,21 @@ export function noteModule(url: string, how: Root["how"], exports: unknown, late
   if (root) return root;
   root = makeRoot(url, how, url.startsWith("file:") ? (late ? "late" : "fresh") : "builtin");
   roots.set(key, root);
-  packageOf(url);
+  const home = packageOf(url);
+  if (late && home) root.entry = entryFor(url, home);
   packageCodecs.activate(url, exports, late);
   if (!/\.json(\?|$)/i.test(url)) survey(exports, { root });
   else surveyJson(exports, root);
   return root;
+}
+
+/** An inner module may count on what the package's entry does as it loads, or on the order of its imports. */
+function entryFor(url: string, home: Package): Root["entry"] {
+  const entry = roots
+    .values()
+    .find((other) => other.trust === "fresh" && !other.entry && packageOf(other.root) === home);
+  if (!entry || entry.root === url) return undefined;
+  return [`./${posix.relative(posix.dirname(url), entry.root)}`, entry.how as "import" | "require"];
 }
 
 /** A library's closure may hold one of Node's modules or globals, which no cell has named. */
@@ -219,6 +229,16 @@ export function neighboursOf(
 export function locateGlobal(value: object, name: unknown): Place | undefined {
   if (typeof name === "string") snapshotHost.hostGlobal(name);
   return placeOf(value);
+}
+
+/** Gives an address to a `require` that Node has made, from which it can make another. */
+export function locateRequire(fn: object): void {
+  if (scriptOf(fn) !== "node:internal/modules/helpers" || ownValue(fn, "name") !== "require")
+    return;
+  const { filename } = (lookUp(scopesOf(fn), "mod") ?? {}) as { filename?: unknown };
+  if (typeof filename !== "string") return;
+  const root = noteModule("node:module", "require", process.getBuiltinModule("node:module"));
+  claim(fn, { root, parent: { root }, step: ["require", filename] });
 }
 
 export function locateSymbol(symbol: symbol): Place | undefined {

@@ -4,6 +4,7 @@ import type { Step } from "../format/shape";
 import { CapturedVariable } from "../functions/captured-variables";
 import { cellMembers, cellSymbols } from "../functions/compiler-hooks";
 import { firstKeysOf } from "../module-state/added-members";
+import { noteFirstProperties } from "../module-state/first-properties";
 import { isObject, specialObjects } from "../special-objects";
 import {
   describeProperty,
@@ -19,6 +20,8 @@ const MOST_KEYS = 2000;
 const MOST_ELEMENTS = 64;
 const MOST_OBJECTS = 30_000;
 const DEPTH = { builtin: 3, fresh: 5, late: 4 };
+/** That of `namespace.default.member`. */
+const DEPTH_OF_MEMBERS = 2;
 
 /** The functions that surveys have met, by the script that defines them. */
 class FunctionIndex {
@@ -57,8 +60,10 @@ export function survey(start: unknown, place: Place, trust = place.root.trust): 
   const met: object[] = [];
   for (const [value, at, depth] of queue) {
     if (typeof value === "symbol") {
-      if (Symbol.keyFor(value) === undefined && !cellSymbols.has(value) && !places.has(value))
-        claim(value, at);
+      // The key of a table that has filled since its module loaded is not there in a new process.
+      const isLateKey = at.isUnsure && Array.isArray(at.step) && at.step[0] === "key";
+      const isOwn = Symbol.keyFor(value) === undefined && !cellSymbols.has(value) && !isLateKey;
+      if (isOwn && !places.has(value)) claim(value, at);
       continue;
     }
     if (!isObject(value) || isFromCell(value)) continue;
@@ -79,6 +84,8 @@ export function survey(start: unknown, place: Place, trust = place.root.trust): 
       sight(value, at, trust);
     if (types.isProxy(value) || value === globalThis || isWasmObject(value)) continue;
     met.push(value);
+    if (trust === "fresh" && depth <= DEPTH_OF_MEMBERS && isHolderOfCode(value, at))
+      noteFirstProperties(value);
     if (typeof value === "function") root.functions.push(value);
     if (typeof value === "function" && trust !== "builtin") surveyedFunctions.add(value);
     if (met.length > MOST_OBJECTS || (trust === "builtin" && !isCode && depth > 1)) continue;
@@ -103,6 +110,14 @@ export function survey(start: unknown, place: Place, trust = place.root.trust): 
     }
   }
   return met;
+}
+
+/** Whether a value is one of a package's functions, or an object that groups them. */
+function isHolderOfCode(value: object, { root, step }: Place): boolean {
+  if (isLocal(root.root) || isPrototypeStep(step) || types.isModuleNamespaceObject(value))
+    return false;
+  const place = places.get(value);
+  return place?.root.root.startsWith("file:") === true && !place.isData;
 }
 
 function sight(value: object, place: Place, trust: Root["trust"]): void {

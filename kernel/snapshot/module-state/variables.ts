@@ -8,6 +8,7 @@ import { packageCodecs } from "../codecs/registry";
 import { CapturedVariable, knownVariables } from "../functions/captured-variables";
 import { lookUp, propertyVariable, variablesAround } from "../functions/library-variables";
 import { claimAliases } from "./aliases";
+import { changedPropertiesOf } from "./changed-properties";
 import { writesOf } from "./package-writes";
 import { canBeSavedWhole, instancesBehind, isOfPublicClass, settingKeysOf } from "./settings";
 import { isObject } from "../special-objects";
@@ -40,8 +41,16 @@ export interface ModuleState {
 /** A package's namespace with more functions than this is taken to be all code. */
 const MOST_FUNCTIONS = 32;
 
+interface Leads {
+  values: unknown[];
+  isLocal: boolean;
+  caveat?: string;
+  /** For a package's import: the variable that holds its changed properties. */
+  changes?: CapturedVariable;
+}
+
 /** What each function or namespace leads to, whatever that holds at the moment. */
-const leads = new WeakMap<object, { values: unknown[]; isLocal: boolean; caveat?: string }>();
+const leads = new WeakMap<object, Leads>();
 
 /** A lead of a package's import, which need not hold plain data. */
 interface Setting {
@@ -65,8 +74,12 @@ export function moduleStateOf(value: object, place: Place): ModuleState {
       value,
       oneOff(() => findLeads(value, place)),
     );
-  const { values, isLocal, caveat } = leads.get(value)!;
-  const state: ModuleState = { values: [], caveat, canChange: values.length > 0 };
+  const { values, isLocal, caveat, changes } = leads.get(value)!;
+  const state: ModuleState = {
+    values: changes ? [changes] : [],
+    caveat,
+    canChange: values.length > 0,
+  };
   for (const lead of values) {
     const content = contentOf(lead);
     const setting = settings.get(lead as object);
@@ -88,7 +101,7 @@ function contentOf(lead: unknown): unknown {
     : lead;
 }
 
-function findLeads(value: object, place: Place): NonNullable<ReturnType<typeof leads.get>> {
+function findLeads(value: object, place: Place): Leads {
   const isFunction = typeof value === "function" && !isNative(value);
   if (isLocal(place.root.root) && (!isFunction || isLocal(urlOfScript(scriptOf(value) ?? "")))) {
     const { values, caveat } = isFunction
@@ -115,7 +128,12 @@ function findLeads(value: object, place: Place): NonNullable<ReturnType<typeof l
   const values = isFunction
     ? stateOfImportedFunction(value, place)
     : stateOfNamespace(value, place);
-  return { values, isLocal: false };
+  const changes = changedPropertiesOf(value);
+  return {
+    values,
+    isLocal: false,
+    changes: changes && asData(changes, { root: place.root, parent: place, step: ["changes", ""] }),
+  };
 }
 
 function isImportable(place: Place): boolean {

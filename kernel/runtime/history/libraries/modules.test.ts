@@ -64,6 +64,24 @@ test("a package's table is still saved once it holds functions, in a new process
   expect(await kernel.value('run("a")')).toBe(2);
 });
 
+test("a package's entry loads before the inner module that an instance leads to", async () => {
+  let kernel = await startKernel();
+  const files = {
+    "package.json": '{ "type": "module", "version": "1.0.0" }',
+    "index.js": `import { Sheet, rules } from "./sheet.js"; rules.twice = (n) => 2 * n;
+      export const build = (n) => new Sheet(n)`,
+    "sheet.js": `export const rules = {};
+      export class Sheet { constructor(n) { this.n = n } run(name) { return rules[name](this.n) } }`,
+  };
+  for (const [name, text] of Object.entries(files))
+    kernel.write(`node_modules/sheets/${name}`, text);
+  await kernel.run('const sheet = (await import("sheets")).build(4)');
+  expect(await look(kernel, 'await TM.thread(() => sheet.run("twice")).done')).toBe(8);
+  kernel = await kernel.restart();
+  expect((await kernel.run("TM.resume()")).stderr).toBe("");
+  expect(await kernel.value('sheet.run("twice")')).toBe(8);
+});
+
 test("an import is named while its settings hold a live resource", async () => {
   const kernel = await startKernel();
   kernel.write("node_modules/client/package.json", '{ "type": "module" }');

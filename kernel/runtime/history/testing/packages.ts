@@ -179,6 +179,49 @@ export const HIDDEN_STATE: Record<string, Case> = {
     "v[0](v[1])",
     2,
   ],
+  "a function that an import keeps in a property": [
+    `export function stats() {} stats.random = Math.random; stats.sample = () => stats.random() * 2; stats.use = (fn) => { stats.random = fn }`,
+    "lib.stats; { let n = 0; v.use(() => ++n) } v.sample()",
+    "v.use(() => 0)",
+    "v.sample()",
+    4,
+  ],
+  "a property that is changed only later": [
+    `export default { mark: "%", fill(text) { return text.replace(this.mark, "x") } }`,
+    "lib.default",
+    "v.mark = '?'",
+    "v.fill('?%')",
+    "?x",
+  ],
+  "a member of an import that serves as a table": [
+    `function units(name, size) { units[name] = { size } } export const convert = Object.assign((n, name) => n * units[name].size, { units })`,
+    "lib.convert; v.units('km', 1000)",
+    "v.units('km', 1)",
+    "v(2, 'km')",
+    2000,
+  ],
+  "a method that a cell has wrapped": [
+    `export default { shout: (text) => text + "!" }`,
+    "lib.default; const plain = v.shout; v.shout = (text) => plain(text) + '?'",
+    "v.shout = plain",
+    "v.shout('a')",
+    "a!?",
+  ],
+  "a function that replaces itself once it has set its module up": [
+    `let table; const fast = (n) => table.get(n); export const api = {}; api.square = (n) => { table = new Map([[3, 9], [0, (function* () {})()]]); api.square = fast; return fast(n) }`,
+    "[lib.api, 3]; v[0].square(3)",
+    "v[1] = 4",
+    "v[0].square(v[1])",
+    9,
+  ],
+  "a require that the library made": [
+    `import { createRequire } from "node:module";
+     export const make = () => { const require = createRequire(import.meta.url); let n = 0; return () => require("node:path").extname("a." + ++n) }`,
+    "lib.make(); v()",
+    "v()",
+    "v()",
+    ".2",
+  ],
   "methods that write to their module's data": [
     `const heap = new Float64Array(8); let words = []; const put = (at, n) => (heap[at] += n);
      export class Cell { add(word) { words = [...words, word]; return [put(1, 2), words.join("")] } }`,
