@@ -114,6 +114,7 @@ export async function createMachine(
     activity.note();
     host.uninterruptible(() => {
       noteModule(url, how, exports);
+      hostGlobals.surveyNewGlobals();
       if (url.startsWith("file:")) job.moduleLoaded();
     });
   });

@@ -6,7 +6,7 @@
 import { CapturedVariable } from "../functions/captured-variables";
 import { isObject } from "../special-objects";
 import { natives, ownValue } from "../v8/natives";
-import { firstPropertiesOf } from "./first-properties";
+import { firstPropertiesOf, holdersIn } from "./first-properties";
 import { canBeSavedWhole } from "./settings";
 
 /** `member` is the key of the member that has the property, or null for the import itself. */
@@ -34,9 +34,7 @@ class ChangedProperties extends CapturedVariable {
 
   constructor(imported: object) {
     super();
-    this.#holders = new Map([[null, imported]]);
-    for (const [key, { value }] of firstPropertiesOf(imported)!)
-      if (value !== imported && firstPropertiesOf(value)) this.#holders.set(key, value);
+    this.#holders = holdersIn(imported);
   }
 
   get value(): readonly Change[] | undefined {

@@ -23,3 +23,11 @@ export function firstPropertiesOf(
 ): ReadonlyMap<string, PropertyDescriptor> | undefined {
   return known.get(holder as object);
 }
+
+/** An import, under null, and those of its members that were noted, by key. */
+export function holdersIn(imported: object): Map<string | null, object> {
+  const holders = new Map<string | null, object>(known.has(imported) ? [[null, imported]] : []);
+  for (const [key, { value }] of known.get(imported) ?? [])
+    if (value !== imported && known.has(value)) holders.set(key, value);
+  return holders;
+}

@@ -3,13 +3,19 @@ import { types } from "node:util";
 import { type NameUses, nameUsesOf } from "../../compile/libraries";
 import { knownVariables } from "../functions/captured-variables";
 import { lookUp } from "../functions/library-variables";
-import { constantsAround } from "../libraries/addresses";
+import { constantsAround, places } from "../libraries/addresses";
+import { isPlainData } from "../libraries/live-resources";
 import { isClassLike } from "../libraries/survey";
 import { isObject } from "../special-objects";
 import { describeProperty, isNative, natives, ownValue, rawText } from "../v8/natives";
+import { firstPropertiesOf, holdersIn } from "./first-properties";
 
 /** No more code than this is read for one function or class. */
 const MOST_CHARACTERS = 150_000;
+
+/** A write into a property of something other than `this`, as in `filter.words[word] = true`. */
+const WRITE_INTO_PROPERTY =
+  /(?<!\bthis)\.([\w$]+)(?:\[[^[\]]*\]\s*=(?![=>])|\.(?:push|set|add)\()/g;
 
 const known = new WeakMap<object, NameUses | undefined>();
 
@@ -54,6 +60,22 @@ export function writesOf(fn: object, withCounters: boolean): Writes {
       (name) => typeof valueOf(name) === "object" && valueOf(name) !== null,
     ),
   };
+}
+
+/** The plain data in the properties of an import, or of its members, that one of its functions writes into. */
+export function tablesFilledBy(imported: object): object[] {
+  const holders = [...holdersIn(imported).values()];
+  const tables = holders
+    .flatMap((holder) => [...firstPropertiesOf(holder)!])
+    .filter(([, { value }]) => typeof value === "object" && places.get(value)?.isData);
+  if (tables.length === 0) return [];
+  const texts = holders.filter((holder) => typeof holder === "function").map(rawText);
+  const written = new Set(
+    texts.flatMap((text) => Array.from(text.matchAll(WRITE_INTO_PROPERTY), ([, key]) => key)),
+  );
+  return tables
+    .filter(([key, { value }]) => written.has(key) && isPlainData(value))
+    .map(([, { value }]) => value);
 }
 
 /** The static members and the methods that the text of a function does not hold. */

@@ -9,7 +9,7 @@ import { CapturedVariable, knownVariables } from "../functions/captured-variable
 import { lookUp, propertyVariable, variablesAround } from "../functions/library-variables";
 import { claimAliases } from "./aliases";
 import { changedPropertiesOf } from "./changed-properties";
-import { writesOf } from "./package-writes";
+import { tablesFilledBy, writesOf } from "./package-writes";
 import { canBeSavedWhole, instancesBehind, isOfPublicClass, settingKeysOf } from "./settings";
 import { isObject } from "../special-objects";
 import { scriptOf } from "../v8/inspector";
@@ -130,7 +130,7 @@ function findLeads(value: object, place: Place): Leads {
     : stateOfNamespace(value, place);
   const changes = changedPropertiesOf(value);
   return {
-    values,
+    values: [...values, ...tablesFilledBy(value)],
     isLocal: false,
     changes: changes && asData(changes, { root: place.root, parent: place, step: ["changes", ""] }),
   };

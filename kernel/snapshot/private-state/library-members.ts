@@ -20,8 +20,12 @@ export function privateNamesOf(type: object): string[] | undefined {
   return text.match(/#[\p{ID_Continue}$]+/gu) ?? undefined;
 }
 
-/** An object with the private members of `type` and its ancestors. `plain` makes one that has none. */
-export function addLibraryMembers(type: Constructor, plain: () => object): object {
+/** An object with the private members of `type` and its ancestors. `plain` makes one that has none. A callable one was returned by a base class, and so lacks that one's members. */
+export function addLibraryMembers(
+  type: Constructor,
+  plain: () => object,
+  isCallable: boolean,
+): object {
   const chain: Constructor[] = [];
   for (let at = type; typeof at === "function"; at = parentOf(at) as Constructor) {
     if (privateNamesOf(at)) chain.unshift(at);
@@ -29,6 +33,7 @@ export function addLibraryMembers(type: Constructor, plain: () => object): objec
   let object: object | undefined;
   for (const link of chain) {
     const isBase = parentOf(link) === Function.prototype;
+    if (isBase && isCallable) continue;
     object = isBase ? startInstance(link) : extendInstance(link, object ?? plain());
     if (!object)
       throw new Error(

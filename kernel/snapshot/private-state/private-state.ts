@@ -76,12 +76,13 @@ function tablesHolding(object: object, inherited: PrototypeInfo | undefined): We
 export function createWithPrivateMembers(
   owners: Omit<PrivateStateRecord, "values">[],
   plain: () => object,
+  isCallable: boolean,
 ): object {
   let object: object | undefined;
   for (const { type, owner } of owners) {
     if (type === "library") {
       if (!owner) throw new Error("it needs a class that its library does not expose");
-      object = addLibraryMembers(owner as Constructor, plain);
+      object = addLibraryMembers(owner as Constructor, plain, isCallable);
     }
     if (type !== "fields") continue;
     const found = cellClasses.get(owner as object);

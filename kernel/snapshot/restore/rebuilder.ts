@@ -215,7 +215,11 @@ export class Rebuilder implements Maker {
       owner: type === "library" || type === "fields" ? this.#follow(owner) : undefined,
     }));
     const made = shape.vaults
-      ? createWithPrivateMembers(owners, () => kind.create(plan) as object)
+      ? createWithPrivateMembers(
+          owners,
+          () => kind.create(plan) as object,
+          /^(function|bound)$/.test(shape.kind),
+        )
       : kind.create(plan);
     if (shape.doubt) this.#flawed(id, made, shape.doubt);
     if (!shape.bare || kind.write) this.#unfilled.push(id);

@@ -82,6 +82,19 @@ test("a package's entry loads before the inner module that an instance leads to"
   expect(await kernel.value('sheet.run("twice")')).toBe(8);
 });
 
+test("an export keeps its state though its module also makes it a global", async () => {
+  let kernel = await startKernel();
+  kernel.write(
+    "node_modules/rounding/index.js",
+    "globalThis.rounding = exports; exports.digits = 4; exports.round = (n) => n.toFixed(exports.digits)",
+  );
+  await kernel.run('import numbers from "rounding"; numbers.digits = 2');
+  expect(await look(kernel, "await TM.thread(() => numbers.round(1)).done")).toBe("1.00");
+  kernel = await kernel.restart();
+  expect((await kernel.run("TM.resume()")).stderr).toBe("");
+  expect(await kernel.value("numbers.round(1)")).toBe("1.00");
+});
+
 test("an import is named while its settings hold a live resource", async () => {
   const kernel = await startKernel();
   kernel.write("node_modules/client/package.json", '{ "type": "module" }');

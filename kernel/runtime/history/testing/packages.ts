@@ -222,6 +222,28 @@ export const HIDDEN_STATE: Record<string, Case> = {
     "v()",
     ".2",
   ],
+  "a table in a property, which another member fills": [
+    `export const text = { keep(word) { return !text.keep.stopped[word] }, stop(word) { text.keep.stopped[word] = true } }; text.keep.stopped = { a: true }`,
+    "lib.text; v.stop('b')",
+    "v.stop('c')",
+    "['a', 'b', 'c'].filter(v.keep)",
+    ["c"],
+  ],
+  "a callable instance with private members": [
+    `class Step { #id = 1; static idOf = (step) => step.#id; constructor() { return Object.setPrototypeOf((text) => text, new.target.prototype) } }
+     export class Counter extends Step { #n = 0; #up() { return ++this.#n } next() { return this.#up() } }`,
+    "new lib.Counter(); v.next()",
+    "v.next()",
+    "[v('a'), v.next()]",
+    ["a", 2],
+  ],
+  "an instance of a subclass of Function": [
+    `export class Formula extends Function { #calls = 0; run(n) { return [this(n), ++this.#calls] } }`,
+    "new lib.Formula('n', 'return 2 * n'); v.run(1)",
+    "v.run(1)",
+    "v.run(3)",
+    [6, 2],
+  ],
   "methods that write to their module's data": [
     `const heap = new Float64Array(8); let words = []; const put = (at, n) => (heap[at] += n);
      export class Cell { add(word) { words = [...words, word]; return [put(1, 2), words.join("")] } }`,

@@ -94,11 +94,15 @@ export class Layouts {
 
     if (source) {
       const { header, text } = source;
-      return this.#full(fn, {
-        kind: cellClasses.has(fn) ? "class" : "function",
-        doubt: cannotBeMadeAgain(header.obstacle),
-        foreign: snapshotHost.reachesHost(text) || undefined,
-      });
+      return this.#full(
+        fn,
+        {
+          kind: cellClasses.has(fn) ? "class" : "function",
+          doubt: cannotBeMadeAgain(header.obstacle),
+          foreign: snapshotHost.reachesHost(text) || undefined,
+        },
+        inheritedByCallable(fn),
+      );
     }
     if (/^(async\s+)?\*?\s*#/.test(rawText(fn)) && findPrivateMethod(fn)) return this.of(fn);
     const origin = originOf(fn);
@@ -108,14 +112,18 @@ export class Layouts {
       case "library":
         return reference(fn, origin.place);
       case "bound":
-        return this.#full(fn, { kind: "bound", name: "Function" });
+        return this.#full(fn, { kind: "bound", name: "Function" }, inheritedByCallable(fn));
       case "source":
-        return this.#full(fn, {
-          kind: "function",
-          info: origin.header,
-          doubt: cannotBeMadeAgain(origin.header.obstacle),
-          foreign: true,
-        });
+        return this.#full(
+          fn,
+          {
+            kind: "function",
+            info: origin.header,
+            doubt: cannotBeMadeAgain(origin.header.obstacle),
+            foreign: true,
+          },
+          inheritedByCallable(fn),
+        );
       case "class":
         return opaque(fn, {
           name: "class",
@@ -229,6 +237,16 @@ export class Layouts {
         : saveWithClassCodec(object, name, codec, nest);
     return literal(shape, slots, attachment);
   }
+}
+
+/** A constructor may return a function, which then has the private state of an instance. */
+function inheritedByCallable(fn: object): PrototypeInfo | undefined {
+  const prototype = Reflect.getPrototypeOf(fn);
+  const isInstance =
+    typeof prototype === "object" && prototype !== null && !types.isProxy(prototype);
+  return isInstance && places.get(prototype)?.root.how !== "intrinsic"
+    ? prototypeInfoOf(fn)
+    : undefined;
 }
 
 function wasmLayout(object: object, part: Part): Layout {
