@@ -44,8 +44,9 @@ export const MOST_LISTED = 64;
 
 /**
  * A property's key, or a step to its getter or setter, to the value of a captured constant (`scope`),
- * to a captured variable or a property as something that can be assigned, to a Map's entry, to a view's buffer, to a symbol that is a key or
- * to that key's value (both by description), or to the prototype.
+ * to a captured variable or a property as something that can be assigned, to an import's changed properties, to a
+ * Map's entry, to a view's buffer, to a symbol that is a key or to that key's value (both by description),
+ * to the prototype, or to a new `require` for a file.
  */
 export type Step =
   | string

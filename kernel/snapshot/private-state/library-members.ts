@@ -34,7 +34,7 @@ export function addLibraryMembers(
   for (const link of chain) {
     const isBase = parentOf(link) === Function.prototype;
     if (isBase && isCallable) continue;
-    object = isBase ? startInstance(link) : extendInstance(link, object ?? plain());
+    object = isBase ? startInstance(link, type) : extendInstance(link, type, object ?? plain());
     if (!object)
       throw new Error(
         `it is an instance of ${link.name}, whose private members cannot be made (see TM.register)`,
@@ -61,10 +61,11 @@ function quietly(type: Constructor, args: unknown[], target: object = type): obj
   }
 }
 
-function startInstance(type: Constructor): object | undefined {
+/** Field initialisers may use the methods of `subclass`. */
+function startInstance(type: Constructor, subclass: Constructor): object | undefined {
   let instance: object | undefined;
   function Target(): void {}
-  const prototype = (Target.prototype = tripwire(type, (object) => (instance ??= object)));
+  const prototype = (Target.prototype = tripwire(subclass, (object) => (instance ??= object)));
   const construct = (): unknown => quietly(type, ARGUMENTS[0], Target);
   const returned = construct() as object | undefined;
   // A constructor may return some other object, such as one from a cache.
@@ -72,8 +73,12 @@ function startInstance(type: Constructor): object | undefined {
   return instance ?? receiverOf(type, construct);
 }
 
-function extendInstance(type: Constructor, object: object): object | undefined {
-  Reflect.setPrototypeOf(object, tripwire(type));
+function extendInstance(
+  type: Constructor,
+  subclass: Constructor,
+  object: object,
+): object | undefined {
+  Reflect.setPrototypeOf(object, tripwire(subclass));
   const isBranded = ARGUMENTS.some(
     (args) => withParent(type, object, () => quietly(type, args)).reachedSuper,
   );

@@ -244,6 +244,14 @@ export const HIDDEN_STATE: Record<string, Case> = {
     "v.run(3)",
     [6, 2],
   ],
+  "a private field that is made from a subclass's method": [
+    `class Visitor { #visit = this.visit.bind(this); run(n) { return this.#visit(n) } }
+     export class Sum extends Visitor { #sum = 0; visit(n) { return (this.#sum += n) } }`,
+    "new lib.Sum(); v.run(1)",
+    "v.run(5)",
+    "v.run(2)",
+    3,
+  ],
   "methods that write to their module's data": [
     `const heap = new Float64Array(8); let words = []; const put = (at, n) => (heap[at] += n);
      export class Cell { add(word) { words = [...words, word]; return [put(1, 2), words.join("")] } }`,
