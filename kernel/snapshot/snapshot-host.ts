@@ -1,7 +1,7 @@
 /** What the snapshot needs from the runtime around it. */
 export interface SnapshotHost {
   folder: string;
-  loadSync(url: string, how: "import" | "require"): unknown;
+  loadSync(url: string, how: "import" | "require", onLoad?: (exports: unknown) => void): unknown;
   /** Replaces a version from another process with the current one. */
   current(url: string): string;
   /** The URL of the version of a module that a script belongs to. */

@@ -114,7 +114,6 @@ export async function createMachine(
     activity.note();
     host.uninterruptible(() => {
       noteModule(url, how, exports);
-      hostGlobals.surveyNewGlobals();
       if (url.startsWith("file:")) job.moduleLoaded();
     });
   });

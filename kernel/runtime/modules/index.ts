@@ -35,9 +35,10 @@ export interface Modules {
   /**
    * The very object that importing or requiring `url` gives. A version that this process does not
    * know means the current file. Throws `ERR_REQUIRE_ASYNC_MODULE` for a module with a top-level
-   * `await`, until `import(url)` has loaded it.
+   * `await`, until `import(url)` has loaded it. If this call loads it, `onLoad` runs before
+   * the watcher of `aroundLoad` hears that the load has ended.
    */
-  loadSync(url: string, how: How): unknown;
+  loadSync(url: string, how: How, onLoad?: (exports: unknown) => void): unknown;
   /** Replaces a version from another process with the current one. */
   current(url: string): string;
   /** The URL of the version that a script belongs to. Only CommonJS does not carry it already. */
@@ -127,7 +128,7 @@ export function createModules(folder: string, own: OwnModules, installer?: Insta
     }
   }
 
-  function loadSync(saved: string, how: How): unknown {
+  function loadSync(saved: string, how: How, onLoad?: (exports: unknown) => void): unknown {
     if (isOwn(saved)) return ownExports(saved);
     if (how === "require" && isBuiltin(saved)) return nodeRequire(saved);
     const url = current(saved);
@@ -136,6 +137,7 @@ export function createModules(folder: string, own: OwnModules, installer?: Insta
       try {
         known[how].set(url, how === "import" ? loader().importSync(url) : loader().require(url));
         loader().ledger.sourceOf(url);
+        onLoad?.(known[how].get(url));
       } finally {
         done();
       }

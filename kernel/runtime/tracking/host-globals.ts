@@ -28,8 +28,6 @@ export class HostGlobals {
 
   readonly #names = new Set(Object.getOwnPropertyNames(globalThis));
   readonly #originals = new Map<string, { descriptor?: PropertyDescriptor; value: unknown }>();
-  /** Globals that a module has just made. They may be its exports, which must be surveyed as that first. */
-  readonly #unsurveyed = new Map<string, object>();
   readonly #verdicts = new Map<string, boolean>();
 
   /**
@@ -42,16 +40,9 @@ export class HostGlobals {
       for (const name of Object.getOwnPropertyNames(globalThis)) {
         if (before.has(name) || cellWords.has(name) || this.wordsInFunctions.has(name)) continue;
         this.#names.add(name);
-        const value = this.#record(name);
-        if (isObject(value)) this.#unsurveyed.set(name, value);
+        this.original(name);
       }
     };
-  }
-
-  /** Call it once the module that has loaded is noted. */
-  surveyNewGlobals(): void {
-    for (const [name, value] of this.#unsurveyed) noteModule(name, "global", value);
-    this.#unsurveyed.clear();
   }
 
   /** Whether the global is known to be as it was at the start. */
@@ -67,9 +58,12 @@ export class HostGlobals {
 
   /** A global as it was at the start. The first call records that, so make it before any replacement. */
   original(name: string): { descriptor?: PropertyDescriptor; value: unknown } | undefined {
-    if (this.#unsurveyed.has(name)) this.surveyNewGlobals();
     if (!this.#names.has(name) || this.#originals.has(name)) return this.#originals.get(name);
-    const value = this.#record(name);
+    const value: unknown = UNREAD.has(name) ? undefined : Reflect.get(globalThis, name);
+    this.#originals.set(name, {
+      descriptor: Reflect.getOwnPropertyDescriptor(globalThis, name),
+      value,
+    });
     if (isObject(value) && !INTRINSICS.has(name)) {
       noteModule(name, "global", value);
       if (QUIET.has(name)) watchForTampering([value]);
@@ -92,14 +86,5 @@ export class HostGlobals {
     if (this.#verdicts.size >= MOST_CACHED) this.#verdicts.clear();
     this.#verdicts.set(text, (verdict = this.reachedBy(words)));
     return verdict;
-  }
-
-  #record(name: string): unknown {
-    if (!this.#originals.has(name)) {
-      const value: unknown = UNREAD.has(name) ? undefined : Reflect.get(globalThis, name);
-      const descriptor = Reflect.getOwnPropertyDescriptor(globalThis, name);
-      this.#originals.set(name, { descriptor, value });
-    }
-    return this.#originals.get(name)!.value;
   }
 }

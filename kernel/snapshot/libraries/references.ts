@@ -89,9 +89,9 @@ export function resolveReference(
     release = packageOf(url)?.version;
     if (exactOnly && reference.release && release !== reference.release)
       throw new Unavailable(`it needs ${moduleName(url)} ${reference.release}`);
-    if (reference.entry && !isNoted(url, how)) loadEntry(url, reference.entry);
-    start = load(url, () => snapshotHost.loadSync(url, how));
     const isNew = !isNoted(url, how);
+    if (isNew && reference.entry) loadEntry(url, reference.entry);
+    start = load(url, () => loadAndNote(url, how));
     noted = noteModule(url, how, start);
     if (isNew) noted.entry = reference.entry;
     if (exact && isNew && now === root) savedAs.set(noted, root);
@@ -145,10 +145,14 @@ function revisit(root: Root, { path }: Reference, value: WeakKey, isData: boolea
   if (typeof value === "function") survey(value, place, "late");
 }
 
+/** A module may make its exports a global too. Surveyed as that first, they would seem to hold no state. */
+function loadAndNote(url: string, how: "import" | "require"): unknown {
+  return snapshotHost.loadSync(url, how, (exports) => noteModule(url, how, exports));
+}
+
 function loadEntry(inner: string, [relative, how]: NonNullable<Address["entry"]>): void {
-  const { href } = new URL(relative, inner);
   try {
-    noteModule(href, how, snapshotHost.loadSync(href, how));
+    loadAndNote(new URL(relative, inner).href, how);
   } catch {
     // It has a top-level `await`, or an upgrade has moved it. The inner module may load without it.
   }
