@@ -131,7 +131,9 @@ const WORK = {
     async function check(acknowledged) {
       const left = (await listed()).filter(({ id }) => refs.includes(id)).length;
       expect(acknowledged ? [0] : [0, refs.length]).toContain(left);
-      if (left === 0) for (const id of refs) ledger.delete(id);
+      // Otherwise the history grows until every clear and clean-up outlasts its kill.
+      if (left > 0) await kernel.rpc("history.clear", { refs });
+      for (const id of refs) ledger.delete(id);
     }
     return { done, check };
   },
