@@ -2,7 +2,7 @@
  * Terminating JavaScript skips every `finally`, Node's own included. This does their work ahead of
  * time. It rests on how Node keeps its immediates and its async ids; interrupts.test.ts holds that.
  */
-import { createHook, executionAsyncResource } from "node:async_hooks";
+import { createHook, executionAsyncResource, type HookCallbacks } from "node:async_hooks";
 
 interface LinkedImmediate {
   _destroyed: boolean;
@@ -47,7 +47,8 @@ export function clearAsyncIds(): void {
 export function unwind(): void {
   const resource = executionAsyncResource();
   if (Object.hasOwn(resource, "_onImmediate")) releaseImmediate(resource as LinkedImmediate);
-  // Node goes on counting a hook that was turned off from inside a hook. This makes it count again.
-  createHook({}).enable().disable();
+  // Node goes on counting a hook that was turned off from inside a hook, and so on checking its ids.
+  // This makes it count again. Only a hook with a callback also ends the checks.
+  createHook({ trackPromises: false, before: nothing } as HookCallbacks).enable().disable();
   clearAsyncIds();
 }
