@@ -49,6 +49,8 @@ export function unwind(): void {
   if (Object.hasOwn(resource, "_onImmediate")) releaseImmediate(resource as LinkedImmediate);
   // Node goes on counting a hook that was turned off from inside a hook, and so on checking its ids.
   // This makes it count again. Only a hook with a callback also ends the checks.
-  createHook({ trackPromises: false, before: nothing } as HookCallbacks).enable().disable();
+  createHook({ trackPromises: false, before: nothing } as HookCallbacks)
+    .enable()
+    .disable();
   clearAsyncIds();
 }
