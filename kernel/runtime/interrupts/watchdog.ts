@@ -67,7 +67,8 @@ async function enforce(): Promise<void> {
   while (isPending(slots)) {
     const handled = Atomics.load(slots, HANDLED);
     await sleep(GRACE_MS);
-    const ignored = (): boolean => Atomics.load(slots, HANDLED) === handled;
+    // The main thread may have acted on it just before `handled` was read.
+    const ignored = (): boolean => Atomics.load(slots, HANDLED) === handled && isPending(slots);
     Atomics.store(slots, OVERDUE, Number(ignored()));
     let state: number | undefined;
     while (ignored() && (state = beginStopping()) === undefined) await sleep(POLL_MS);
