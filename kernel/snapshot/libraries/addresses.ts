@@ -9,7 +9,7 @@ import { scopesOf } from "../v8/inspector";
 import { describeProperty, ownValue } from "../v8/natives";
 import { changedPropertiesOf } from "../module-state/changed-properties";
 import { firstPropertiesOf } from "../module-state/first-properties";
-import { weakTables } from "../module-state/weak-tables";
+import { isWeakTable, weakTables } from "../module-state/weak-tables";
 
 /** A module's exports, or a global, from which addresses start. */
 export interface Root extends Pick<Address, "root" | "how" | "entry"> {
@@ -53,7 +53,7 @@ export function claim(value: WeakKey, place: Place): void {
   places.set(value, place);
   if (typeof value === "symbol") return;
   specialObjects.add(value);
-  if (types.isWeakMap(value) || types.isWeakSet(value)) weakTables.watch(value, place.root.root);
+  if (isWeakTable(value)) weakTables.watch(value, place.root.root);
 }
 
 /** For an object that is now known to be part of a library's code, if it was seen there. */

@@ -20,7 +20,7 @@ import { type KeyedStore, keyedStoresOf } from "../module-state/keyed-stores";
 import { isSymbolTable } from "../module-state/symbol-notes";
 import { originOf } from "./origins";
 import { noteModule, placeOf, surveyScopes } from "./search";
-import type { WeakTable } from "../module-state/weak-tables";
+import { isWeakTable, type WeakTable } from "../module-state/weak-tables";
 
 export interface PrototypeInfo {
   /** The name of the nearest class. */
@@ -137,10 +137,8 @@ function study(prototype: object): Facts {
   surveyScopes(type);
   const around = scopesOf(type).flatMap((scope) => Object.entries(scope));
   const values = around.map(([, value]) => value);
-  const isTable = (value: unknown): value is WeakTable =>
-    types.isWeakMap(value) || types.isWeakSet(value);
   return {
-    tables: values.filter(isTable).filter((table) => placeOf(table) || !placeOf(type)),
+    tables: values.filter(isWeakTable).filter((table) => placeOf(table) || !placeOf(type)),
     ...(placeOf(type)?.root.root.startsWith("file:") && {
       stores: keyedStoresOf(type),
       counters: countersAround(type),

@@ -2,11 +2,11 @@
 import { createRequire, isBuiltin } from "node:module";
 import { isAbsolute, posix } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { types } from "node:util";
 import type { Capture } from "../../compile/libraries";
 import { packageCodecs } from "../codecs/registry";
 import type { CapturedVariable } from "../functions/captured-variables";
 import { lookUp } from "../functions/library-variables";
+import { isWeakTable } from "../module-state/weak-tables";
 import { snapshotHost } from "../snapshot-host";
 import { isObject } from "../special-objects";
 import { scopesOf, scriptOf } from "../v8/inspector";
@@ -201,10 +201,6 @@ export function locateCapture(
   claim(value, { ...place, isData: isData && typeof value === "object" && !isWeakTable(value) });
   if (typeof value === "function" && name !== "require") survey(value, place, "late");
   return places.get(value);
-}
-
-function isWeakTable(value: object): boolean {
-  return types.isWeakMap(value) || types.isWeakSet(value);
 }
 
 /** The library's own functions in the script of `fn`, nearest first. It tries the `most` nearest functions. */

@@ -5,6 +5,7 @@ import { CapturedVariable } from "../functions/captured-variables";
 import { cellMembers, cellSymbols } from "../functions/compiler-hooks";
 import { firstKeysOf } from "../module-state/added-members";
 import { noteFirstProperties } from "../module-state/first-properties";
+import { isWeakTable } from "../module-state/weak-tables";
 import { isObject, specialObjects } from "../special-objects";
 import {
   describeProperty,
@@ -135,7 +136,7 @@ function claims(
   if (isCode) return !place.isUnsure;
   if (trust === "builtin") return depth <= 1;
   if (types.isProxy(value)) return trust === "fresh";
-  if (types.isWeakMap(value) || types.isWeakSet(value)) return true;
+  if (isWeakTable(value)) return true;
   const isList = Array.isArray(value) || ArrayBuffer.isView(value);
   const keys = isList ? [] : Reflect.ownKeys(value);
   place.isData = isLocal(place.root.root) || !isNamespace(value, keys, place);

@@ -8,6 +8,7 @@ import { lookUp } from "../functions/library-variables";
 import { claim, constantsAround, places } from "../libraries/addresses";
 import { scriptAround } from "../libraries/origins";
 import { natives, ownValue } from "../v8/natives";
+import { isWeakTable } from "./weak-tables";
 
 /** An object with more fields than this is a table, whose entries have no names of their own. */
 const MOST_FIELDS = 64;
@@ -35,5 +36,5 @@ export function claimAliases(fn: object, state: unknown, ownName: string | undef
 
 function isCopied(value: unknown): value is object {
   if (typeof value !== "object" || value === null || types.isProxy(value)) return false;
-  return !types.isWeakMap(value) && !types.isWeakSet(value);
+  return !isWeakTable(value);
 }

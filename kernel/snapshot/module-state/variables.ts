@@ -11,6 +11,7 @@ import { claimAliases } from "./aliases";
 import { changedPropertiesOf } from "./changed-properties";
 import { tablesFilledBy, writesOf } from "./package-writes";
 import { canBeSavedWhole, instancesBehind, isOfPublicClass, settingKeysOf } from "./settings";
+import { isWeakTable } from "./weak-tables";
 import { isObject } from "../special-objects";
 import { scriptOf } from "../v8/inspector";
 import { describeProperty, isNative, ownValue, rawText } from "../v8/natives";
@@ -269,7 +270,6 @@ function staticsOf(fn: object, place: Place, numbersOnly: boolean): CapturedVari
 }
 
 function asData<T extends object>(value: T, place: Place): T {
-  const isTable = types.isWeakMap(value) || types.isWeakSet(value);
-  if (!places.has(value)) claim(value, { ...place, isData: !isTable });
+  if (!places.has(value)) claim(value, { ...place, isData: !isWeakTable(value) });
   return value;
 }

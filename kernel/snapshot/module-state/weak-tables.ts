@@ -146,3 +146,7 @@ class WeakTables {
 
 /** One for the process, as `WeakMap.prototype` is. */
 export const weakTables = new WeakTables();
+
+export function isWeakTable(value: unknown): value is WeakTable {
+  return types.isWeakMap(value) || types.isWeakSet(value);
+}

@@ -1,12 +1,11 @@
 /** Private state: `#fields`, a library's weak tables keyed by the object, and what a built-in codec reads. */
-import { types } from "node:util";
 import type { PrivateStateRecord } from "../format/record";
 import { addPrivateMembers } from "./private-members";
 import { readPrivateFields, writePrivateFields } from "../v8/inspector";
 import { type CellClass, cellClasses, type Constructor } from "../functions/compiler-hooks";
 import { liveResourceIn } from "../libraries/live-resources";
 import { readStoreEntry } from "../module-state/keyed-stores";
-import { readEntry, type WeakTable, weakTables } from "../module-state/weak-tables";
+import { isWeakTable, readEntry, type WeakTable, weakTables } from "../module-state/weak-tables";
 import { rawText } from "../v8/natives";
 import { addLibraryMembers } from "./library-members";
 import type { PrototypeInfo } from "../libraries/prototype-info";
@@ -105,8 +104,7 @@ export function writePrivateState(
       at % 2 ? [] : [[name as string, values[at + 1]]],
     );
     if (fields.length > 0) writePrivateFields(object, fields);
-  } else if (types.isWeakMap(owner) || types.isWeakSet(owner))
-    weakTables.write(owner, object, values);
+  } else if (isWeakTable(owner)) weakTables.write(owner, object, values);
 }
 
 /** Takes an object out of the tables that it has entered since its record was made. */

@@ -94,15 +94,11 @@ export class Layouts {
 
     if (source) {
       const { header, text } = source;
-      return this.#full(
-        fn,
-        {
-          kind: cellClasses.has(fn) ? "class" : "function",
-          doubt: cannotBeMadeAgain(header.obstacle),
-          foreign: snapshotHost.reachesHost(text) || undefined,
-        },
-        inheritedByCallable(fn),
-      );
+      return this.#callable(fn, {
+        kind: cellClasses.has(fn) ? "class" : "function",
+        doubt: cannotBeMadeAgain(header.obstacle),
+        foreign: snapshotHost.reachesHost(text) || undefined,
+      });
     }
     if (/^(async\s+)?\*?\s*#/.test(rawText(fn)) && findPrivateMethod(fn)) return this.of(fn);
     const origin = originOf(fn);
@@ -112,18 +108,14 @@ export class Layouts {
       case "library":
         return reference(fn, origin.place);
       case "bound":
-        return this.#full(fn, { kind: "bound", name: "Function" }, inheritedByCallable(fn));
+        return this.#callable(fn, { kind: "bound", name: "Function" });
       case "source":
-        return this.#full(
-          fn,
-          {
-            kind: "function",
-            info: origin.header,
-            doubt: cannotBeMadeAgain(origin.header.obstacle),
-            foreign: true,
-          },
-          inheritedByCallable(fn),
-        );
+        return this.#callable(fn, {
+          kind: "function",
+          info: origin.header,
+          doubt: cannotBeMadeAgain(origin.header.obstacle),
+          foreign: true,
+        });
       case "class":
         return opaque(fn, {
           name: "class",
@@ -135,6 +127,17 @@ export class Layouts {
           reason: `it holds a function${called} whose state is hidden in a library or in native code`,
         });
     }
+  }
+
+  /** A constructor may return a function, which then has the private state of an instance. */
+  #callable(fn: object, data: ShapeData & { kind: ContentKind }): Layout {
+    const prototype = Reflect.getPrototypeOf(fn);
+    const isInstance =
+      typeof prototype === "object" &&
+      prototype !== null &&
+      !types.isProxy(prototype) &&
+      places.get(prototype)?.root.how !== "intrinsic";
+    return this.#full(fn, data, isInstance ? prototypeInfoOf(fn) : undefined);
   }
 
   #ofObject(object: object, place: Place | undefined): Layout {
@@ -237,16 +240,6 @@ export class Layouts {
         : saveWithClassCodec(object, name, codec, nest);
     return literal(shape, slots, attachment);
   }
-}
-
-/** A constructor may return a function, which then has the private state of an instance. */
-function inheritedByCallable(fn: object): PrototypeInfo | undefined {
-  const prototype = Reflect.getPrototypeOf(fn);
-  const isInstance =
-    typeof prototype === "object" && prototype !== null && !types.isProxy(prototype);
-  return isInstance && places.get(prototype)?.root.how !== "intrinsic"
-    ? prototypeInfoOf(fn)
-    : undefined;
 }
 
 function wasmLayout(object: object, part: Part): Layout {
